@@ -1,0 +1,1 @@
+"""One building: its devices, its answers to the market, and its connection."""

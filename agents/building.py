@@ -1,0 +1,36 @@
+"""All that one agent knows about its building. It never leaves the agent."""
+
+from msgspec import field
+
+from agents.parameters import Devices, Economics, GasTariff, NonNegative, Positive, Record
+
+
+class Building(Record, kw_only=True):
+    """The four series have one value for each hour of the market's rules."""
+
+    id: str
+    design_heat_load_kw: NonNegative
+    roof_area_m2: NonNegative
+    electricity_kw: list[NonNegative]
+    heat_kw: list[NonNegative]
+    temperature_c: list[float]
+    irradiance_w_m2: list[NonNegative]
+    """On this roof's collector plane."""
+    devices: Devices = field(default_factory=Devices)
+    economics: Economics = field(default_factory=Economics)
+    gas: GasTariff = field(default_factory=GasTariff)
+    existing: dict[str, Positive] = field(default_factory=dict)
+    """Sizes of devices already there. They stay as they are and cost maintenance only."""
+    forbidden: tuple[str, ...] = ()
+
+    def size_range(self, device: str) -> tuple[float, float]:
+        """The smallest and the largest size if the building has the device; (0, 0) if it cannot."""
+        if device in self.existing:
+            return self.existing[device], self.existing[device]
+        smallest, largest = self.devices[device].min_size, self.devices[device].max_size
+        if device in ("pv", "solar_thermal"):
+            taken = self.existing.get("pv", 0.0) + self.existing.get("solar_thermal", 0.0)
+            largest = min(largest, self.roof_area_m2 - taken)
+        if device in self.forbidden or largest < smallest or largest <= 0:
+            return 0.0, 0.0
+        return smallest, largest

@@ -1,0 +1,67 @@
+"""The public rules of one market: its hours, its tariffs and its transformer."""
+
+from functools import cached_property
+from typing import TypeAlias
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+HOURS_PER_DAY = 24
+
+
+class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dict=True):
+    """Every hourly series in the project is flat: day 0's 24 hours, then day 1's, and so on."""
+
+    day_weights: list[float]
+    """How many days of the year each typical day stands for (w_d)."""
+    import_eur_kwh: list[float]
+    export_eur_kwh: list[float]
+    electricity_factor: float
+    """b_el · CRF, which turns a first-year electricity bill into an annuity."""
+    grid_kg_kwh: float
+    gas_kg_kwh: float
+    import_limit_kw: float | None = None
+    export_limit_kw: float | None = None
+
+    def __post_init__(self) -> None:
+        if not len(self.import_eur_kwh) == len(self.export_eur_kwh) == self.hours > 0:
+            raise ValueError("each tariff needs 24 values for every day weight")
+
+    @property
+    def days(self) -> int:
+        return len(self.day_weights)
+
+    @property
+    def hours(self) -> int:
+        return self.days * HOURS_PER_DAY
+
+    @cached_property
+    def hour_weights(self) -> Array:
+        """kWh a year for each kW in an hour."""
+        return np.repeat(np.array(self.day_weights, dtype=float), HOURS_PER_DAY)
+
+    @cached_property
+    def annuity(self) -> Array:
+        """Turns a price in EUR/kWh into the paper's π in EUR/(kW·a)."""
+        return self.hour_weights * self.electricity_factor
+
+    @cached_property
+    def buy(self) -> Array:
+        return np.array(self.import_eur_kwh, dtype=float)
+
+    @cached_property
+    def sell(self) -> Array:
+        return np.array(self.export_eur_kwh, dtype=float)
+
+    def annual_kwh(self, power_kw: Array) -> float:
+        return float(self.hour_weights @ power_kw)
+
+    def payment_eur(self, price_eur_kwh: Array, net_kw: Array) -> float:
+        return float((self.annuity * price_eur_kwh) @ net_kw)
+
+    def co2_kg(self, net_kwh: float, gas_kwh: float) -> float:
+        """Equation (16)."""
+        return self.grid_kg_kwh * net_kwh + self.gas_kg_kwh * gas_kwh
