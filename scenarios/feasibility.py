@@ -1,0 +1,60 @@
+"""Refuses a building that certainly no design can serve. Doubtful ones are left to the solver."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from agents.building import Building
+from agents.parameters import GENERATORS
+from protocol.rules import HOURS_PER_DAY, Array
+from scenarios.place import Place
+
+_TOLERANCE = 1e-6
+
+
+def check_servable(building: Building, day_names: Sequence[str], place: Place) -> None:
+    capacity_kw = sum(building.size_range(name)[1] for name in GENERATORS)
+    remedy = _remedy(building)
+    if building.design_heat_load_kw > capacity_kw + _TOLERANCE:
+        raise place.error(
+            f"design_heat_load_kw is {building.design_heat_load_kw:g}, but all allowed generators together "
+            f"reach {capacity_kw:g} kW. Check that it is in kW. {remedy}"
+        )
+    if max(building.heat_kw) <= capacity_kw:
+        return
+    tank_kwh = building.size_range("tank")[1] * building.devices.tank.kwh_per_m3
+    heat_kw = np.reshape(building.heat_kw, (-1, HOURS_PER_DAY))
+    lacking_kw = heat_kw - capacity_kw - _largest_collector_kw(building).reshape(heat_kw.shape)
+    for name, heat, lacking in zip(day_names, heat_kw, lacking_kw, strict=True):
+        if lacking.sum() > _TOLERANCE:
+            raise place.error(
+                f"{name} needs {heat.sum():,.0f} kWh of heat, but all allowed generators and the collector "
+                f"give at most {(heat - lacking).sum():,.0f} kWh. Check the unit of the heat demand. {remedy}"
+            )
+        # A day ends as it began, so a run of hours may pass midnight.
+        so_far_kwh = np.cumsum(np.r_[0, lacking, lacking])
+        drawn_kwh = so_far_kwh - np.minimum.accumulate(so_far_kwh)
+        if drawn_kwh.max() > tank_kwh + _TOLERANCE:
+            raise place.error(
+                f"on {name}, the heat demand up to hour {(drawn_kwh.argmax() - 1) % HOURS_PER_DAY} exceeds "
+                f"all allowed generators ({capacity_kw:g} kW) by {drawn_kwh.max():,.0f} kWh, but the largest "
+                f"tank holds {tank_kwh:,.0f} kWh. Check the heat demand's peak. {remedy}"
+            )
+
+
+def _largest_collector_kw(building: Building) -> Array:
+    collector = building.devices.solar_thermal
+    lift_k = np.maximum(collector.fluid_temperature_c - np.array(building.temperature_c), 0)
+    loss_w_m2 = (collector.loss_w_m2k + collector.loss_w_m2k2 * lift_k) * lift_k
+    yield_w_m2: Array = np.maximum(collector.efficiency * np.array(building.irradiance_w_m2) - loss_w_m2, 0)
+    return yield_w_m2 / 1000 * building.size_range("solar_thermal")[1]
+
+
+def _remedy(building: Building) -> str:
+    free = [name for name in GENERATORS if name not in building.forbidden and name not in building.existing]
+    ways = [f"raise devices.{free[0]}.max_size"] if free else []
+    if set(GENERATORS) & set(building.forbidden):
+        ways.append("allow a forbidden generator")
+    if set(GENERATORS) & set(building.existing):
+        ways.append("give up an existing one")
+    return f"Otherwise {', '.join(ways)}, or split the building."

@@ -1,0 +1,91 @@
+"""The one place that opens a user's file and decodes it."""
+
+import codecs
+import os
+import stat
+from pathlib import Path
+
+from protocol.errors import InputError
+from scenarios.limits import MAX_FILE_BYTES
+from scenarios.place import nearest
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_GERMAN_LETTERS = "äöüÄÖÜß"
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A file that a scenario names. One written on Windows may part its folders with backslashes."""
+    path = folder / os.path.expanduser(name) if "\0" not in name else folder / name  # noqa: PTH111
+    return path if os.path.exists(path) else Path(str(path).replace("\\", "/"))  # noqa: PTH110
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+            raise InputError(f"{path}: this is {kind}. Name a file.")
+        if status.st_size > limit:
+            raise InputError(
+                f"{path}: the file has {status.st_size / 1e6:,.0f} MB, above the limit of "
+                f"{limit / 1e6:.0f} MB. Check that it is the right file, or split it."
+            )
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. {_similar_file(path)}") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read ({reason}). Check its name and permissions.") from None
+
+
+def _similar_file(path: Path) -> str:
+    try:
+        close = nearest(path.name, (entry.name for entry in path.parent.iterdir()), 0.8)
+    except OSError:
+        close = None
+    return f"Did you mean {close}?" if close else "Check the name and the folder."
+
+
+def decode(data: bytes, path: Path) -> str:
+    """The text with plain newlines, whatever encoding and line ends it was saved with."""
+    try:
+        text = data.decode(_unicode_encoding(data))
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), errors="replace")
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text, or a table as xlsx.")
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty. Check that it was saved in full.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unicode_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > 0.4 * len(head):
+            return encoding
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Western Windows, unless the few bytes outside ASCII are umlauts of DOS or of a classic Mac.
+
+    Statistical detection is no use here: a table of numbers has too few letters.
+    """
+    foreign = data.translate(None, bytes(range(128)))[:10_000]
+
+    def umlauts(encoding: str) -> int:
+        return sum(map(foreign.decode(encoding, errors="replace").count, _GERMAN_LETTERS))
+
+    other = max(("cp850", "mac-roman"), key=umlauts)
+    return other if umlauts("cp1252") == 0 and umlauts(other) > len(foreign) / 2 else "cp1252"

@@ -1,0 +1,114 @@
+"""Every key of a scenario. docs/scenarios.md explains them."""
+
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, field
+
+from agents.parameters import GasTariff, NonNegative, Positive, Record
+
+FORMAT_VERSION = 1
+
+DeviceName = Literal["boiler", "chp", "heater", "heat_pump", "pv", "solar_thermal", "tank", "battery"]
+Price = Annotated[float, Meta(ge=-1e4, le=1e4)]
+Rate = Annotated[float, Meta(ge=-0.2, le=0.5)]
+Tilt = Annotated[float, Meta(ge=0, le=90)]
+Azimuth = Annotated[float, Meta(ge=0, le=360)]
+
+
+class TableFile(Record, kw_only=True):
+    file: str
+    sheet: str | None = None
+
+
+class SeriesFile(TableFile, kw_only=True):
+    column: str | None = None
+    unit: str | None = None
+    stamps: Literal["start", "end"] | None = None
+
+
+class PriceFile(SeriesFile, kw_only=True):
+    surcharge_eur_kwh: Price = 0.0
+
+
+class WeatherKeys(Record, kw_only=True):
+    try_region: Annotated[int, Meta(ge=1, le=15)] | None = None
+    file: str | None = None
+    sheet: str | None = None
+    temperature: str | SeriesFile | None = None
+    irradiance: str | SeriesFile | None = None
+    latitude_deg: Annotated[float, Meta(ge=-90, le=90)] | None = None
+    longitude_deg: Annotated[float, Meta(ge=-180, le=180)] | None = None
+    tilt_deg: Tilt | None = None
+    azimuth_deg: Azimuth | None = None
+
+
+class TariffKeys(GasTariff, kw_only=True):
+    import_eur_kwh: Price | list[Price] | str | PriceFile = 0.2660
+    export_eur_kwh: Price | list[Price] | str | PriceFile = 0.1231
+
+
+class EmissionKeys(Record, kw_only=True):
+    grid_kg_kwh: NonNegative = 0.535
+    gas_kg_kwh: NonNegative = 0.200
+    co2_price_eur_t: NonNegative = 0.0
+
+
+class PriceGrowth(Record, kw_only=True):
+    """The defaults are the rates behind the paper's factors."""
+
+    electricity: Rate = 0.0567
+    gas: Rate = 0.0412
+    general: Rate = 0.0170
+
+
+class EconomicsKeys(Record, kw_only=True):
+    capital_recovery_factor: Positive | None = None
+    price_factor_electricity: Positive | None = None
+    price_factor_gas: Positive | None = None
+    price_factor_general: Positive | None = None
+    interest_rate: Rate | None = None
+    period_years: Annotated[int, Meta(ge=1, le=100)] | None = None
+    price_growth: Rate | PriceGrowth | None = None
+
+
+class TransformerKeys(Record, kw_only=True):
+    import_limit_kw: NonNegative | None = None
+    export_limit_kw: NonNegative | None = None
+
+
+class BuildingKeys(Record, kw_only=True):
+    id: str
+    design_heat_load_kw: NonNegative
+    roof_area_m2: NonNegative
+    tilt_deg: Tilt | None = None
+    azimuth_deg: Azimuth | None = None
+    apartments: Annotated[int, Meta(ge=1, le=1000)] | None = None
+    residents: Annotated[int, Meta(ge=0, le=5000)] | None = None
+    annual_electricity_kwh: NonNegative | None = None
+    annual_heat_kwh: NonNegative | None = None
+    profile: str | SeriesFile | None = None
+    electricity: str | SeriesFile | None = None
+    heat: str | SeriesFile | None = None
+    space_heat: str | SeriesFile | None = None
+    hot_water: str | SeriesFile | None = None
+    existing: dict[DeviceName, NonNegative] = field(default_factory=dict)
+    forbidden: list[DeviceName] | str = field(default_factory=list)
+    devices: Any = None
+    """Checked once it is laid over the scenario's own `devices`."""
+
+
+class ScenarioKeys(Record, kw_only=True):
+    format_version: Annotated[int, Meta(ge=1)] = FORMAT_VERSION
+    name: str | None = None
+    weather: str | WeatherKeys
+    time_zone: str | None = None
+    typical_days: Annotated[int, Meta(ge=1, le=365)] | None = None
+    day_weights: list[Positive] | None = None
+    seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 1
+    economics: EconomicsKeys = field(default_factory=EconomicsKeys)
+    tariff: TariffKeys = field(default_factory=TariffKeys)
+    emissions: EmissionKeys = field(default_factory=EmissionKeys)
+    transformer: TransformerKeys = field(default_factory=TransformerKeys)
+    devices: Any = None
+    buildings: list[Any] | str | TableFile
+    """Checked one by one, so that a message can name the building."""
