@@ -1,7 +1,8 @@
 """Where in a user's files something stands, so that a message can point at it."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from protocol.errors import InputError
@@ -29,6 +30,14 @@ class Place(NamedTuple):
 
     def error(self, message: str) -> InputError:
         return InputError(self.note(message))
+
+    @contextmanager
+    def as_context(self, key: str = "") -> Iterator[None]:
+        """Adds to a message about another file which part of the scenario named that file."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{error}\nIt is named in {self}{f', {key}' if key else ''}.") from None
 
 
 def quoted(value: object) -> str:

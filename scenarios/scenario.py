@@ -1,23 +1,25 @@
-"""A loaded scenario."""
+"""A loaded scenario: the market's rules and every building, on typical days."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from agents.building import Building
-from agents.parameters import GasTariff
+from agents.parameters import Devices
 from protocol.rules import Rules
+from scenarios import plausibility
 from scenarios.bundled import locate
 from scenarios.conform import conform
+from scenarios.description import Description
 from scenarios.document import merged, plain_data, read_document
-from scenarios.economics import resolve_economics
-from scenarios.equipment import existing_devices, forbidden_devices, resolve_devices
 from scenarios.feasibility import check_servable
+from scenarios.inputs import Inputs
 from scenarios.place import Place
-from scenarios.schema import BuildingKeys, ScenarioKeys
+from scenarios.schema import FORMAT_VERSION, ScenarioKeys
+from scenarios.typical_days import Days
+
+_MOST_WARNINGS = 200
 
 
 @dataclass(frozen=True)
@@ -25,45 +27,83 @@ class Scenario:
     name: str
     path: Path
     changes: dict[str, Any]
-    rules: Rules
-    buildings: tuple[Building, ...]
+    rules: Rules = field(repr=False)
+    buildings: tuple[Building, ...] = field(repr=False)
     warnings: tuple[str, ...]
+    _inputs: Inputs = field(repr=False, compare=False)
+    _description: str = field(repr=False, compare=False)
+
+    def changed(self, changes: Mapping[str, Any]) -> "Scenario":
+        """The scenario's file again, with these changes on top of the earlier ones."""
+        return load(self.path, merged(self.changes, _plain_changes(changes, self._inputs.place)))
+
+    def year(self) -> tuple[Rules, tuple[Building, ...]]:
+        """The same neighbourhood in all 8,760 hours. Its profiles are read again."""
+        if self._inputs.given_days:
+            raise self._inputs.place.error(
+                "this scenario gives day_weights, so its files hold typical days only and there is no "
+                "whole year to run. Use typical_days, with weather and profiles for a year."
+            )
+        days = Days.whole_year()
+        return self._inputs.rules(days), tuple(reduced.building for reduced in self._inputs.buildings(days))
+
+    def describe(self) -> str:
+        return self._description
 
 
 def load(path: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """`changes` is laid over the file key by key; None restores a default. Raises InputError."""
     file = locate(path)
-    place, warnings = Place(str(file)), []
-    changes = plain_data(changes or {}, place)
-    keys = conform(merged(read_document(file), changes), ScenarioKeys, place)
-    economics = resolve_economics(keys.economics, place, warnings)
-    days = len(keys.day_weights)
-    rules = Rules(
-        day_weights=keys.day_weights,
-        import_eur_kwh=np.resize(keys.tariff.import_eur_kwh, days * 24).tolist(),
-        export_eur_kwh=np.resize(keys.tariff.export_eur_kwh, days * 24).tolist(),
-        electricity_factor=economics.capital_recovery_factor * economics.price_factor_electricity,
-        grid_kg_kwh=keys.emissions.grid_kg_kwh,
-        gas_kg_kwh=keys.emissions.gas_kg_kwh,
-        import_limit_kw=keys.transformer.import_limit_kw,
-        export_limit_kw=keys.transformer.export_limit_kw,
+    place = Place(str(file))
+    plain_changes = _plain_changes({} if changes is None else changes, place)
+    keys = _keys(merged(read_document(file), plain_changes), place)
+    inputs = Inputs(keys, file.absolute().parent, place)
+    days = inputs.typical_days()
+    rules, description, warnings = inputs.rules(days), Description(inputs, days), inputs.warnings
+    warnings += plausibility.question_market(
+        keys, inputs.tariffs, inputs.weather.irradiance_w_m2, days, place
     )
-    weather = np.genfromtxt(file.parent / keys.weather, delimiter=",", names=True)
+    warnings += plausibility.question_devices(inputs.devices, Devices(), place)
     buildings = []
-    for section in keys.buildings:
-        own = conform(section, BuildingKeys, place)
-        here = place._replace(building=own.id)
-        demand = np.genfromtxt(file.parent / own.profile, delimiter=",", names=True)
-        building = Building(
-            id=own.id,
-            design_heat_load_kw=own.design_heat_load_kw,
-            roof_area_m2=own.roof_area_m2,
-            **{name: table[name].tolist() for table in (weather, demand) for name in table.dtype.names},
-            devices=resolve_devices(own.devices or {}, here, keys.devices),
-            economics=economics,
-            gas=GasTariff(**{key: getattr(keys.tariff, key) for key in GasTariff.__struct_fields__}),
-            existing=existing_devices(own, here),
-            forbidden=forbidden_devices(own, here),
-        )
-        check_servable(building, [f"day {day}" for day in range(days)], here)
+    for reduced in inputs.buildings(days):
+        (own, here), building, _ = reduced
+        check_servable(building, days.names, here)
+        warnings += plausibility.question_building(building, own.apartments, days, here)
+        if own.devices:
+            warnings += plausibility.question_devices(building.devices, inputs.devices, here)
+        description.add(reduced)
         buildings.append(building)
-    return Scenario(keys.name or file.stem, file.resolve(), changes, rules, tuple(buildings), tuple(warnings))
+    warnings += plausibility.question_transformer(keys, buildings, place)
+    name = keys.name or file.stem
+    return Scenario(
+        name,
+        file.resolve(),
+        plain_changes,
+        rules,
+        tuple(buildings),
+        _few(warnings),
+        inputs,
+        description.text(name),
+    )
+
+
+def _plain_changes(changes: Mapping[str, Any], place: Place) -> dict[str, Any]:
+    if not isinstance(changes, Mapping):
+        raise place.error("the changes must be a dict of scenario keys, such as {'seed': 2}.")
+    return dict(plain_data(changes, place))
+
+
+def _keys(document: dict[str, Any], place: Place) -> ScenarioKeys:
+    # Before all else, because a newer file will have keys that this version does not know.
+    version = conform(document.get("format_version") or FORMAT_VERSION, int, place.under("format_version"))
+    if version > FORMAT_VERSION:
+        raise place.error(
+            f"format_version is {version}, but this kiezgrid reads up to {FORMAT_VERSION}. Upgrade kiezgrid."
+        )
+    return conform(document, ScenarioKeys, place)
+
+
+def _few(warnings: list[str]) -> tuple[str, ...]:
+    distinct = list(dict.fromkeys(warnings))
+    more = len(distinct) - _MOST_WARNINGS
+    return (*distinct[:_MOST_WARNINGS], *[f"... and {more:,} more warnings."] * (more > 0))

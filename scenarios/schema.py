@@ -56,9 +56,9 @@ class EmissionKeys(Record, kw_only=True):
 class PriceGrowth(Record, kw_only=True):
     """The defaults are the rates behind the paper's factors."""
 
-    electricity: Rate = 0.0567
-    gas: Rate = 0.0412
-    general: Rate = 0.0170
+    electricity: Rate = 0.057
+    gas: Rate = 0.041
+    general: Rate = 0.017
 
 
 class EconomicsKeys(Record, kw_only=True):

@@ -1,0 +1,94 @@
+"""Completes what is measured with what is generated, and scales both to the bills."""
+
+from typing import NamedTuple
+
+from protocol.rules import Array
+from scenarios.demand.generated import DemandGenerator, occupants
+from scenarios.files.series import Series
+from scenarios.place import Place
+from scenarios.schema import BuildingKeys
+
+
+class Demand(NamedTuple):
+    electricity_kw: Array
+    heat_kw: Array
+    source: str
+
+
+def typical_day_demand(keys: BuildingKeys, measured: dict[str, Series], place: Place) -> Demand:
+    """In the `day_weights` form nothing is generated or scaled."""
+    if "electricity" not in measured or not (
+        "heat" in measured or measured.keys() > {"space_heat", "hot_water"}
+    ):
+        raise place.error(
+            "with day_weights, demand cannot be generated. Give a profile with electricity_kw and heat_kw, "
+            "or use typical_days."
+        )
+    if keys.annual_electricity_kwh is not None or keys.annual_heat_kwh is not None:
+        raise place.error("with day_weights, profiles are used as they are. Remove the annual kWh.")
+    heat = [series.values for name, series in measured.items() if name != "electricity"]
+    sources = {name: series.source for name, series in measured.items()}
+    return Demand(measured["electricity"].values, sum(heat[1:], heat[0]), _described(sources))
+
+
+def year_demand(
+    keys: BuildingKeys, measured: dict[str, Series], generator: DemandGenerator, place: Place
+) -> Demand:
+    hints = (keys.apartments, keys.residents, keys.annual_electricity_kwh)
+    if "electricity" not in measured and hints == (None, None, None):
+        raise place.error(
+            "nothing says how much electricity it needs. "
+            "Give apartments and residents, annual_electricity_kwh, a profile or an electricity file."
+        )
+    parts = {name: generator.calendar.by_weekday(series) for name, series in measured.items()}
+    sources = {name: series.source for name, series in measured.items()}
+    needed = ["electricity"] if "heat" in parts else ["electricity", "space_heat", "hot_water"]
+    if lacking := [name for name in needed if name not in parts]:
+        drawn = {"space_heat": generator.space_heat(keys)}
+        if lacking != ["space_heat"]:
+            drawn["electricity"], drawn["hot_water"] = generator.electricity_and_hot_water(keys)
+        # A building without a design heat load has no heating system to warm its water.
+        drawn["hot_water"] = drawn.get("hot_water", drawn["space_heat"]) * (keys.design_heat_load_kw > 0)
+        parts |= {name: drawn[name] for name in lacking}
+        sources |= dict.fromkeys(
+            lacking, "generated (apartments: {}, residents: {})".format(*occupants(keys))
+        )
+
+    electricity_kw = _scaled(
+        parts["electricity"], keys.annual_electricity_kwh, "annual_electricity_kwh", place
+    )
+    if "heat" in parts:
+        heat_kw = parts["heat"]
+    elif (
+        "space_heat" in lacking
+        and (keys.annual_heat_kwh or 0) > 1.5 * parts["hot_water"].sum()
+        and parts["space_heat"].any()
+    ):
+        # A bill says more about the envelope than about the residents' showers.
+        rest_kwh = (keys.annual_heat_kwh or 0) - parts["hot_water"].sum()
+        heat_kw = _scaled(parts["space_heat"], rest_kwh, "annual_heat_kwh", place) + parts["hot_water"]
+    else:
+        heat_kw = parts["space_heat"] + parts["hot_water"]
+    heat_kw = _scaled(heat_kw, keys.annual_heat_kwh, "annual_heat_kwh", place)
+    bills = [key for key in ("annual_electricity_kwh", "annual_heat_kwh") if getattr(keys, key) is not None]
+    return Demand(
+        electricity_kw, heat_kw, _described(sources) + f"; scaled to {' and '.join(bills)}" * bool(bills)
+    )
+
+
+def _scaled(power_kw: Array, annual_kwh: float | None, key: str, place: Place) -> Array:
+    if annual_kwh is None:
+        return power_kw
+    if power_kw.sum() < 1e-9 < annual_kwh:
+        raise place.error(
+            f"{key} is {annual_kwh:g}, but the demand to be scaled to it is zero all year. "
+            "Check residents, design_heat_load_kw and the profile."
+        )
+    return power_kw * (annual_kwh / max(float(power_kw.sum()), 1e-9))
+
+
+def _described(sources: dict[str, str]) -> str:
+    names: dict[str, list[str]] = {}
+    for name, source in sources.items():
+        names.setdefault(source, []).append(name.replace("_", " "))
+    return "; ".join(f"{', '.join(quantities)}: {source}" for source, quantities in names.items())

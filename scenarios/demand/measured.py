@@ -1,0 +1,58 @@
+"""The series that a building's keys point to."""
+
+from scenarios.files.series import Series, SeriesReader, series_file
+from scenarios.place import Place
+from scenarios.schema import BuildingKeys, SeriesFile
+
+_HEAT = ("heat", "space_heat", "hot_water")
+
+
+def read_measured(keys: BuildingKeys, reader: SeriesReader, place: Place) -> dict[str, Series]:
+    """By quantity. A key for one quantity goes before the same column of `profile`."""
+    if keys.heat and (keys.space_heat or keys.hot_water):
+        raise place.error("heat is space heat plus hot water. Give either heat, or space_heat and hot_water.")
+    files = {name: series_file(key) for name in ("electricity", *_HEAT) if (key := getattr(keys, name))}
+    with place.as_context():
+        if keys.profile:
+            files = _profile_columns(series_file(keys.profile), files, keys, reader) | files
+        return {name: reader.read(file, name) for name, file in files.items()}
+
+
+def _profile_columns(
+    profile: SeriesFile, given: dict[str, SeriesFile], keys: BuildingKeys, reader: SeriesReader
+) -> dict[str, SeriesFile]:
+    table = reader.table(profile)
+    place = table.rows.file
+    if profile.column is not None:
+        raise place.error(
+            "a profile's columns are found by their headers. To name one, use electricity or heat."
+        )
+    held = {name for name in ("electricity", *_HEAT) if table.holding(name)}
+    if given.keys() & set(_HEAT):
+        held -= set(_HEAT) if "heat" in given else {"heat"}
+    elif "heat" in held:
+        if "hot_water" in held and "space_heat" not in held:
+            raise place.error(
+                "has both heat and hot water, but heat is meant to include hot water. "
+                "Call the heat column space_heat_kw, or remove the other."
+            )
+        held -= {"space_heat", "hot_water"}
+    known = held | given.keys()
+    household = keys.apartments is not None or keys.residents is not None
+    can_generate = {
+        "electricity": household or keys.annual_electricity_kwh is not None,
+        "heat": household or keys.annual_heat_kwh is not None,
+    }
+    for name in ("electricity", "heat"):
+        if name in known or (name == "heat" and known & set(_HEAT)):
+            continue
+        if not held or not can_generate[name] or reader.typical_days:
+            columns = ", ".join(table.label(i).removeprefix("column ") for i in table.value_columns[:20])
+            raise place.error(
+                f"there is no column {name}_kw (found: {columns or 'none'}). Add it, or name a file for each "
+                f"quantity with the keys electricity and heat."
+                + f" To generate the {name}, give apartments and residents."
+                * (not reader.typical_days)
+            )
+        reader.warnings.append(place.note(f"there is no column {name}_kw, so the {name} is generated."))
+    return dict.fromkeys(sorted(held), profile)

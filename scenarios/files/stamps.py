@@ -1,0 +1,156 @@
+"""Dates and times of day, in the spellings of meters, exchanges and spreadsheets."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.files.rows import Rows
+from scenarios.files.workbook import Cell
+from scenarios.place import quoted
+
+Minutes: TypeAlias = NDArray[np.int64]
+MINUTES_PER_DAY = 1440
+EPOCH = dt.date(1970, 1, 1)
+
+_MONTHS = (
+    "jan|jän",
+    "feb",
+    "mar|mär|mrz",
+    "apr",
+    "ma[yi]",
+    "jun",
+    "jul",
+    "aug",
+    "sep",
+    "o[ck]t",
+    "nov",
+    "de[cz]",
+)
+_DATE = re.compile(
+    r"(?:[a-z]{2,10}\.?,? )??"
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d)|(?:19|20)\d\d[01]\d[0-3]\d(?![.,])"
+    r"|\d\d?\.?[- ][a-zä]{3,9}\.?[- ](?:\d{4}|\d\d)|[a-z]{3,9}\.? \d\d?,? \d{4})"
+    r"(?:[t:_, ]+|$|(?<=\d{8})(?=\d\d(?:\d\d){0,2}$))(.*)",
+    re.DOTALL,
+)
+_TIME = re.compile(
+    r"(\d\d?)(?:[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,]\d+)?)?)? ?(am|pm|uhr|h)? ?[ab]?"
+    r" ?\(?(z|utc|gmt|cet|mez|cest|mesz)?(?:([-+])(\d\d?):?(\d\d)?)?\)?"
+)
+_UNTIL = re.compile(r" (?:-|–|bis|to) .*|(?<=^\d\d:\d\d)[-–]\d\d:\d\d$")
+_UNIX = re.compile(r"[12]\d{9}(000)?(\.0)?")
+_NAMED_OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "cet": 60, "mez": 60, "cest": 120, "mesz": 120}
+
+
+class Stamps(NamedTuple):
+    minutes: Minutes
+    """Since 1970, on the file's own clock."""
+    offsets: Minutes | None
+    """Of that clock from UTC, where the file states them."""
+
+
+def _text(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else " ".join(cell[:100].lower().split()).lstrip("'")
+
+
+def looks_like_date(cell: Cell) -> bool:
+    return bool(_DATE.match(_text(cell)) or _UNIX.fullmatch(_text(cell)))
+
+
+def looks_like_time(cell: Cell) -> bool:
+    return ":" in _text(cell) and _time_of_day(_text(cell)) is not None
+
+
+def day_of(minute: int) -> dt.date:
+    return EPOCH + dt.timedelta(days=int(minute) // MINUTES_PER_DAY)
+
+
+def midnight(day: dt.date) -> int:
+    return (day - EPOCH).days * MINUTES_PER_DAY
+
+
+def shown(minute: int) -> str:
+    return "{} {:02}:{:02}".format(day_of(minute), *divmod(int(minute) % MINUTES_PER_DAY, 60))
+
+
+def parse_stamps(rows: Rows, dates: Sequence[Cell], times: Sequence[Cell] | None) -> Stamps:
+    """`times` is the column with the time of day, where the dates have one of their own."""
+    parts = [_split(cell) for cell in dates]
+    if times is not None:
+        parts = [
+            (day, _text(time).split(" ")[-1] if "1900-" in str(time) else _text(time))
+            for (day, _), time in zip(parts, times, strict=True)
+        ]
+    days = dict.fromkeys(day for day, _ in parts)
+    order = _field_order(list(days))
+    midnights = {day: _midnight(day, order) for day in days}
+    minutes, offsets = [], []
+    for index, (day, time) in enumerate(parts):
+        start, clock = midnights[day], _time_of_day(time)
+        if start is None or clock is None:
+            text = dates[index] if times is None else f"{dates[index]} {times[index]}"
+            raise rows.place(index).error(
+                f"{quoted(text)} is not a time stamp. Write it as 2025-01-31 13:00."
+            )
+        minutes.append(start + clock[0])
+        offsets.append(clock[1])
+    if None in offsets and set(offsets) != {None}:
+        odd = next(i for i, offset in enumerate(offsets) if (offset is None) != (offsets[0] is None))
+        raise rows.place(odd).error("some stamps have a UTC offset and some do not. Write all alike.")
+    return Stamps(np.array(minutes), None if None in offsets else np.array(offsets))
+
+
+def _split(cell: Cell) -> tuple[str, str]:
+    text = _text(cell)
+    if _UNIX.fullmatch(text):
+        day, time = shown(int(text[:10]) // 60).split()
+        return day, time + "z"
+    found = _DATE.match(text)
+    if not found:
+        return "", ""
+    from_pvgis = len(text) == 13 and text[8] == ":"
+    return found[1], found[3] + "z" * from_pvgis
+
+
+@lru_cache(maxsize=4096)
+def _time_of_day(text: str) -> tuple[int, int | None] | None:
+    """Minutes since midnight, and the UTC offset. Of a span such as `00:00 - 00:15`, its start."""
+    found = _TIME.fullmatch(_UNTIL.sub("", text).removeprefix("- ") if text and text[0] != "-" else "0")
+    if not found:
+        return None
+    hour, minute, second = (int(part or 0) for part in found.group(1, 2, 3))
+    if found[4] in ("am", "pm"):
+        hour = hour % 12 + 12 * (found[4] == "pm")
+    if minute > 59 or second > 60 or hour * 60 + minute > MINUTES_PER_DAY:
+        return None
+    offset = _NAMED_OFFSETS.get(found[5])
+    if found[6]:
+        offset = int(found[6] + "1") * (int(found[7]) * 60 + int(found[8] or 0))
+    return hour * 60 + minute + (second >= 30), offset
+
+
+def _field_order(days: list[str]) -> str:
+    """Day or month first? A year of dates settles it, as only one reading fits them all."""
+    return min(("dmy", "mdy"), key=lambda order: sum(_midnight(day, order) is None for day in days))
+
+
+def _midnight(text: str, order: str) -> int | None:
+    fields = re.findall(r"\d+", text)
+    if name := re.search(r"[a-zä]+", text):
+        month = next((i for i, pattern in enumerate(_MONTHS, 1) if re.match(pattern, name[0])), 0)
+        fields, order = [*fields, str(month)], "dym"
+    elif len(fields) == 1:
+        fields, order = [text[:4], text[4:6], text[6:]], "ymd"
+    elif fields and len(fields[0]) == 4:
+        order = "ymd"
+    try:
+        year, month, day = (int(fields[order.index(letter)]) for letter in "ymd")
+        date = dt.date(year + 2000 * (year < 100), month, day)
+    except (ValueError, IndexError):
+        return None
+    return midnight(date) if 1900 < date.year < 2200 else None

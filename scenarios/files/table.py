@@ -1,0 +1,207 @@
+"""Finds the header and the data of a time series among title rows, unit rows and footers."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from scenarios.files.headers import is_unit, quantity_of, squashed, words
+from scenarios.files.numbers import is_missing, readings
+from scenarios.files.rows import Row, Rows
+from scenarios.files.stamps import looks_like_date, looks_like_time
+from scenarios.files.workbook import Cell
+from scenarios.place import quoted, suggestion
+
+_COUNTERS = re.compile(
+    r"(year|jahr|month|monat|day|tag|hour|stunde|minute|time|timestep|timestamp|zeit|zeitstempel|date|datum"
+    r"|step|index|nr|no|id|h|hourofyear|unnamed0)"
+)
+_TITLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: Rows
+    headers: list[str]
+    """One for each column, empty where the file has none."""
+    kinds: list[str]
+    """For each column: date, time, number, text or empty."""
+    first_number: int
+    """The number of the row below the header, even if that row is empty."""
+
+    def label(self, column: int) -> str:
+        return f"column {quoted(self.headers[column]) if self.headers[column] else column + 1}"
+
+    def named(self, *names: str) -> int | None:
+        return next((i for i, header in enumerate(self.headers) if squashed(header) in names), None)
+
+    @cached_property
+    def value_columns(self) -> list[int]:
+        return [i for i, kind in enumerate(self.kinds) if kind == "number" and not self._counts(i)]
+
+    def _counts(self, column: int) -> bool:
+        if self.headers[column]:
+            return bool(_COUNTERS.fullmatch(squashed(self.headers[column])))
+        start = [readings(row[0]).get(".") for row in self.rows.cells[:20]]
+        return column == 0 and len(self.kinds) > 1 and start in (list(range(20)), list(range(1, 21)))
+
+    def holding(self, quantity: str) -> list[int]:
+        """The columns whose header names the quantity; of several, those that name nothing else."""
+        found = [i for i, header in enumerate(self.headers) if quantity_of(header) == quantity]
+        found = [i for i in found if self.kinds[i] == "number"] or found
+        own = quantity.replace("_", "")
+        names = {i: squashed(self.headers[i]) for i in found}
+        return [i for i, name in names.items() if name == own or is_unit(name.removeprefix(own))] or found
+
+    def find(self, name: str) -> int:
+        """A column by its header, which may be given without its unit."""
+        wanted = words(name)
+
+        def with_unit(header: str) -> bool:
+            parts = words(header)
+            return parts[: len(wanted)] == wanted and is_unit(" ".join(parts[len(wanted) :]))
+
+        for matches in (name.strip().__eq__, lambda header: squashed(header) == squashed(name), with_unit):
+            found = [i for i, header in enumerate(self.headers) if header and matches(header)]
+            if len(found) > 1:
+                raise self.rows.file.error(f"several columns are called {quoted(name)}. Rename them.")
+            if found:
+                return found[0]
+        if not any(self.headers):
+            raise self.rows.file.error(f"there is no header row to find {quoted(name)} in. Add one.")
+        advice = suggestion(name, filter(None, self.headers))
+        raise self.rows.file.error(f"there is no column {quoted(name)}. {advice}")
+
+
+def find_table(rows: Rows) -> Table:
+    kinds = _column_kinds(rows)
+    if "number" not in kinds:
+        raise rows.file.error(
+            "found no column of numbers. A time series needs a row for each time step, with plain numbers "
+            "in columns parted by commas, semicolons or tabs."
+        )
+    shape = _Shape(kinds)
+    start = _first_data_row(rows.cells, shape)
+    end = len(rows.cells)
+    while end > max(start + 1, len(rows.cells) - 30) and shape.is_footer(rows.cells[end - 1]):
+        end -= 1
+    header = rows.cells[start - 1] if start else None
+    body = [i for i in range(start, end) if rows.cells[i] != header and not _is_comment(rows.cells[i])]
+    data = rows.only(body)
+    headers = _headers(rows.cells[:start], len(kinds))
+    _check_widths(data, len(kinds), header)
+    return Table(data, headers, kinds, rows.numbers[start - 1] + 1 if start else 1)
+
+
+def _kind(cell: Cell) -> str:
+    if is_missing(cell):
+        return "empty"
+    if looks_like_date(cell):
+        return "date"
+    return "number" if readings(cell) else "time" if looks_like_time(cell) else "text"
+
+
+def _column_kinds(rows: Rows) -> list[str]:
+    sample = rows.cells[len(rows.cells) // 4 :: 1 + len(rows.cells) // 23]
+    width = Counter(map(len, sample)).most_common(1)[0][0]
+    kinds = []
+    for column in range(width):
+        seen = Counter(_kind(row[column]) for row in sample if column < len(row))
+        del seen["empty"]
+        kinds.append(seen.most_common(1)[0][0] if seen else "empty")
+    return kinds
+
+
+class _Shape:
+    """Tells data rows by their dates or, in a table without dates, by their numbers."""
+
+    def __init__(self, kinds: list[str]) -> None:
+        self.dated = "date" in kinds
+        self.numeric = [i for i, kind in enumerate(kinds) if kind == "number"]
+        self.anchors = [kinds.index("date")] if self.dated else self.numeric
+        self.lettered = [i for i, kind in enumerate(kinds) if kind in ("text", "empty")]
+
+    def is_data(self, row: Row) -> bool:
+        if self.dated:
+            return self.kinds(row, self.anchors) == {"date"} and "number" in self.kinds(row, self.numeric[:9])
+        return (
+            self.kinds(row, self.anchors) <= {"number", "empty"}
+            and _kind(row[0]) != "text"
+            or (0 in self.lettered and self.kinds(row, self.anchors) == {"number"})
+        )
+
+    def is_damaged_data(self, row: Row) -> bool:
+        if self.dated:
+            return self.kinds(row, self.anchors) == {"date"} and len(row) > self.numeric[0]
+        return "number" in self.kinds(row, self.anchors)
+
+    def is_footer(self, row: Row) -> bool:
+        if self.dated:
+            return self.kinds(row, self.anchors) != {"date"}
+        return _kind(row[0]) == "text" and not self.is_data(row) and len(words(str(row[0]))) > 0
+
+    @staticmethod
+    def kinds(row: Row, columns: list[int]) -> set[str]:
+        return {_kind(row[i]) if i < len(row) else "empty" for i in columns}
+
+
+def _first_data_row(cells: list[Row], shape: _Shape) -> int:
+    """Titles may hold a number or a date, so it takes three data rows in a row to begin."""
+    runs = (i for i in range(len(cells)) if all(map(shape.is_data, cells[i : i + 3])))
+    start = next(runs, 0)
+    # A damaged row near the top must be reported as such, not pass for a title or the header.
+    while start > 0:
+        above = cells[start - 1]
+        named = any(isinstance(cell, str) and (quantity_of(cell) or is_unit(cell)) for cell in above)
+        after_data = start > 1 and shape.is_data(cells[start - 2]) and shape.kinds(above, shape.anchors)
+        if shape.is_data(above) or (
+            shape.is_damaged_data(above) and (shape.dated or _all_text(cells, start))
+        ):
+            start -= 1
+        elif after_data and not named:
+            start -= 2
+        else:
+            break
+    return start
+
+
+def _all_text(cells: list[Row], start: int) -> bool:
+    """Whether the row above `start` has a header or more data above it, and so is not the header."""
+    return start > 1 and len(cells[start - 2]) == len(cells[start - 1])
+
+
+def _is_comment(row: Row) -> bool:
+    return isinstance(row[0], str) and row[0].startswith("# ")
+
+
+def _headers(above: list[Row], width: int) -> list[str]:
+    """The last row above the data, joined with the one before where it only holds the units."""
+    texts = [
+        [f"{cell:.15g}" if isinstance(cell, float) else cell.strip() for cell in row[:width]]
+        + [""] * (width - len(row))
+        for row in above[-_TITLE_ROWS:]
+    ]
+    texts = [row for row in texts if any(words(cell) for cell in row)]
+    if not texts:
+        return [""] * width
+    if (
+        len(texts) > 1
+        and any(map(is_unit, texts[-1]))
+        and not any(quantity_of(cell) for cell in texts[-1] if not is_unit(cell))
+    ):
+        return [f"{name} {unit}".strip() for name, unit in zip(texts[-2], texts[-1], strict=True)]
+    return texts[-1]
+
+
+def _check_widths(data: Rows, width: int, header: Row | None) -> None:
+    """Too many cells shift the values into wrong columns, as unquoted decimal commas do."""
+    if header is not None and len(header) > 1 and data.delimiter:
+        width = len(header)
+    elif not data.delimiter:
+        return
+    for index, row in enumerate(data.cells):
+        if len(row) > width and not all(map(is_missing, row[width:])):
+            raise data.place(index).error(
+                f"the row has {len(row)} cells, but the table has {width} columns. "
+                "If the numbers have decimal commas, part the columns with semicolons."
+            )

@@ -1,0 +1,46 @@
+"""EnergyPlus weather files, through pvlib."""
+
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+
+from scenarios.files.rows import split_rows
+from scenarios.weather.station import Site, Station, station
+from scenarios.weather.tidy import as_csv, numeric_rows
+
+_FIELDS = 35
+_USED = {"month": 1, "day": 2, "hour": 3, "temperature": 6, "global irradiance": 13, "diffuse irradiance": 15}
+
+
+def is_epw(text: str) -> bool:
+    return bool(re.match(r'\s*(sep=.\s+)?"?LOCATION"?[,;\t]', text, re.IGNORECASE)) and (
+        "DATA PERIODS" in text[:50_000].upper()
+    )
+
+
+def read_epw(text: str, path: Path, warnings: list[str]) -> Station:
+    """Hours run from 1 to 24 in the header's standard time, and name the hour's end."""
+    from pvlib import iotools
+
+    rows = split_rows(text, path, lambda row: str(row[0]).upper() == "LOCATION")
+    top = next((i for i, row in enumerate(rows.cells) if str(row[0]).upper() == "DATA PERIODS"), 7)
+    data = rows.only(range(top + 1, len(rows.cells)))
+    # The year is replaced by a leap year, because a typical year takes each month from another one.
+    body = [["2020", *row[1:]] for row in numeric_rows(data, _USED, _FIELDS)]
+    location = [str(cell).replace(",", ".") for cell in rows.cells[0][:10]]
+    try:
+        frame, header = iotools.read_epw(io.StringIO(as_csv([location, *[["-"]] * 7, *body])))
+    except (ValueError, KeyError, OverflowError, TypeError):
+        raise rows.file.error(
+            "not a valid EPW file. Check its dates, and that row 1 ends in latitude, longitude, "
+            "time zone and elevation."
+        ) from None
+    when = [frame[name].to_numpy(float) for name in ("month", "day", "hour")]
+    series = [frame[name].to_numpy(float) for name in ("temp_air", "ghi", "dhi")]
+    series = [
+        np.where(v == missing, np.nan, v) for v, missing in zip(series, (99.9, 9999, 9999), strict=True)
+    ]
+    site = Site(header["latitude"], header["longitude"], header["TZ"])
+    return station("EPW", site, data, [when[0], when[1], when[2] - 1], series, warnings)

@@ -1,0 +1,161 @@
+"""Recognises a scenario's weather by its content, and offers it in one form."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+
+from protocol.rules import Array
+from scenarios.calendar_year import Calendar
+from scenarios.files.clock import standard_offset_minutes, zone_named
+from scenarios.files.rows import is_workbook
+from scenarios.files.series import SeriesReader
+from scenarios.files.text import beside, decode, read_bytes
+from scenarios.place import Place, quoted
+from scenarios.schema import ScenarioKeys, WeatherKeys
+from scenarios.shipped import demandlib_file
+from scenarios.weather.dwd import is_try, read_try
+from scenarios.weather.epw import is_epw, read_epw
+from scenarios.weather.plain import read_plain
+from scenarios.weather.pvgis import is_pvgis, read_pvgis
+from scenarios.weather.sky import Sky, brightest_hour, delayed
+from scenarios.weather.station import Site, Station
+
+DEFAULT_TILT_DEG = 35.0
+_FORMATS = ((is_epw, read_epw), (is_pvgis, read_pvgis), (is_try, read_try))
+_EUROPEAN_ZONES = {0.0: "Europe/London", 1.0: "Europe/Berlin", 2.0: "Europe/Helsinki"}
+
+
+@dataclass(frozen=True)
+class Weather:
+    source: str
+    zone: dt.tzinfo
+    temperature_c: Array
+    irradiance_w_m2: Array
+    """On the default plane."""
+    first_day: dt.date | None = None
+    sky: Sky | None = None
+    plane_deg: tuple[float, float] = (DEFAULT_TILT_DEG, 180.0)
+
+    def roof_plane_deg(self, tilt_deg: float | None, azimuth_deg: float | None) -> tuple[float, float]:
+        return (
+            self.plane_deg[0] if tilt_deg is None else tilt_deg,
+            self.plane_deg[1] if azimuth_deg is None else azimuth_deg,
+        )
+
+    def check_roof(self, tilt_deg: float | None, azimuth_deg: float | None, place: Place) -> None:
+        if self.sky is None and (tilt_deg, azimuth_deg) != (None, None):
+            raise place.error(
+                "the weather's irradiance is already on the collector plane, so tilt_deg and azimuth_deg "
+                "cannot apply. Remove them, or use weather with horizontal irradiance (TRY, EPW, PVGIS)."
+            )
+
+    def on_roof(self, tilt_deg: float | None, azimuth_deg: float | None) -> Array:
+        if self.sky is None or (tilt_deg, azimuth_deg) == (None, None):
+            return self.irradiance_w_m2
+        return self.sky.on_plane(*self.roof_plane_deg(tilt_deg, azimuth_deg))
+
+
+def read_weather(scenario: ScenarioKeys, folder: Path, place: Place, warnings: list[str]) -> Weather:
+    keys = WeatherKeys(file=scenario.weather) if isinstance(scenario.weather, str) else scenario.weather
+    zone = _stated_zone(scenario.time_zone, place)
+    if keys.try_region is not None and keys.file is not None:
+        raise place.error("weather has both try_region and file. Keep one.")
+    if keys.try_region is not None:
+        path = demandlib_file(f"vdi/resources_weather/TRY2010_{keys.try_region:02}_Jahr.dat")
+        station = _read_station(path, warnings)
+    else:
+        station = _read_station(beside(folder, keys.file), warnings) if keys.file else None
+    if station is None:
+        days = len(scenario.day_weights) if scenario.day_weights else None
+        return _plain(keys, SeriesReader(folder, zone or _zone(1), days, warnings), place, warnings)
+    if scenario.day_weights:
+        raise place.error(
+            "with day_weights, the weather must be a plain CSV file that holds those days. "
+            "For a whole year of weather, give typical_days instead."
+        )
+    for key in ("temperature", "irradiance", "latitude_deg", "longitude_deg", "sheet"):
+        if getattr(keys, key) is not None:
+            raise place.error(f"weather.{key} is for plain tables, not a {station.format_name}. Remove it.")
+    name = keys.file or f"region {keys.try_region}"
+    return _turned(station, keys, name, zone or _local_zone(station), place, warnings)
+
+
+def _read_station(path: Path, warnings: list[str]) -> Station | None:
+    data = read_bytes(path)
+    if is_workbook(data):
+        return None
+    text = decode(data, path)
+    return next((read(text, path, warnings) for recognises, read in _FORMATS if recognises(text)), None)
+
+
+def _plain(keys: WeatherKeys, reader: SeriesReader, place: Place, warnings: list[str]) -> Weather:
+    air, sun = read_plain(keys, reader, place)
+    source = f"temperature from {air.source}; irradiance from {sun.source}"
+    temperature_c, irradiance_w_m2 = air.values, sun.values
+    first_day = air.first_day or sun.first_day
+    if not reader.typical_days:
+        temperature_c, irradiance_w_m2 = Calendar().by_date(air), Calendar().by_date(sun)
+    if keys.latitude_deg is not None and keys.longitude_deg is not None:
+        site = Site(keys.latitude_deg, keys.longitude_deg, standard_offset_minutes(reader.zone) / 60)
+        station = Station("plain table", site, temperature_c, irradiance_w_m2, None)
+        return _turned(station, keys, source, reader.zone, place, warnings, first_day)
+    weather = Weather(source, reader.zone, temperature_c, irradiance_w_m2, first_day)
+    weather.check_roof(keys.tilt_deg, keys.azimuth_deg, place)
+    brightest = None if reader.typical_days else brightest_hour(irradiance_w_m2)
+    if brightest is not None and not 10.5 < brightest < 14:
+        warnings.append(place.note(f"the sun peaks at {brightest:.1f} h. Is the weather in local time?"))
+    return weather
+
+
+def _turned(
+    station: Station,
+    keys: WeatherKeys,
+    name: str,
+    zone: dt.tzinfo,
+    place: Place,
+    warnings: list[str],
+    first_day: dt.date | None = None,
+) -> Weather:
+    site, utc_offset_h = station.site, standard_offset_minutes(zone) / 60
+    sky = Sky(station, utc_offset_h)
+    if abs(sky.correction_h) > 0.75:
+        warnings.append(
+            place.note(
+                f"the irradiance in {name} is {abs(sky.correction_h):.1f} h off the sun's position, and was "
+                "moved to match it. Check the file's time zone and longitude."
+            )
+        )
+    source = f"{name}: {station.format_name} at {site.latitude_deg:.2f}° N, {site.longitude_deg:.2f}° E"
+    if sky.correction_h:
+        source += f", irradiance moved by {sky.correction_h * 60:+.0f} min to peak at solar noon"
+    plane_deg = (
+        DEFAULT_TILT_DEG if keys.tilt_deg is None else keys.tilt_deg,
+        180.0 * (site.latitude_deg >= 0) if keys.azimuth_deg is None else keys.azimuth_deg,
+    )
+    temperature_c = delayed(station.temperature_c, utc_offset_h - site.utc_offset_h)
+    return Weather(source, zone, temperature_c, sky.on_plane(*plane_deg), first_day, sky, plane_deg)
+
+
+def _stated_zone(name: str | None, place: Place) -> dt.tzinfo | None:
+    if name is None:
+        return None
+    if (zone := zone_named(name)) is None:
+        raise place.error(f"time_zone {quoted(name)} is unknown. Write it like Europe/Berlin or UTC+1.")
+    return zone
+
+
+def _local_zone(station: Station) -> dt.tzinfo:
+    """A file in UTC says nothing about the local clock, so that comes from its position."""
+    site = station.site
+    in_europe = 36 <= site.latitude_deg <= 72 and -11 <= site.longitude_deg <= 31
+    british = site.longitude_deg < 1.5 and site.latitude_deg > 50.1
+    if site.utc_offset_h:
+        return _zone(site.utc_offset_h, in_europe)
+    if in_europe:
+        return _zone(0 if british or site.longitude_deg < -7.5 else 1 if site.longitude_deg < 23 else 2)
+    return _zone(round(site.longitude_deg / 15), in_europe)
+
+
+def _zone(utc_offset_h: float, in_europe: bool = True) -> dt.tzinfo:
+    named = zone_named(_EUROPEAN_ZONES.get(utc_offset_h, "")) if in_europe else None
+    return named or dt.timezone(dt.timedelta(hours=utc_offset_h))
