@@ -6,8 +6,9 @@ from protocol.rules import Array
 from scenarios.files.headers import UNITS
 from scenarios.files.rows import Rows
 
-# Radiometers read a little below zero at night.
-_RANGES = {"temperature": (-90, 70), "irradiance": (-20, 1800), "price": (-1e4, 1e4)}
+_NIGHT_NOISE_W_M2 = -20
+_MISSING_CODES = (-999, -9999, -99999)
+_RANGES = {"temperature": (-90, 70), "irradiance": (-300, 1800), "price": (-1e4, 1e4)}
 _DEMAND_RANGE_KW = (0, 1e7)
 
 
@@ -22,6 +23,17 @@ def check_range(values: Array, quantity: str, label: str, rows: Rows) -> None:
         raise rows.place(index).error(
             f"{label} is {values[index]:g} {unit}, outside the range from {lowest:g} to {highest:,.0f}. {remedy}"
         )
+
+
+def without_missing_codes(values: Array) -> Array:
+    return np.where(np.isin(values, _MISSING_CODES), np.nan, values)
+
+
+def without_negative_sun(hourly_w_m2: Array, label: str, rows: Rows, warnings: list[str]) -> Array:
+    """Radiometers read a little below zero at night, and some sky models overshoot at sunrise."""
+    if count := int((hourly_w_m2 < _NIGHT_NOISE_W_M2).sum()):
+        warnings.append(rows.file.note(f"{label} is below zero in {count:,} hours, which count as dark."))
+    return np.maximum(hourly_w_m2, 0)
 
 
 def refuse_meter_readings(values: Array, label: str, rows: Rows) -> None:

@@ -12,7 +12,13 @@ from scenarios.files.clock import Timeline, read_timeline
 from scenarios.files.gaps import filled
 from scenarios.files.headers import POWER, UNITS, Unit, foreign_unit, quantity_of, unit_in, unit_named
 from scenarios.files.numbers import column_values
-from scenarios.files.ranges import check_range, question_spike, refuse_meter_readings
+from scenarios.files.ranges import (
+    check_range,
+    question_spike,
+    refuse_meter_readings,
+    without_missing_codes,
+    without_negative_sun,
+)
 from scenarios.files.rows import read_rows
 from scenarios.files.table import Table, find_table
 from scenarios.files.text import beside
@@ -55,6 +61,7 @@ class SeriesReader:
         column = choose_column(table, key, quantity) if column is None else column
         label, place = table.label(column), table.rows.file
         raw = column_values(table.rows, column, label)
+        raw = raw if quantity == "price" else without_missing_codes(raw)
         stated = _stated_unit(table, column, key, quantity)
         unit = stated or UNITS[quantity][0]
         if UNITS[quantity] is POWER:
@@ -73,7 +80,7 @@ class SeriesReader:
         values = filled(layout.values, per_hour, label, layout.moment, place, self.warnings)
         hourly = (values * factor + unit.offset).reshape(-1, per_hour).mean(axis=1)
         if quantity == "irradiance":
-            hourly = np.maximum(hourly, 0)
+            hourly = without_negative_sun(hourly, label, table.rows, self.warnings)
         if len(hourly) == 366 * 24 and not self.typical_days:
             total = f" of {hourly.sum():,.1f} kWh" if UNITS[quantity] is POWER else ""
             notes.append(f"a leap year{total}, less one day")
