@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from msgspec import structs
 
 from agents.parameters import DEVICES, UNITS, Devices
-from scenarios.files.headers import squashed
+from scenarios.files.headers import is_unit_row, squashed
 from scenarios.files.numbers import decimal_mark, is_missing, number, usual_mark
-from scenarios.files.rows import Row, Rows, read_rows
+from scenarios.files.rows import Rows, read_rows
 from scenarios.files.text import beside
-from scenarios.files.workbook import Cell
+from scenarios.files.workbook import Cell, Row
 from scenarios.place import Place, nearest, quoted
 from scenarios.schema import SeriesFile, TableFile
 
@@ -74,9 +74,11 @@ def read_building_table(file: TableFile, folder: Path, warnings: list[str]) -> l
     top = next((i for i, row in enumerate(rows.cells[:200]) if _is_header(row)), None)
     if top is None:
         raise rows.file.error("found no header row. It needs id, design_heat_load_kw and roof_area_m2.")
-    header = rows.cells[top]
-    columns = _understand(header, rows.place(top), warnings)
-    body = rows.only([i for i in range(top + 1, len(rows.cells)) if _is_building(rows.cells[i], header)])
+    header, below = rows.cells[top], [_text(cell) for row in rows.cells[top + 1 : top + 2] for cell in row]
+    units = below if len(below) > 2 and is_unit_row(below) else []
+    columns = _understand(header, units, rows.place(top), warnings)
+    first = top + 1 + bool(units)
+    body = rows.only([i for i in range(first, len(rows.cells)) if _is_building(rows.cells[i], header)])
     numeric = [cell for i, column in columns.items() if column.factor for cell in body.column(i)]
     mark = decimal_mark(numeric) or usual_mark(body, numeric)
     # Files are named relative to the scenario, like everywhere else, or else relative to the table.
@@ -95,8 +97,10 @@ def _is_building(row: Row, header: Row) -> bool:
     return row != header and not remark
 
 
-def _understand(header: Row, place: Place, warnings: list[str]) -> dict[int, _Column]:
+def _understand(header: Row, units: list[str], place: Place, warnings: list[str]) -> dict[int, _Column]:
     names = [squashed(str(cell)) for cell in header]
+    for i, unit in enumerate(units[: len(names)]):
+        names[i] += squashed(unit) * (not names[i].endswith(squashed(unit)))
     columns = {i: _columns()[name] for i, name in enumerate(names) if name in _columns()}
     if _Column(("id",)) not in columns.values():
         stand_ins = [names.index(name) for name in _ID_STAND_INS if name in names]
@@ -133,6 +137,8 @@ def _section(
             f"the row has {len(row)} cells, but the header has {width}. "
             f"Put quotes around a cell that contains {body.delimiter!r}."
         )
+    ids = (_text(row[i]) for i, column in columns.items() if column.path == ("id",) and i < len(row))
+    place = place._replace(building=next((text for text in ids if text.isprintable()), None))
     section: dict[str, Any] = {}
     for column, (path, factor) in columns.items():
         cell = row[column] if column < len(row) else ""

@@ -22,7 +22,8 @@ _SECTIONS = (kinds.StructType, kinds.DictType)
 
 
 def conform(value: Any, record: type[T], place: Place) -> T:
-    result: T = _convert({} if is_empty(value) else value, _kind(record), place)
+    hashable: type = record
+    result: T = _convert({} if is_empty(value) else value, _kind(hashable), place)
     return result
 
 
@@ -48,6 +49,7 @@ def _convert(value: Any, kind: kinds.Type, place: Place) -> Any:
         return {
             _convert(key, kind.key_type, place): _convert(item, kind.value_type, place.under(key))
             for key, item in value.items()
+            if item is not None
         }
     if isinstance(kind, _LISTS) and isinstance(value, list):
         items = [

@@ -76,10 +76,11 @@ class Description:
         tariff, emissions = inputs.keys.tariff, inputs.keys.emissions
         return [
             *lines,
-            f"gas {tariff.gas_boiler_eur_kwh:.4f} EUR/kWh for boilers and {tariff.gas_chp_eur_kwh:.4f} for CHP, "
-            f"meter {tariff.gas_meter_eur_a:g} EUR/a, CHP subsidy {tariff.chp_subsidy_eur_kwh:.4f} EUR/kWh",
-            f"CO2 {emissions.co2_price_eur_t:g} EUR/t on top, at {emissions.grid_kg_kwh:g} kg/kWh from the grid "
-            f"and {emissions.gas_kg_kwh:g} kg/kWh of gas",
+            f"gas {tariff.gas_boiler_eur_kwh:.4f} EUR/kWh for boilers, {tariff.gas_chp_eur_kwh:.4f} for CHP",
+            f"gas meter {tariff.gas_meter_eur_a:g} EUR/a, "
+            f"CHP subsidy {tariff.chp_subsidy_eur_kwh:.4f} EUR/kWh",
+            f"CO2 {emissions.co2_price_eur_t:g} EUR/t on top, at {emissions.grid_kg_kwh:g} kg/kWh "
+            f"from the grid and {emissions.gas_kg_kwh:g} kg/kWh of gas",
         ]
 
     def _economics(self) -> list[str]:

@@ -29,7 +29,7 @@ def read_document(path: Path) -> dict[str, Any]:
     place = Place(str(path))
     data = read_bytes(path, MAX_SCENARIO_BYTES)
     # Text pasted from a web page is often indented with no-break spaces.
-    text = decode(data, path).replace("\xa0", " ")
+    text = decode(data, path, holds_names=True).replace("\xa0", " ")
     try:
         documents = _Composer(yaml.parse(text, Loader=_Parser), place).documents()
     except yaml.YAMLError as error:
@@ -45,7 +45,9 @@ def _syntax_error(error: yaml.YAMLError, text: str, place: Place) -> Exception:
     mark = getattr(error, "problem_mark", None)
     problem = getattr(error, "problem", None) or getattr(error, "reason", "unreadable text")
     line = text.split("\n")[mark.line : mark.line + 1] if mark else []
-    if line and "\t" in line[0]:
+    if "nesting" in str(problem):
+        remedy = f"A scenario may be nested {MAX_YAML_DEPTH} levels deep."
+    elif line and "\t" in line[0]:
         remedy = "Indent with spaces, not tabs."
     elif line and "\\" in line[0]:
         remedy = "Write paths with / or in single quotes."

@@ -54,7 +54,8 @@ def _listed(text: str) -> list[str]:
 
 
 def existing_devices(keys: BuildingKeys, place: Place) -> dict[str, float]:
-    sizes: dict[str, float] = {name: size for name, size in keys.existing.items() if size > 0}
+    given = {str(name): size for name, size in keys.existing.items()}
+    sizes = {name: given[name] for name in DEVICES if given.get(name)}
     taken_m2 = sizes.get("pv", 0) + sizes.get("solar_thermal", 0)
     if taken_m2 > keys.roof_area_m2 + 1e-9:
         raise place.error(

@@ -15,22 +15,22 @@ Tilt = Annotated[float, Meta(ge=0, le=90)]
 Azimuth = Annotated[float, Meta(ge=0, le=360)]
 
 
-class TableFile(Record, kw_only=True):
+class TableFile(Record, frozen=True, kw_only=True):
     file: str
     sheet: str | None = None
 
 
-class SeriesFile(TableFile, kw_only=True):
+class SeriesFile(TableFile, frozen=True, kw_only=True):
     column: str | None = None
     unit: str | None = None
     stamps: Literal["start", "end"] | None = None
 
 
-class PriceFile(SeriesFile, kw_only=True):
+class PriceFile(SeriesFile, frozen=True, kw_only=True):
     surcharge_eur_kwh: Price = 0.0
 
 
-class WeatherKeys(Record, kw_only=True):
+class WeatherKeys(Record, frozen=True, kw_only=True):
     try_region: Annotated[int, Meta(ge=1, le=15)] | None = None
     file: str | None = None
     sheet: str | None = None
@@ -42,18 +42,18 @@ class WeatherKeys(Record, kw_only=True):
     azimuth_deg: Azimuth | None = None
 
 
-class TariffKeys(GasTariff, kw_only=True):
+class TariffKeys(GasTariff, frozen=True, kw_only=True):
     import_eur_kwh: Price | list[Price] | str | PriceFile = 0.2660
     export_eur_kwh: Price | list[Price] | str | PriceFile = 0.1231
 
 
-class EmissionKeys(Record, kw_only=True):
+class EmissionKeys(Record, frozen=True, kw_only=True):
     grid_kg_kwh: NonNegative = 0.535
     gas_kg_kwh: NonNegative = 0.200
     co2_price_eur_t: NonNegative = 0.0
 
 
-class PriceGrowth(Record, kw_only=True):
+class PriceGrowth(Record, frozen=True, kw_only=True):
     """The defaults are the rates behind the paper's factors."""
 
     electricity: Rate = 0.057
@@ -61,7 +61,7 @@ class PriceGrowth(Record, kw_only=True):
     general: Rate = 0.017
 
 
-class EconomicsKeys(Record, kw_only=True):
+class EconomicsKeys(Record, frozen=True, kw_only=True):
     capital_recovery_factor: Positive | None = None
     price_factor_electricity: Positive | None = None
     price_factor_gas: Positive | None = None
@@ -71,12 +71,12 @@ class EconomicsKeys(Record, kw_only=True):
     price_growth: Rate | PriceGrowth | None = None
 
 
-class TransformerKeys(Record, kw_only=True):
+class TransformerKeys(Record, frozen=True, kw_only=True):
     import_limit_kw: NonNegative | None = None
     export_limit_kw: NonNegative | None = None
 
 
-class BuildingKeys(Record, kw_only=True):
+class BuildingKeys(Record, frozen=True, kw_only=True):
     id: str
     design_heat_load_kw: NonNegative
     roof_area_m2: NonNegative
@@ -97,7 +97,7 @@ class BuildingKeys(Record, kw_only=True):
     """Checked once it is laid over the scenario's own `devices`."""
 
 
-class ScenarioKeys(Record, kw_only=True):
+class ScenarioKeys(Record, frozen=True, kw_only=True):
     format_version: Annotated[int, Meta(ge=1)] = FORMAT_VERSION
     name: str | None = None
     weather: str | WeatherKeys

@@ -47,8 +47,8 @@ def year_demand(
         drawn = {"space_heat": generator.space_heat(keys)}
         if lacking != ["space_heat"]:
             drawn["electricity"], drawn["hot_water"] = generator.electricity_and_hot_water(keys)
-        # A building without a design heat load has no heating system to warm its water.
-        drawn["hot_water"] = drawn.get("hot_water", drawn["space_heat"]) * (keys.design_heat_load_kw > 0)
+            # A building without a design heat load has no heating system to warm its water.
+            drawn["hot_water"] *= keys.design_heat_load_kw > 0
         parts |= {name: drawn[name] for name in lacking}
         sources |= dict.fromkeys(
             lacking, "generated (apartments: {}, residents: {})".format(*occupants(keys))

@@ -59,10 +59,13 @@ def read_timeline(table: Table, zone: dt.tzinfo, convention: str | None) -> Time
         notes.append("moved to standard time")
     else:
         # A file that follows summer time gives itself away: only the right reading has no hole or double.
-        candidates = [minutes, _without_summer_time(minutes, zone)]
-        candidates.append(_without_summer_time(minutes - step, zone) + step)
+        candidates = (
+            _without_summer_time(minutes, zone),
+            _without_summer_time(minutes - step, zone) + step,
+            minutes,
+        )
         minutes = min(candidates, key=lambda candidate: _flaws(candidate, step))
-        if minutes is not stamps.minutes:
+        if (minutes != stamps.minutes).any():
             notes.append("summer time moved to standard time")
     return Timeline(_on_grid(minutes, step, table) - step * ends, step, notes)
 

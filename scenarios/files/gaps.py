@@ -44,8 +44,8 @@ def filled(
             result[gap] = (straight[gap - day] + straight[(gap + day) % len(values)]) / 2
     warnings.append(
         place.note(
-            f"filled {_counted(missing.sum(), 'missing value')} in {_counted(len(starts), 'gap')} of {label}. "
-            f"The longest is {hours:g} h, from {moment(starts[longest])}."
+            f"filled {_counted(missing.sum(), 'missing value')} in {_counted(len(starts), 'gap')} "
+            f"of {label}. The longest is {hours:g} h, from {moment(starts[longest])}."
         )
     )
     return result

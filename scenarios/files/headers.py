@@ -53,6 +53,9 @@ _QUANTITIES = {
     "electricity": r"electric|elektri|strom|\b(el|elec)\b|bezug|wirk(leistung|arbeit|energie)",
     "heat": r"heat|waerme|therm|\bth\b",
 }
+_UNIT_ROW_FILLERS = re.compile(
+    r"|eur|m[23]|deg|grad|[km]wha|kwkw|ms|h?pa|units?|einheit(en)?|utc|cet|mez|[dtmyjhs]+"
+)
 _FOREIGN_UNITS = re.compile(r"\b([kmg]j|k?btu|kcal|m 3|kva|kvarh?|gwh?|therms|usd|gbp|chf|kwp)\b")
 
 
@@ -93,3 +96,9 @@ def foreign_unit(header: str) -> str | None:
 
 def is_unit(text: str) -> bool:
     return any(unit_named(text, units) for units in (POWER, PRICE, IRRADIANCE, TEMPERATURE))
+
+
+def is_unit_row(cells: list[str]) -> bool:
+    """A row below the header, such as `-, kW, [kWh]`."""
+    others = [squashed(cell) for cell in cells if not is_unit(cell)]
+    return all(_UNIT_ROW_FILLERS.fullmatch(other) for other in others)

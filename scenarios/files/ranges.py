@@ -21,7 +21,8 @@ def check_range(values: Array, quantity: str, label: str, rows: Rows) -> None:
         if lowest == 0 > values[index]:
             remedy = "Give the building's own demand, without PV feed-in; leave a missing value empty."
         raise rows.place(index).error(
-            f"{label} is {values[index]:g} {unit}, outside the range from {lowest:g} to {highest:,.0f}. {remedy}"
+            f"{label} is {values[index]:g} {unit}, outside the range from {lowest:g} to {highest:,.0f}. "
+            + remedy
         )
 
 

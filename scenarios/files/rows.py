@@ -3,19 +3,15 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import TypeAlias
 
 from scenarios.files.text import decode, read_bytes
-from scenarios.files.workbook import Cell, worksheet
+from scenarios.files.workbook import Cell, HeaderTest, Row, worksheet
 from scenarios.limits import MAX_CELLS, MAX_ROWS
 from scenarios.place import Place
-
-Row: TypeAlias = Sequence[Cell]
-HeaderTest: TypeAlias = Callable[[Row], bool]
 
 _DELIMITERS = ";\t|,"
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
@@ -50,11 +46,11 @@ def read_rows(
 ) -> Rows:
     data = read_bytes(path)
     if is_workbook(data):
-        place, cells = worksheet(data, path, sheet, warnings)
+        place, cells = worksheet(data, path, sheet, warnings, is_header)
         return _collect(place, enumerate(cells, 1), "")
     if sheet is not None:
         raise Place(str(path)).error("a sheet is named, but this is no xlsx workbook. Remove the key sheet.")
-    return split_rows(decode(data, path), path, is_header)
+    return split_rows(decode(data, path, holds_names=is_header is not None), path, is_header)
 
 
 def is_workbook(data: bytes) -> bool:

@@ -90,7 +90,7 @@ class SeriesReader:
     def _layout(
         self, key: SeriesFile, table: Table, raw: Array, unit: Unit, quantity: str
     ) -> tuple[Layout, list[str]]:
-        if quantity == "price" and len(raw) == 24:
+        if quantity == "price" and len(raw) in ((24,) if self.typical_days else (24, 48, 96)):
             return by_order(table, raw, (1,)), []
         if self.typical_days:
             return by_order(table, raw, (self.typical_days,)), []

@@ -78,14 +78,16 @@ def shown(minute: int) -> str:
     return "{} {:02}:{:02}".format(day_of(minute), *divmod(int(minute) % MINUTES_PER_DAY, 60))
 
 
+def from_serial(days: float) -> str:
+    """A date that a spreadsheet has saved as its count of days."""
+    return shown(midnight(dt.date(1899, 12, 30)) + round(days * MINUTES_PER_DAY))
+
+
 def parse_stamps(rows: Rows, dates: Sequence[Cell], times: Sequence[Cell] | None) -> Stamps:
     """`times` is the column with the time of day, where the dates have one of their own."""
     parts = [_split(cell) for cell in dates]
     if times is not None:
-        parts = [
-            (day, _text(time).split(" ")[-1] if "1900-" in str(time) else _text(time))
-            for (day, _), time in zip(parts, times, strict=True)
-        ]
+        parts = [(day, _text(time)) for (day, _), time in zip(parts, times, strict=True)]
     days = dict.fromkeys(day for day, _ in parts)
     order = _field_order(list(days))
     midnights = {day: _midnight(day, order) for day in days}
@@ -135,8 +137,13 @@ def _time_of_day(text: str) -> tuple[int, int | None] | None:
 
 
 def _field_order(days: list[str]) -> str:
-    """Day or month first? A year of dates settles it, as only one reading fits them all."""
-    return min(("dmy", "mdy"), key=lambda order: sum(_midnight(day, order) is None for day in days))
+    """Day or month first? A year of dates settles it: only one reading fits them all and keeps them close."""
+
+    def misfit(order: str) -> tuple[int, int]:
+        found = [minute for day in days if (minute := _midnight(day, order)) is not None]
+        return -len(found), max(found, default=0) - min(found, default=0)
+
+    return min(("dmy", "mdy", "ymd"), key=misfit)
 
 
 def _midnight(text: str, order: str) -> int | None:

@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from scenarios.files.headers import is_unit, quantity_of, squashed, words
+import numpy as np
+
+from scenarios.files.headers import is_unit, is_unit_row, quantity_of, squashed, words
 from scenarios.files.numbers import is_missing, readings
-from scenarios.files.rows import Row, Rows
-from scenarios.files.stamps import looks_like_date, looks_like_time
-from scenarios.files.workbook import Cell
+from scenarios.files.rows import Rows
+from scenarios.files.stamps import from_serial, looks_like_date, looks_like_time
+from scenarios.files.workbook import Cell, Row
 from scenarios.place import quoted, suggestion
 
 _COUNTERS = re.compile(
@@ -17,6 +19,7 @@ _COUNTERS = re.compile(
     r"|step|index|nr|no|id|h|hourofyear|unnamed0)"
 )
 _TITLE_ROWS = 200
+_SERIAL_DAYS = (25_000, 75_000)
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,9 @@ class Table:
 
 def find_table(rows: Rows) -> Table:
     kinds = _column_kinds(rows)
+    if kinds[0] == "number" and _holds_serial_dates(rows):
+        rows = replace(rows, cells=[[_serial_as_date(row[0]), *row[1:]] for row in rows.cells])
+        kinds[0] = "date"
     if "number" not in kinds:
         raise rows.file.error(
             "found no column of numbers. A time series needs a row for each time step, with plain numbers "
@@ -112,62 +118,71 @@ def _column_kinds(rows: Rows) -> list[str]:
     return kinds
 
 
+def _serial_as_date(cell: Cell) -> Cell:
+    days = min(readings(cell).values(), default=0)
+    return from_serial(days) if _SERIAL_DAYS[0] < days < _SERIAL_DAYS[1] else cell
+
+
+def _holds_serial_dates(rows: Rows) -> bool:
+    """Whether the first column counts days since 1900, in even steps of at most an hour."""
+    sample = rows.cells[len(rows.cells) // 4 : -30 : 1 + len(rows.cells) // 23]
+    days = np.array([min(readings(row[0]).values(), default=0) for row in sample])
+    if (
+        len(days) < 10
+        or len(sample[0]) < 2
+        or not _SERIAL_DAYS[0] < days.min() < days.max() < _SERIAL_DAYS[1]
+    ):
+        return False
+    steps = abs(np.diff(days))
+    return bool(np.ptp(steps) < 2 and steps.mean() < len(rows.cells) / 23 / 20)
+
+
 class _Shape:
     """Tells data rows by their dates or, in a table without dates, by their numbers."""
 
     def __init__(self, kinds: list[str]) -> None:
-        self.dated = "date" in kinds
-        self.numeric = [i for i, kind in enumerate(kinds) if kind == "number"]
-        self.anchors = [kinds.index("date")] if self.dated else self.numeric
-        self.lettered = [i for i, kind in enumerate(kinds) if kind in ("text", "empty")]
+        self.date = [kinds.index("date")] if "date" in kinds else []
+        self.numeric = [i for i, kind in enumerate(kinds) if kind == "number"][:20]
 
     def is_data(self, row: Row) -> bool:
-        if self.dated:
-            return self.kinds(row, self.anchors) == {"date"} and "number" in self.kinds(row, self.numeric[:9])
-        return (
-            self.kinds(row, self.anchors) <= {"number", "empty"}
-            and _kind(row[0]) != "text"
-            or (0 in self.lettered and self.kinds(row, self.anchors) == {"number"})
-        )
+        values = _kinds(row, self.numeric)
+        if self.date:
+            return _kinds(row, self.date) == {"date"} and "number" in values
+        return values <= {"number", "empty"} and ("number" in values or all(map(is_missing, row)))
 
-    def is_damaged_data(self, row: Row) -> bool:
-        if self.dated:
-            return self.kinds(row, self.anchors) == {"date"} and len(row) > self.numeric[0]
-        return "number" in self.kinds(row, self.anchors)
+    def is_damaged_data(self, row: Row, above: Row | None) -> bool:
+        if self.date:
+            return _kinds(row, self.date) == {"date"} and len(row) > self.numeric[0]
+        # With nothing like a header above it, this is the header, and its numbers are names.
+        return "number" in _kinds(row, self.numeric) and above is not None and len(above) == len(row)
 
     def is_footer(self, row: Row) -> bool:
-        if self.dated:
-            return self.kinds(row, self.anchors) != {"date"}
-        return _kind(row[0]) == "text" and not self.is_data(row) and len(words(str(row[0]))) > 0
+        if self.date:
+            return _kinds(row, self.date) != {"date"}
+        return not self.is_data(row) and _kind(row[0]) == "text" and not re.search(r"^\W*\d", str(row[0]))
 
-    @staticmethod
-    def kinds(row: Row, columns: list[int]) -> set[str]:
-        return {_kind(row[i]) if i < len(row) else "empty" for i in columns}
+
+def _kinds(row: Row, columns: list[int]) -> set[str]:
+    return {_kind(row[i]) if i < len(row) else "empty" for i in columns}
+
+
+def _names_something(row: Row) -> bool:
+    return any(isinstance(cell, str) and (quantity_of(cell) or is_unit(cell)) for cell in row)
 
 
 def _first_data_row(cells: list[Row], shape: _Shape) -> int:
     """Titles may hold a number or a date, so it takes three data rows in a row to begin."""
-    runs = (i for i in range(len(cells)) if all(map(shape.is_data, cells[i : i + 3])))
-    start = next(runs, 0)
+    start = next((i for i in range(len(cells)) if all(map(shape.is_data, cells[i : i + 3]))), 0)
     # A damaged row near the top must be reported as such, not pass for a title or the header.
     while start > 0:
-        above = cells[start - 1]
-        named = any(isinstance(cell, str) and (quantity_of(cell) or is_unit(cell)) for cell in above)
-        after_data = start > 1 and shape.is_data(cells[start - 2]) and shape.kinds(above, shape.anchors)
-        if shape.is_data(above) or (
-            shape.is_damaged_data(above) and (shape.dated or _all_text(cells, start))
-        ):
+        row, above = cells[start - 1], cells[start - 2] if start > 1 else None
+        if shape.is_data(row) or shape.is_damaged_data(row, above):
             start -= 1
-        elif after_data and not named:
+        elif above is not None and shape.is_data(above) and not _names_something(row):
             start -= 2
         else:
             break
     return start
-
-
-def _all_text(cells: list[Row], start: int) -> bool:
-    """Whether the row above `start` has a header or more data above it, and so is not the header."""
-    return start > 1 and len(cells[start - 2]) == len(cells[start - 1])
 
 
 def _is_comment(row: Row) -> bool:
@@ -184,11 +199,7 @@ def _headers(above: list[Row], width: int) -> list[str]:
     texts = [row for row in texts if any(words(cell) for cell in row)]
     if not texts:
         return [""] * width
-    if (
-        len(texts) > 1
-        and any(map(is_unit, texts[-1]))
-        and not any(quantity_of(cell) for cell in texts[-1] if not is_unit(cell))
-    ):
+    if len(texts) > 1 and is_unit_row(texts[-1]):
         return [f"{name} {unit}".strip() for name, unit in zip(texts[-2], texts[-1], strict=True)]
     return texts[-1]
 

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from pathlib import Path
 
@@ -17,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _GERMAN_LETTERS = "äöüÄÖÜß"
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|([\x81-\x9f][\x40-\x7e]){3}")
+_CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 
 
 def beside(folder: Path, name: str) -> Path:
@@ -52,18 +55,31 @@ def _similar_file(path: Path) -> str:
     return f"Did you mean {close}?" if close else "Check the name and the folder."
 
 
-def decode(data: bytes, path: Path) -> str:
-    """The text with plain newlines, whatever encoding and line ends it was saved with."""
+def decode(data: bytes, path: Path, holds_names: bool = False) -> str:
+    """The text with plain newlines, whatever encoding and line ends it was saved with.
+
+    A wrong code page cannot harm numbers, but it would garble the ids in a file that `holds_names`.
+    """
     try:
         text = data.decode(_unicode_encoding(data))
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), errors="replace")
+        # Byte by byte, because a file that was edited in two programs may be UTF-8 in parts.
+        text, code_page = data.decode(errors="surrogateescape"), _code_page(data)
+        if holds_names and "\0" not in text and (word := _OTHER_SCRIPT.search(data)):
+            line = data.count(b"\n", 0, word.start()) + 1
+            raise InputError(
+                f"{path}, line {line}: cannot tell the text's code page. Save the file as UTF-8."
+            ) from None
+        text = text.translate(
+            {0xDC00 + byte: bytes([byte]).decode(code_page, "replace") for byte in range(128, 256)}
+        )
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text, or a table as xlsx.")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty. Check that it was saved in full.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return _CODE_FENCE.sub("", text) if "```" in text else text
 
 
 def _unicode_encoding(data: bytes) -> str:

@@ -27,14 +27,17 @@ def by_order(table: Table, values: Array, days: tuple[int, ...]) -> Layout:
     """A column without stamps. Empty rows in it are gaps only if they make up the right length."""
     steps = {count * MINUTES_PER_DAY // step: step for count in days for step in (60, 30, 15)}
     numbers = np.array(table.rows.numbers)
+    if len(values) - 1 in steps and np.isnan(values[0]):
+        # A row of dashes below the header.
+        values, numbers = values[1:], numbers[1:]
     if len(values) not in steps:
         firsts = (first for first in (numbers[0], table.first_number) if numbers[-1] - first + 1 in steps)
         if (first := next(firsts, None)) is None:
             hourly = " or ".join(f"{24 * count:,}" for count in days)
             span = "a year" if days[0] >= 365 else f"{days[0]} day weights"
             raise table.rows.file.error(
-                f"there are {len(values):,} rows of values (rows {numbers[0]} to {numbers[-1]}), but it takes "
-                f"{hourly} for {span}, or 2 or 4 times as many in steps of 30 or 15 minutes. "
+                f"there are {len(values):,} rows of values (rows {numbers[0]} to {numbers[-1]}), but it "
+                f"takes {hourly} for {span}, or 2 or 4 times as many in steps of 30 or 15 minutes. "
                 + (
                     "Complete the file or add time stamps; for typical days, set day_weights."
                     if days[0] >= 365

@@ -9,7 +9,7 @@ from scenarios.files.rows import Rows
 from scenarios.place import Place
 from scenarios.weather.station import Site, Station, station
 
-_HEADER = re.compile(r"^.*\bMM[ \t;]+DD[ \t;]+HH\b.*\bB[ \t;]+D\b.*$", re.MULTILINE)
+_HEADER = re.compile(r"^.*\bMM[ \t;\xa0]+DD[ \t;\xa0]+HH\b.*\bB[ \t;\xa0]+D\b.*$", re.MULTILINE)
 _DEGREES = re.compile(r"Lage *: *(\d+)\D+(\d+)\D+(\d+)\D+(\d+)")
 _METRES = re.compile(r"Rechtswert\s*:\s*(\d{7})\D+Hochwert\s*:\s*(\d{7})")
 
@@ -21,7 +21,7 @@ def is_try(text: str) -> bool:
 def read_try(text: str, path: Path, warnings: list[str]) -> Station:
     """Hours run from 1 to 24 in CET and name the hour's end. The editions order their columns differently."""
     place = Place(str(path), line_word="row")
-    lines = text.replace(";", " ").split("\n")
+    lines = text.replace(";", " ").replace("\xa0", " ").split("\n")
     top = next(number for number, line in enumerate(lines, 1) if _HEADER.match(line))
     names = lines[top - 1].split()
     body = {number: cells for number, line in enumerate(lines[top:], top + 1) if (cells := line.split())}

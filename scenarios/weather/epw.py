@@ -8,7 +8,7 @@ import numpy as np
 
 from scenarios.files.rows import split_rows
 from scenarios.weather.station import Site, Station, station
-from scenarios.weather.tidy import as_csv, numeric_rows
+from scenarios.weather.tidy import as_csv, as_text
 
 _FIELDS = 35
 _USED = {"month": 1, "day": 2, "hour": 3, "temperature": 6, "global irradiance": 13, "diffuse irradiance": 15}
@@ -27,8 +27,14 @@ def read_epw(text: str, path: Path, warnings: list[str]) -> Station:
     rows = split_rows(text, path, lambda row: str(row[0]).upper() == "LOCATION")
     top = next((i for i, row in enumerate(rows.cells) if str(row[0]).upper() == "DATA PERIODS"), 7)
     data = rows.only(range(top + 1, len(rows.cells)))
-    # The year is replaced by a leap year, because a typical year takes each month from another one.
-    body = [["2020", *row[1:]] for row in numeric_rows(data, _USED, _FIELDS)]
+    if not data.cells:
+        raise rows.file.error("the EPW file has no rows of data. Download it again.")
+    columns = [["0"] * len(data.cells)] * _FIELDS
+    # One leap year for all rows, because a typical year takes each month from another one.
+    columns[0] = ["2020"] * len(data.cells)
+    for name, column in _USED.items():
+        columns[column] = as_text(data, column, name)
+    body = list(zip(*columns, strict=True))
     location = [str(cell).replace(",", ".") for cell in rows.cells[0][:10]]
     try:
         frame, header = iotools.read_epw(io.StringIO(as_csv([location, *[["-"]] * 7, *body])))

@@ -5,9 +5,10 @@ import re
 from pathlib import Path
 
 from scenarios.calendar_year import HOURS
-from scenarios.files.rows import Row, split_rows
+from scenarios.files.rows import split_rows
+from scenarios.files.workbook import Row
 from scenarios.weather.station import Site, Station, station
-from scenarios.weather.tidy import as_csv, numeric_rows
+from scenarios.weather.tidy import as_csv, as_text
 
 _USED = ("T2m", "G(h)", "Gd(h)")
 _STAMP = re.compile(r"\d{8}:\d{4}")
@@ -18,7 +19,7 @@ def is_pvgis(text: str) -> bool:
 
 
 def _is_header(row: Row) -> bool:
-    return str(row[0]).strip().lower() == "time(utc)"
+    return "time(utc)" in (str(cell).strip().lower() for cell in row)
 
 
 def read_pvgis(text: str, path: Path, warnings: list[str]) -> Station:
@@ -27,23 +28,26 @@ def read_pvgis(text: str, path: Path, warnings: list[str]) -> Station:
 
     rows = split_rows(text, path, _is_header)
     top = next((i for i, row in enumerate(rows.cells) if _is_header(row)), 0)
-    names = [str(cell).strip() for cell in rows.cells[top] if str(cell).strip()]
-    data = rows.only([i for i, row in enumerate(rows.cells) if _STAMP.fullmatch(str(row[0]).strip())])
-    if len(data.cells) != HOURS or not set(_USED) <= set(names):
+    names = [str(cell).strip().lower() for cell in rows.cells[top]]
+    if lacking := [name for name in ("time(UTC)", *_USED) if name.lower() not in names]:
+        raise rows.place(top).error(f"the PVGIS year has no column {lacking[0]}. Download it again.")
+    stamps = [str(cell).strip() for cell in rows.column(names.index("time(utc)"))]
+    stamped = [i for i, stamp in enumerate(stamps) if _STAMP.fullmatch(stamp)]
+    if len(stamped) != HOURS:
         raise rows.file.error(
-            f"a PVGIS year has {HOURS:,} rows with {', '.join(_USED)}, but this file has "
-            f"{len(data.cells):,} rows with {', '.join(names[1:12])}. Download it again."
+            f"a PVGIS year has {HOURS:,} rows with stamps like 20180101:0000, but this file has "
+            f"{len(stamped):,}. Download it again."
         )
-    body = numeric_rows(data, {name: names.index(name) for name in _USED}, len(names))
-    for row, original in zip(body, data.cells, strict=True):
-        row[0] = str(original[0]).strip()
+    data = rows.only(stamped)
+    columns = [as_text(data, names.index(name.lower()), name) for name in _USED]
+    body = list(zip((stamps[i] for i in stamped), *columns, strict=True))
     lines = (".".join(str(cell) for cell in row if str(cell).strip()) for row in rows.cells[:top])
     facts = [
         [line.replace(",", ".")] for line in lines if re.match("Latitude|Longitude|Elevation|Irrad", line)
     ]
     months = [["month", "year"], *[["1", "2018"]] * 12]
     try:
-        clean = as_csv([*facts, *months, ["time(UTC)", *names[1:]], *body])
+        clean = as_csv([*facts, *months, ["time(UTC)", *_USED], *body])
         frame, header = iotools.read_pvgis_tmy(io.BytesIO(clean.encode()), pvgis_format="csv")
     except (ValueError, IndexError):
         raise rows.file.error("the PVGIS header or a time stamp is damaged. Download it again.") from None

@@ -49,7 +49,7 @@ class Sky:
 
         start = pd.Timestamp(PLAIN_YEAR, 1, 1, tz="UTC") + pd.Timedelta(hours=0.5 + lag_h - site.utc_offset_h)
         times = pd.date_range(start, periods=HOURS, freq="h")
-        sun = solarposition.ephemeris(times, site.latitude_deg, site.longitude_deg)
+        sun = solarposition.get_solarposition(times, site.latitude_deg, site.longitude_deg)
         self.zenith_deg, self.azimuth_deg = sun["zenith"].to_numpy(), sun["azimuth"].to_numpy()
         day = np.repeat(np.arange(1, DAYS + 1), HOURS_PER_DAY)
         self.extraterrestrial_w_m2 = irradiance.get_extra_radiation(day)
