@@ -7,6 +7,7 @@ from msgspec import Meta, field
 from agents.parameters import GasTariff, NonNegative, Positive, Record
 
 FORMAT_VERSION = 1
+_GAS = GasTariff()
 
 DeviceName = Literal["boiler", "chp", "heater", "heat_pump", "pv", "solar_thermal", "tank", "battery"]
 Price = Annotated[float, Meta(ge=-1e4, le=1e4)]
@@ -42,9 +43,13 @@ class WeatherKeys(Record, frozen=True, kw_only=True):
     azimuth_deg: Azimuth | None = None
 
 
-class TariffKeys(GasTariff, frozen=True, kw_only=True):
+class TariffKeys(Record, frozen=True, kw_only=True):
     import_eur_kwh: Price | list[Price] | str | PriceFile = 0.2660
     export_eur_kwh: Price | list[Price] | str | PriceFile = 0.1231
+    gas_boiler_eur_kwh: NonNegative = _GAS.gas_boiler_eur_kwh
+    gas_chp_eur_kwh: NonNegative = _GAS.gas_chp_eur_kwh
+    gas_meter_eur_a: NonNegative = _GAS.gas_meter_eur_a
+    chp_subsidy_eur_kwh: NonNegative = _GAS.chp_subsidy_eur_kwh
 
 
 class EmissionKeys(Record, frozen=True, kw_only=True):

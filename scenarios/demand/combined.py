@@ -41,39 +41,38 @@ def year_demand(
             "Give apartments and residents, annual_electricity_kwh, a profile or an electricity file."
         )
     parts = {name: generator.calendar.by_weekday(series) for name, series in measured.items()}
+    drawn = _generate_rest(keys, set(parts), generator)
     sources = {name: series.source for name, series in measured.items()}
-    needed = ["electricity"] if "heat" in parts else ["electricity", "space_heat", "hot_water"]
-    if lacking := [name for name in needed if name not in parts]:
-        drawn = {"space_heat": generator.space_heat(keys)}
-        if lacking != ["space_heat"]:
-            drawn["electricity"], drawn["hot_water"] = generator.electricity_and_hot_water(keys)
-            # A building without a design heat load has no heating system to warm its water.
-            drawn["hot_water"] *= keys.design_heat_load_kw > 0
-        parts |= {name: drawn[name] for name in lacking}
-        sources |= dict.fromkeys(
-            lacking, "generated (apartments: {}, residents: {})".format(*occupants(keys))
-        )
-
-    electricity_kw = _scaled(
-        parts["electricity"], keys.annual_electricity_kwh, "annual_electricity_kwh", place
-    )
-    if "heat" in parts:
-        heat_kw = parts["heat"]
-    elif (
-        "space_heat" in lacking
-        and (keys.annual_heat_kwh or 0) > 1.5 * parts["hot_water"].sum()
-        and parts["space_heat"].any()
-    ):
-        # A bill says more about the envelope than about the residents' showers.
-        rest_kwh = (keys.annual_heat_kwh or 0) - parts["hot_water"].sum()
-        heat_kw = _scaled(parts["space_heat"], rest_kwh, "annual_heat_kwh", place) + parts["hot_water"]
-    else:
-        heat_kw = parts["space_heat"] + parts["hot_water"]
-    heat_kw = _scaled(heat_kw, keys.annual_heat_kwh, "annual_heat_kwh", place)
+    sources |= dict.fromkeys(drawn, "generated (apartments: {}, residents: {})".format(*occupants(keys)))
+    parts |= drawn
+    if "space_heat" in drawn and keys.annual_heat_kwh:
+        parts["space_heat"] = _rest_of_bill(parts["space_heat"], parts["hot_water"], keys.annual_heat_kwh)
+    heat_kw = parts["heat"] if "heat" in parts else parts["space_heat"] + parts["hot_water"]
     bills = [key for key in ("annual_electricity_kwh", "annual_heat_kwh") if getattr(keys, key) is not None]
     return Demand(
-        electricity_kw, heat_kw, _described(sources) + f"; scaled to {' and '.join(bills)}" * bool(bills)
+        _scaled(parts["electricity"], keys.annual_electricity_kwh, "annual_electricity_kwh", place),
+        _scaled(heat_kw, keys.annual_heat_kwh, "annual_heat_kwh", place),
+        _described(sources) + (f"; scaled to {' and '.join(bills)}" if bills else ""),
     )
+
+
+def _generate_rest(keys: BuildingKeys, measured: set[str], generator: DemandGenerator) -> dict[str, Array]:
+    covered = measured | {"space_heat", "hot_water"} if "heat" in measured else measured
+    drawn = {}
+    if not covered >= {"electricity", "hot_water"}:
+        drawn["electricity"], drawn["hot_water"] = generator.electricity_and_hot_water(keys)
+        # A building without a design heat load has no heating system to warm its water.
+        drawn["hot_water"] *= keys.design_heat_load_kw > 0
+    drawn["space_heat"] = generator.space_heat(keys)
+    return {name: power_kw for name, power_kw in drawn.items() if name not in covered}
+
+
+def _rest_of_bill(space_heat_kw: Array, hot_water_kw: Array, annual_kwh: float) -> Array:
+    """A bill says more about the envelope than about the showers, unless it hardly covers those."""
+    rest_kwh = annual_kwh - float(hot_water_kw.sum())
+    if rest_kwh < annual_kwh / 3 or space_heat_kw.sum() < 1e-9:
+        return space_heat_kw
+    return space_heat_kw * (rest_kwh / float(space_heat_kw.sum()))
 
 
 def _scaled(power_kw: Array, annual_kwh: float | None, key: str, place: Place) -> Array:

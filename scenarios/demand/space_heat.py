@@ -46,4 +46,5 @@ def space_heat_per_kw(habits: Habits, temperature_c: Array, irradiance_w_m2: Arr
         heat_k = min(max(loss_k + (wanted_c - room_c) * habits.time_constant_h / _REHEAT_HOURS, 0), full_k)
         room_c += (heat_k - loss_k) / habits.time_constant_h
         heating_k.append(heat_k)
-    return np.array(heating_k[_WARM_UP_HOURS:], dtype=float) / full_k
+    per_kw: Array = np.array(heating_k[_WARM_UP_HOURS:]) / full_k
+    return per_kw

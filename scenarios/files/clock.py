@@ -40,7 +40,9 @@ def zone_named(name: str) -> dt.tzinfo | None:
         return None
 
 
-def read_timeline(table: Table, zone: dt.tzinfo, convention: str | None) -> Timeline | None:
+def read_timeline(
+    table: Table, zone: dt.tzinfo, convention: str | None, warnings: list[str]
+) -> Timeline | None:
     """None for a table without dates."""
     found = _stamps(table)
     if found is None:
@@ -50,11 +52,19 @@ def read_timeline(table: Table, zone: dt.tzinfo, convention: str | None) -> Time
     if offsets is None and re.search(r"\b(utc|gmt)\b", " ".join(words(header))):
         stated = re.search(r"(?:utc|gmt) ?([-+]\d\d?)", header.lower())
         offsets = np.full_like(stamps.minutes, int(stated[1]) * 60 if stated else 0)
-    step = _step(stamps.minutes, table)
-    ends = (convention or _convention(stamps.minutes, step, header)) == "end"
+    written = _with_closing_midnights(stamps.minutes)
+    step = _step(written, table)
+    ends = (convention or _convention(written, step, header)) == "end"
     notes = ["stamps mark the end of a step"] if ends else []
-    minutes = stamps.minutes
+    minutes = written
     if offsets is not None:
+        if offsets.min() not in (0, standard_offset_minutes(zone)):
+            warnings.append(
+                table.rows.file.note(
+                    f"its stamps are in UTC{offsets.min() / 60:+g}, but the scenario's clock is "
+                    f"UTC{standard_offset_minutes(zone) / 60:+g}. If they are local time, set time_zone."
+                )
+            )
         minutes = minutes - offsets + standard_offset_minutes(zone)
         notes.append("moved to standard time")
     else:
@@ -65,7 +75,7 @@ def read_timeline(table: Table, zone: dt.tzinfo, convention: str | None) -> Time
             minutes,
         )
         minutes = min(candidates, key=lambda candidate: _flaws(candidate, step))
-        if (minutes != stamps.minutes).any():
+        if (minutes != written).any():
             notes.append("summer time moved to standard time")
     return Timeline(_on_grid(minutes, step, table) - step * ends, step, notes)
 
@@ -91,6 +101,14 @@ def _stamps(table: Table) -> tuple[Stamps, str] | None:
     return None
 
 
+def _with_closing_midnights(minutes: Minutes) -> Minutes:
+    """Some meters close a day with 00:00 under that day's own date, where they mean 24:00."""
+    back = -np.diff(minutes, prepend=minutes[0])
+    closing = (minutes % MINUTES_PER_DAY == 0) & (back >= MINUTES_PER_DAY - 60) & (back < MINUTES_PER_DAY)
+    result: Minutes = minutes + MINUTES_PER_DAY * closing
+    return result
+
+
 def _opening(table: Table, kind: str) -> int:
     """Of a `from` and a `to` column, the former."""
     columns = [i for i, other in enumerate(table.kinds) if other == kind]
@@ -102,6 +120,8 @@ def _refuse_hidden_dates(table: Table, month: int | None) -> None:
     first = table.rows.cells[0]
     for column, kind in enumerate(table.kinds[: len(first)]):
         unread = kind == "text" and re.search(r"\d:\d\d|\d[-./]\d+[-./]", str(first[column]))
+        if re.match(r"\s*0?1[-./]0?1\b", str(first[column])):
+            continue
         if unread or (column == month and str(first[column]).strip() not in ("1", "01", "1.0")):
             raise table.rows.place(0).error(
                 f"cannot tell the date from {table.label(column)}. Write the stamps as 2025-01-31 13:00."

@@ -45,7 +45,7 @@ UNITS = dict.fromkeys(("electricity", "heat", "space_heat", "hot_water"), POWER)
 # The first match decides, so an "electricity price" is a price and "heat pump electricity" is not heat.
 _QUANTITIES = {
     "price": r"price|preis|tarif|\beur\b|\bct\b",
-    "temperature": r"temp|\bt ?(air|amb|out|2 m)|^t$",
+    "temperature": r"(?<!zeits)temp|\bt ?(air|amb|out|2 m)|^t$",
     "irradiance": r"irrad|radiation|strahlung|\b(ghi|dhi|dni|poa)\b|\bk?wh? ?m ?2|^g [hi]$",
     "generation": r"\bpv\b|export|feed|einspeis|erzeug|generation|yield|blind|reactive",
     "hot_water": r"hot ?water|warm ?wasser|\b(dhw|tww|ww)\b",

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from scenarios.files.headers import is_unit
 from scenarios.files.text import decode, read_bytes
 from scenarios.files.workbook import Cell, HeaderTest, Row, worksheet
 from scenarios.limits import MAX_CELLS, MAX_ROWS
@@ -110,7 +111,8 @@ def _commas_are_decimal(lines: list[str]) -> bool:
     first = lines.index(values[0])
     counted = len({line.split(",")[0] for line in values}) == len(values) and "," in values[0]
     ragged = any("," not in line for line in values)
-    two_names = first > 0 and len(_cells(lines[first - 1], ",")) == 2 and ", " not in lines[first - 1]
+    header = _cells(lines[first - 1], ",") if first else []
+    two_names = len(header) == 2 and not is_unit(header[1])
     return ragged or not (two_names or (counted and values[0].split(",")[0] in ("0", "1")))
 
 

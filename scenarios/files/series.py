@@ -9,8 +9,9 @@ import numpy as np
 
 from protocol.rules import Array
 from scenarios.files.clock import Timeline, read_timeline
+from scenarios.files.columns import choose_column, stated_unit, unit_names
 from scenarios.files.gaps import filled
-from scenarios.files.headers import POWER, UNITS, Unit, foreign_unit, quantity_of, unit_in, unit_named
+from scenarios.files.headers import POWER, UNITS, Unit
 from scenarios.files.numbers import column_values
 from scenarios.files.ranges import (
     check_range,
@@ -23,7 +24,6 @@ from scenarios.files.rows import read_rows
 from scenarios.files.table import Table, find_table
 from scenarios.files.text import beside
 from scenarios.files.year import Layout, by_order, by_stamps
-from scenarios.place import quoted
 from scenarios.schema import SeriesFile
 
 
@@ -51,7 +51,7 @@ class SeriesReader:
         return find_table(read_rows(beside(self.folder, file), sheet, self.warnings))
 
     def _read_timeline(self, file: str, sheet: str | None, stamps: str | None) -> Timeline | None:
-        return read_timeline(self._table(file, sheet), self.zone, stamps)
+        return read_timeline(self._table(file, sheet), self.zone, stamps, self.warnings)
 
     def table(self, key: SeriesFile) -> Table:
         return self._table(key.file, key.sheet)
@@ -62,7 +62,7 @@ class SeriesReader:
         label, place = table.label(column), table.rows.file
         raw = column_values(table.rows, column, label)
         raw = raw if quantity == "price" else without_missing_codes(raw)
-        stated = _stated_unit(table, column, key, quantity)
+        stated = stated_unit(table, column, key, quantity)
         unit = stated or UNITS[quantity][0]
         if UNITS[quantity] is POWER:
             refuse_meter_readings(raw, label, table.rows)
@@ -90,81 +90,20 @@ class SeriesReader:
     def _layout(
         self, key: SeriesFile, table: Table, raw: Array, unit: Unit, quantity: str
     ) -> tuple[Layout, list[str]]:
-        if quantity == "price" and len(raw) in ((24,) if self.typical_days else (24, 48, 96)):
-            return by_order(table, raw, (1,)), []
-        if self.typical_days:
-            return by_order(table, raw, (self.typical_days,)), []
-        timeline = self._timeline(key.file, key.sheet, key.stamps)
+        if quantity == "price" and len(raw) == 24:
+            return by_order(table, raw, 1), []
+        timeline = None if self.typical_days else self._timeline(key.file, key.sheet, key.stamps)
         if timeline is None:
-            return by_order(table, raw, (365, 366)), []
+            return by_order(table, raw, self.typical_days), []
         layout = by_stamps(table, timeline, raw, unit.per_step, self.warnings)
         return layout, [f"from {layout.first_day or '1 January'}", *timeline.notes]
 
     def _assume_unit(self, table: Table, label: str, quantity: str, per_hour: int) -> None:
         units = UNITS[quantity]
-        remedy = f"Add the unit to the header, or set the key unit: {_names(units)}."
+        remedy = f"Add the unit to the header, or set the key unit: {unit_names(units)}."
         if quantity == "price" or (units is POWER and per_hour > 1):
             raise table.rows.file.error(f"{label} states no unit, and several would fit. {remedy}")
         if units is POWER:
             self.warnings.append(
                 table.rows.file.note(f"{label} states no unit, so it is read as kW. {remedy}")
             )
-
-
-def choose_column(table: Table, key: SeriesFile, quantity: str) -> int:
-    if key.column is not None:
-        return table.find(key.column)
-    found = table.holding(quantity)
-    fitting = (None, quantity, "heat" if quantity in ("space_heat", "hot_water") else None)
-    if not found and len(table.value_columns) == 1:
-        found = [i for i in table.value_columns if quantity_of(table.headers[i]) in fitting]
-    if len(found) != 1:
-        listed = ", ".join(
-            table.label(i).removeprefix("column ") for i in (found or table.value_columns)[:20]
-        )
-        raise table.rows.file.error(
-            f"cannot tell which column holds the {quantity.replace('_', ' ')}; there are {listed or 'none'}. "
-            f"Call it {example_header(quantity)} in a header row, or name it with the key column."
-        )
-    return found[0]
-
-
-def example_header(quantity: str) -> str:
-    suffixes = {"price": "eur_kwh", "temperature": "c", "irradiance": "w_m2"}
-    return f"{quantity}_{suffixes.get(quantity, 'kw')}"
-
-
-def _stated_unit(table: Table, column: int, key: SeriesFile, quantity: str) -> Unit | None:
-    units, place, label = UNITS[quantity], table.rows.file, table.label(column)
-    in_file = unit_in(table.headers[column], units) or _unit_beside(table, column, units)
-    if key.unit is None:
-        if in_file is None and (foreign := foreign_unit(table.headers[column])):
-            raise place.error(f"{label} is in {foreign}. Convert it to one of {_names(units)}.")
-        return in_file
-    given = unit_named(key.unit, units)
-    if given is None:
-        raise place.error(f"the scenario gives it the unit {quoted(key.unit)}. Choose from: {_names(units)}.")
-    if in_file and in_file[1:] != given[1:]:
-        raise place.error(
-            f"{label} is in {in_file.name}, but the scenario gives it the unit {given.name}. "
-            "Correct the header, or the key unit."
-        )
-    return given
-
-
-def _unit_beside(table: Table, column: int, units: tuple[Unit, ...]) -> Unit | None:
-    """Some meter exports repeat the unit in a column of its own."""
-    if len(table.value_columns) > 1 and table.kinds[column + 1 : column + 2] != ["text"]:
-        return None
-    texts = [i for i, kind in enumerate(table.kinds) if kind == "text"]
-    for text in sorted(texts, key=lambda i: i != column + 1):
-        found = {unit_named(str(cell), units) for cell in set(table.rows.column(text)) if cell != ""}
-        if None not in found:
-            if len(found) > 1:
-                raise table.rows.file.error(f"{table.label(text)} holds several units. Use one throughout.")
-            return found.pop()
-    return None
-
-
-def _names(units: tuple[Unit, ...]) -> str:
-    return ", ".join(unit.name for unit in units)

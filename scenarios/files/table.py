@@ -31,6 +31,7 @@ class Table:
     """For each column: date, time, number, text or empty."""
     first_number: int
     """The number of the row below the header, even if that row is empty."""
+    titles: list[str]
 
     def label(self, column: int) -> str:
         return f"column {quoted(self.headers[column]) if self.headers[column] else column + 1}"
@@ -96,7 +97,8 @@ def find_table(rows: Rows) -> Table:
     data = rows.only(body)
     headers = _headers(rows.cells[:start], len(kinds))
     _check_widths(data, len(kinds), header)
-    return Table(data, headers, kinds, rows.numbers[start - 1] + 1 if start else 1)
+    titles = [" ".join(map(str, row)) for row in rows.cells[: max(start - 1, 0)][:_TITLE_ROWS]]
+    return Table(data, headers, kinds, rows.numbers[start - 1] + 1 if start else 1, titles)
 
 
 def _kind(cell: Cell) -> str:
@@ -114,7 +116,10 @@ def _column_kinds(rows: Rows) -> list[str]:
     for column in range(width):
         seen = Counter(_kind(row[column]) for row in sample if column < len(row))
         del seen["empty"]
-        kinds.append(seen.most_common(1)[0][0] if seen else "empty")
+        kind = seen.most_common(1)[0][0] if seen else "empty"
+        # A meter's number or the day of the export may look like a date, but it never changes.
+        constant = len(sample) > 5 and len({row[column] for row in sample if column < len(row)}) == 1
+        kinds.append("text" if kind == "date" and constant else kind)
     return kinds
 
 

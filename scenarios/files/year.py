@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from protocol.rules import Array
+from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.files.clock import Timeline
 from scenarios.files.stamps import MINUTES_PER_DAY, Minutes, day_of, midnight, shown
 from scenarios.files.table import Table
 
 _UNDATED_YEAR = 2018
+_YEAR_STEPS = {days * MINUTES_PER_DAY // step: step for days in (365, 366) for step in (60, 30, 15)}
 
 
 class Layout(NamedTuple):
@@ -23,9 +24,13 @@ class Layout(NamedTuple):
     moment: Callable[[int], str]
 
 
-def by_order(table: Table, values: Array, days: tuple[int, ...]) -> Layout:
-    """A column without stamps. Empty rows in it are gaps only if they make up the right length."""
-    steps = {count * MINUTES_PER_DAY // step: step for count in days for step in (60, 30, 15)}
+def by_order(table: Table, values: Array, days: int | None) -> Layout:
+    """A column without stamps, for so many days or else a year.
+
+    Empty rows in it are gaps only if they make up the right length.
+    """
+    # Typical days are hourly, or else a file with twice the days would pass for half-hours.
+    steps = {days * HOURS_PER_DAY: 60} if days else _YEAR_STEPS
     numbers = np.array(table.rows.numbers)
     if len(values) - 1 in steps and np.isnan(values[0]):
         # A row of dashes below the header.
@@ -33,16 +38,14 @@ def by_order(table: Table, values: Array, days: tuple[int, ...]) -> Layout:
     if len(values) not in steps:
         firsts = (first for first in (numbers[0], table.first_number) if numbers[-1] - first + 1 in steps)
         if (first := next(firsts, None)) is None:
-            hourly = " or ".join(f"{24 * count:,}" for count in days)
-            span = "a year" if days[0] >= 365 else f"{days[0]} day weights"
+            needed = (
+                f"{days} day weights take {days * HOURS_PER_DAY:,}. Correct the file or day_weights."
+                if days
+                else "a year takes 8,760 or 8,784, or 2 or 4 times as many in steps of 30 or 15 minutes. "
+                "Complete the file or add time stamps; for typical days, set day_weights."
+            )
             raise table.rows.file.error(
-                f"there are {len(values):,} rows of values (rows {numbers[0]} to {numbers[-1]}), but it "
-                f"takes {hourly} for {span}, or 2 or 4 times as many in steps of 30 or 15 minutes. "
-                + (
-                    "Complete the file or add time stamps; for typical days, set day_weights."
-                    if days[0] >= 365
-                    else "Correct the file or day_weights."
-                )
+                f"there are {len(values):,} rows of values (rows {numbers[0]} to {numbers[-1]}), but {needed}"
             )
         spread = np.full(numbers[-1] - first + 1, np.nan)
         spread[numbers - first] = values

@@ -2,8 +2,9 @@
 
 import re
 
+from scenarios.files.columns import choose_column
 from scenarios.files.headers import words
-from scenarios.files.series import Series, SeriesReader, choose_column, series_file
+from scenarios.files.series import Series, SeriesReader, series_file
 from scenarios.files.table import Table
 from scenarios.place import Place
 from scenarios.schema import SeriesFile, WeatherKeys

@@ -59,6 +59,19 @@ SAVED = {
     ),
     "tabs and a unit row": lambda: "time\telectricity\n\t[W]\n" + lines(ISO, WATTS, delimiter="\t"),
     "unit column": lambda: "time,value,unit,status\n" + lines(ISO, WATTS, ["Wh"] * 8760, ["ok"] * 8760),
+    "a status column of W": lambda: "Zeit;Wert;Status\n" + lines(ISO, COMMAS, ["W"] * 8760, delimiter=";"),
+    "unit in a title": lambda: "Einheit: W\nZeit;Wert\n" + lines(ISO, WATTS, delimiter=";"),
+    "meter number and feed-in": lambda: (
+        "meter,time,Verbrauch (Wh),Einspeisung (Wh)\n" + lines([1234567890] * 8760, ISO, WATTS, [0] * 8760)
+    ),
+    "two whole numbers": lambda: "heat [W], electricity [W]\n" + lines(WATTS * 2, WATTS),
+    "days that close with 00:00": lambda: (
+        "date,time,kW\n"
+        + lines([t[:10] for t in ISO], stamps("2023-01-01 01:00", 8760, layout="%H:%M"), POWER_KW)
+    ),
+    "dates without a year": lambda: (
+        "time,kW\n" + lines(stamps("2023-01-01", 8760, layout="%d.%m. %H:%M"), POWER_KW)
+    ),
     "newest first": lambda: "time,kW\n" + lines(ISO[::-1], POWER_KW[::-1]),
     "American": lambda: "time,kW\n" + lines(stamps("2023-01-01", 8760, layout="%m/%d/%y %I:%M %p"), POWER_KW),
     "month names": lambda: "time,kW\n" + lines(stamps("2023-01-01", 8760, layout="%d-%b-%Y %H:%M"), POWER_KW),
@@ -195,6 +208,12 @@ def test_the_scenario_may_supply_a_unit_but_not_contradict_one(tmp_path):
     write_table(tmp_path / "meter.csv", "kW", WATTS)
     with pytest.raises(InputError, match="is in kW, but"):
         read(tmp_path, unit="W")
+
+
+def test_twice_the_typical_days_do_not_pass_for_half_hours(tmp_path):
+    path = day_scenario(tmp_path)
+    write_table(tmp_path / "a.csv", "electricity_kw,heat_kw", [0.5] * 48, [2] * 48)
+    assert "there are 48 rows" in refusal(path)
 
 
 def test_an_oversized_file_is_refused_unread(tmp_path):
