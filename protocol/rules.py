@@ -38,6 +38,12 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     def hours(self) -> int:
         return self.days * HOURS_PER_DAY
 
+    @property
+    def limits_kw(self) -> tuple[float, float]:
+        """The lowest and the highest net load that the transformer allows."""
+        lowest = -np.inf if self.export_limit_kw is None else -self.export_limit_kw
+        return lowest, np.inf if self.import_limit_kw is None else self.import_limit_kw
+
     @cached_property
     def hour_weights(self) -> Array:
         """kWh a year for each kW in an hour."""

@@ -1,0 +1,57 @@
+"""Answers as vectors of numbers, so that they can be checked, added and masked alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from protocol import messages as m
+from protocol.errors import ProtocolError
+from protocol.rules import Array, Rules
+
+
+def blank(request: m.Request, rules: Rules) -> m.Answer:
+    """An answer of the right type and lengths, all zero."""
+    seq, hourly = request.seq, [0.0] * rules.hours
+    match request:
+        case m.Reschedule():
+            return m.Change(seq=seq, daily_cost_eur=[0.0] * rules.days, net_kw=hourly)
+        case m.Alone() | m.Finish():
+            imports = tuple(hourly) if isinstance(request, m.Alone) else ()
+            return m.Totals(seq=seq, own_cost_eur=0.0, gas_kwh=0.0, net_kw=hourly, import_kw=imports)
+        case m.Tally() | m.Settle():
+            return m.Account(seq=seq, bill_cents=0.0)
+    revalued = (0.0,) * len(request.revalue) if isinstance(request, m.Price) else ()
+    return m.Proposal(seq=seq, own_cost_eur=0.0, net_kw=hourly, revalued_eur=revalued)
+
+
+def _fields(answer: m.Answer) -> dict[str, Any]:
+    return {name: getattr(answer, name) for name in answer.__struct_fields__ if name != "seq"}
+
+
+def check(answer: m.Answer, expected: m.Answer) -> None:
+    if type(answer) is not type(expected):
+        raise ProtocolError("wrong-type", f"expected a {type(expected).__name__.lower()}")
+    for name, value in _fields(expected).items():
+        if isinstance(value, list | tuple) and len(getattr(answer, name)) != len(value):
+            raise ProtocolError("wrong-length", f"{name} needs {len(value)} values")
+
+
+def to_vector(answer: m.Answer) -> Array:
+    return np.concatenate([np.array(value, dtype=float, ndmin=1) for value in _fields(answer).values()])
+
+
+def from_vector(vector: Array, shape: m.Answer) -> m.Answer:
+    numbers, fields, start = vector.tolist(), {}, 0
+    for name, value in _fields(shape).items():
+        series = isinstance(value, list | tuple)
+        stop = start + (len(value) if series else 1)
+        fields[name] = type(value)(numbers[start:stop]) if series else numbers[start]
+        start = stop
+    return type(shape)(seq=shape.seq, **fields)
+
+
+def total(answers: Sequence[m.Answer]) -> m.Answer:
+    if len(answers) == 1:
+        return answers[0]
+    return from_vector(np.sum([to_vector(answer) for answer in answers], axis=0), answers[0])

@@ -1,0 +1,60 @@
+"""Reading and writing the versioned files that enrol a building or a coordinator in a market."""
+
+import os
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+import yaml
+
+from protocol.errors import InputError
+
+FORMAT_VERSION = 1
+MAX_BYTES = 64 * 2**20
+Content = TypeVar("Content")
+
+
+def write_whole(path: Path, content: bytes, private: bool = False) -> None:
+    """The file appears complete or not at all. A private one is never readable by others."""
+    path.parent.mkdir(parents=True, exist_ok=True, mode=0o700 if private else 0o777)
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with os.fdopen(
+            os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600 if private else 0o666), "wb"
+        ) as file:
+            file.write(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_record(path: Path, record: msgspec.Struct, private: bool = False) -> None:
+    """JSON, which is many times faster, for a `.json` path; YAML otherwise."""
+    fields = {"format_version": FORMAT_VERSION, **msgspec.to_builtins(record)}
+    if path.suffix == ".json":
+        write_whole(path, msgspec.json.encode(fields), private)
+        return
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    text = yaml.dump(
+        fields, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110
+    )
+    write_whole(path, text.encode(), private)
+
+
+def read_record(path: Path, kind: type[Content], origin: str) -> Content:
+    """`origin` tells the user where such a file comes from."""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path} is larger than {MAX_BYTES >> 20} MiB. {origin}")
+        fields: Any = (msgspec.json if path.suffix == ".json" else msgspec.yaml).decode(path.read_bytes())
+        version = fields.pop("format_version", None) if isinstance(fields, dict) else FORMAT_VERSION
+        if version != FORMAT_VERSION:
+            remedy = "Upgrade kiezgrid." if isinstance(version, int) else origin
+            raise InputError(
+                f"{path}: format_version is {version}, but this release reads {FORMAT_VERSION}. {remedy}"
+            )
+        return msgspec.convert(fields, kind)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. {origin}") from None
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise InputError(f"{path}: {error}. {origin}") from None

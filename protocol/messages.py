@@ -1,0 +1,229 @@
+"""Every message of the protocol. docs/protocol.md describes them for other languages."""
+
+from typing import Annotated, Literal, TypeAlias
+
+from msgspec import Meta, Struct
+
+from protocol.rules import Rules
+
+VERSION = 1
+NO_OPTION_EUR = 1e10
+"""As a proposal's cost and bound: `avoid` has ruled out everything."""
+
+Number = Annotated[float, Meta(ge=-1e12, le=1e12)]
+Share = Annotated[float, Meta(ge=0, le=1)]
+Seq = Annotated[int, Meta(ge=1, le=2**31)]
+Cents = Annotated[int, Meta(ge=-(10**14), le=10**14)]
+Effort = Annotated[int, Meta(ge=0, le=8)]
+Text = Annotated[str, Meta(max_length=2000)]
+
+
+class Part(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """A piece of a message."""
+
+
+class Message(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, tag_field="type", tag=str.lower):
+    """One JSON object in one WebSocket frame."""
+
+
+# Joining and leaving
+
+
+class Hello(Message, frozen=True, kw_only=True):
+    version: int
+    building: Text
+    secret: Text
+
+
+class Welcome(Message, frozen=True, kw_only=True):
+    version: int
+    run: Annotated[str, Meta(pattern=r"^[0-9a-f]{32}\Z")]
+    """Stays the same when a run is resumed."""
+    rules: Rules
+    privacy: Literal["open", "secure"]
+
+
+class SignedKey(Part, frozen=True, kw_only=True):
+    building: Text
+    key: Annotated[bytes, Meta(min_length=32, max_length=32)]
+    signature: Annotated[bytes, Meta(min_length=64, max_length=64)]
+
+
+class Ready(Message, frozen=True, kw_only=True):
+    key: SignedKey | None = None
+
+
+class Keys(Message, frozen=True, kw_only=True):
+    keys: list[SignedKey]
+
+
+class Refusal(Message, frozen=True, kw_only=True):
+    code: Text
+    reason: Text
+
+
+class Stop(Message, frozen=True, kw_only=True):
+    success: bool
+    reason: Text = ""
+
+
+# Requests. Each gets one answer, which later requests can name by its `seq`.
+
+
+class Blend(Part, frozen=True, kw_only=True):
+    """A plan made of earlier answers: `weights[i][d]` is the share of `answers[i]` on day d."""
+
+    answers: Annotated[list[Seq], Meta(min_length=1)]
+    weights: list[list[Share]]
+
+
+class Signal(Part, frozen=True, kw_only=True):
+    """What a change of net load costs the neighbourhood; see `protocol.curve`."""
+
+    price_eur_kwh: list[Number]
+    total_kw: list[Number]
+    softness: Share
+    movers: Annotated[float, Meta(ge=1, le=1e6)]
+
+
+class Asking(Message, frozen=True, kw_only=True):
+    seq: Seq
+
+
+class Price(Asking, frozen=True, kw_only=True):
+    """Propose the best plan at this price, with the on/off rules relaxed."""
+
+    price_eur_kwh: list[Number]
+    like: Seq | None = None
+    """Keep to the devices of that answer."""
+    avoid: tuple[Seq, ...] = ()
+    """Do not use the devices of these answers."""
+    appraise: Effort | None = None
+    """Count what each choice of devices loses to the on/off rules, searching this hard."""
+    revalue: tuple[Seq, ...] = ()
+    """Say what these earlier answers lose to them."""
+    tighten: Effort | None = None
+    """Let the bound count whole running hours, searching this hard."""
+
+
+class Design(Asking, frozen=True, kw_only=True):
+    """Turn a plan into an exact one. Sizes may change; with `rethink`, so may the devices."""
+
+    plan: Blend
+    signal: Signal
+    effort: Effort = 0
+    rethink: bool = False
+
+
+class Reschedule(Asking, frozen=True, kw_only=True):
+    """Run an exact plan's devices more cheaply."""
+
+    plan: Blend
+    signal: Signal
+    effort: Effort = 0
+
+
+class Polish(Asking, frozen=True, kw_only=True):
+    """Propose the best sizes and flows at this price, keeping an exact plan's on/off pattern."""
+
+    plan: Blend
+    price_eur_kwh: list[Number]
+
+
+class Solve(Asking, frozen=True, kw_only=True):
+    """The paper's subproblem, (A.35) to (A.37)."""
+
+    price_eur_kwh: list[Number]
+    gap: Share
+    seconds: Annotated[float, Meta(gt=0)] | None = None
+
+
+class Alone(Asking, frozen=True, kw_only=True):
+    """Plan behind the building's own meter, and write that plan."""
+
+    gap: Share
+    effort: Effort = 0
+    literal: bool = False
+    """Solve the complete model in SCIP, as `Solve` does."""
+    seconds: Annotated[float, Meta(gt=0)] | None = None
+
+
+class Recall(Asking, frozen=True, kw_only=True):
+    """Propose the plan of the last `Alone` request."""
+
+
+class Finish(Asking, frozen=True, kw_only=True):
+    """Write this exact plan."""
+
+    plan: Blend
+
+
+class Tally(Asking, frozen=True, kw_only=True):
+    """Compare the written plan's bill at these prices with the cost of going alone."""
+
+    price_eur_kwh: list[Number]
+    grid_share_cents: Cents
+    round_up: bool
+
+
+class Settle(Asking, frozen=True, kw_only=True):
+    """Give up this share of the gain, if there is one, to make up for others' losses."""
+
+    levy: Share
+    rebate_cents: Cents | None = None
+    """Once given, the bill is final and is written."""
+    rebate_extra: Annotated[int, Meta(ge=0)] = 0
+    """So many buildings, from the top of the roster, get one cent more."""
+
+
+# Answers. Apart from `seq`, each field adds up over buildings.
+
+
+class Answering(Message, frozen=True, kw_only=True):
+    seq: Seq
+
+
+class Proposal(Answering, frozen=True, kw_only=True):
+    own_cost_eur: Number
+    net_kw: list[Number]
+    bound_eur: Number = 0.0
+    """No plan within the request's limits has a lower own cost plus payment."""
+    label: Number = 0.0
+    """A random number that stands for the choice of devices and tells nothing else."""
+    surcharge_eur: Number = 0.0
+    revalued_eur: tuple[Number, ...] = ()
+
+
+class Change(Answering, frozen=True, kw_only=True):
+    """Against the plan of a `Reschedule` request."""
+
+    daily_cost_eur: list[Number]
+    net_kw: list[Number]
+
+
+class Totals(Answering, frozen=True, kw_only=True):
+    own_cost_eur: Number
+    gas_kwh: Number
+    net_kw: list[Number]
+    import_kw: tuple[Number, ...] = ()
+    """At the building's own meter; for `Alone` only, like the bound."""
+    bound_eur: Number = 0.0
+
+
+class Account(Answering, frozen=True, kw_only=True):
+    bill_cents: Number
+    gain_cents: Number = 0.0
+    loss_cents: Number = 0.0
+
+
+class Masked(Answering, frozen=True, kw_only=True):
+    """Any answer in secure mode."""
+
+    keys_digest: bytes
+    words: bytes
+
+
+Request: TypeAlias = Price | Design | Reschedule | Polish | Solve | Alone | Recall | Finish | Tally | Settle
+Answer: TypeAlias = Proposal | Change | Totals | Account
+ToAgent: TypeAlias = Welcome | Keys | Refusal | Stop | Request
+ToCoordinator: TypeAlias = Hello | Ready | Refusal | Masked | Answer

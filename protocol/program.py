@@ -1,0 +1,94 @@
+"""A linear or mixed-integer program as arrays, written a whole series of hours at a time.
+
+Building pyscipopt expressions one term at a time takes longer than solving most of our programs.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from protocol.curve import Curve
+from protocol.rules import Array, Rules
+
+Index: TypeAlias = NDArray[np.int64]
+Values: TypeAlias = Array | float
+Term: TypeAlias = tuple[Index | int, Values]
+"""Variables times coefficients, element by element."""
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Minimise cost·x + offset with lower ≤ x ≤ upper and row_lower ≤ A·x ≤ row_upper."""
+
+    lower: Array
+    upper: Array
+    cost: Array
+    integer: NDArray[np.bool_]
+    row_lower: Array
+    row_upper: Array
+    entry_row: Index
+    entry_column: Index
+    entry_value: Array
+    offset: float
+
+
+class Program:
+    def __init__(self) -> None:
+        self.offset = 0.0
+        self.prefix = ""
+        """Put before the names of new variables."""
+        self.columns = 0
+        self.rows = 0
+        self.blocks: list[tuple[str, int]] = []
+        self._columns: list[Array] = []
+        self._sides: list[Array] = []
+        self._entries: list[tuple[Index, Index, Array]] = []
+
+    def variables(
+        self,
+        name: str,
+        count: int,
+        lower: Values = 0.0,
+        upper: Values = np.inf,
+        cost: Values = 0.0,
+        integer: bool = False,
+    ) -> Index:
+        block = np.empty((4, count))
+        block[0], block[1], block[2], block[3] = lower, upper, cost, integer
+        self._columns.append(block)
+        self.blocks.append((self.prefix + name, count))
+        self.columns += count
+        return np.arange(self.columns - count, self.columns)
+
+    def require(
+        self, count: int, terms: Sequence[Term], lower: Values = -np.inf, upper: Values = np.inf
+    ) -> Index:
+        """Add `count` rows: lower ≤ sum of the terms ≤ upper."""
+        rows = np.arange(self.rows, self.rows + count)
+        sides = np.empty((2, count))
+        sides[0], sides[1] = lower, upper
+        self._sides.append(sides)
+        for variables, coefficients in terms:
+            columns, values = np.empty(count, dtype=np.int64), np.empty(count)
+            columns[:], values[:] = variables, coefficients
+            self._entries.append((rows, columns, values))
+        self.rows += count
+        return rows
+
+    def pay(self, rules: Rules, curve: Curve, terms: Sequence[Term], constant_kw: Array) -> Index:
+        """Charge the net load `terms + constant_kw` along the curve; returns the balance rows."""
+        anchor_kw, anchor_eur, segments = curve.segments(rules)
+        self.offset += anchor_eur
+        bought = [(self.variables(f"grid{k}", rules.hours, *each), -1.0) for k, each in enumerate(segments)]
+        return self.require(rules.hours, [*terms, *bought], anchor_kw - constant_kw, anchor_kw - constant_kw)
+
+    def matrix(self) -> Matrix:
+        lower, upper, cost, integer = np.concatenate(self._columns, axis=1)
+        row_lower, row_upper = np.concatenate(self._sides, axis=1)
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        used = values != 0
+        entries = rows[used], columns[used], values[used]
+        return Matrix(lower, upper, cost, integer > 0, row_lower, row_upper, *entries, self.offset)

@@ -1,0 +1,84 @@
+"""Messages to JSON text and back. Whatever is decoded here has the right types, ranges and lengths."""
+
+import ipaddress
+from typing import Any, cast
+
+import msgspec
+import numpy as np
+
+from protocol import messages as m
+from protocol.errors import ProtocolError
+from protocol.rules import Rules
+
+PATH = "/agent"
+SERVER_NAME = "kiezgrid-coordinator"
+"""The name in the coordinator's certificate. Agents trust that one certificate, at whatever address."""
+MAX_TO_AGENT_BYTES = 32 * 2**20
+
+_ENCODER = msgspec.json.Encoder()
+_TO_AGENT = msgspec.json.Decoder(m.ToAgent)
+_TO_COORDINATOR = msgspec.json.Decoder(m.ToCoordinator)
+
+
+class _Versioned(msgspec.Struct):
+    version: int = m.VERSION
+
+
+def encode(message: m.Message) -> str:
+    return _ENCODER.encode(message).decode()
+
+
+def max_answer_bytes(rules: Rules) -> int:
+    """Twice what the longest answer needs."""
+    return 65536 + 128 * rules.hours
+
+
+def _decode(decoder: msgspec.json.Decoder[Any], text: str) -> object:
+    try:
+        try:
+            message = decoder.decode(text)
+            version = getattr(message, "version", m.VERSION)
+        except msgspec.ValidationError:
+            # Another version may have other fields, and its number is the more useful complaint.
+            version = msgspec.json.decode(text, type=_Versioned).version
+            if version == m.VERSION:
+                raise
+    except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
+        raise ProtocolError("malformed", str(error)[:300]) from None
+    if version != m.VERSION:
+        reason = (
+            f"one side speaks protocol {m.VERSION}, the other {str(version)[:20]}. "
+            "Install the same release on both"
+        )
+        raise ProtocolError("version", reason)
+    return message
+
+
+def decode_to_agent(text: str) -> m.ToAgent:
+    return cast(m.ToAgent, _decode(_TO_AGENT, text))
+
+
+def decode_to_coordinator(text: str) -> m.ToCoordinator:
+    return cast(m.ToCoordinator, _decode(_TO_COORDINATOR, text))
+
+
+def check_request(request: m.Request, rules: Rules) -> None:
+    signal: m.Signal | None = getattr(request, "signal", None)
+    series = [signal.price_eur_kwh, signal.total_kw] if signal else []
+    series += [request.price_eur_kwh] if hasattr(request, "price_eur_kwh") else []
+    if any(len(values) != rules.hours for values in series):
+        raise ProtocolError("wrong-length", f"each series needs {rules.hours} values")
+    blend: m.Blend | None = getattr(request, "plan", None)
+    if blend is None:
+        return
+    if len(blend.weights) != len(blend.answers) or any(len(days) != rules.days for days in blend.weights):
+        raise ProtocolError("wrong-length", f"each answer in a plan needs {rules.days} weights")
+    if np.abs(np.sum(blend.weights, axis=0) - 1).max() > 1e-6:
+        raise ProtocolError("malformed", "each day's weights must add up to 1")
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host == "localhost"
