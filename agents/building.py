@@ -5,7 +5,7 @@ from msgspec import field
 from agents.parameters import Devices, Economics, GasTariff, NonNegative, Positive, Record
 
 
-class Building(Record, kw_only=True):
+class Building(Record, frozen=True, kw_only=True):
     """The four series have one value for each hour of the market's rules."""
 
     id: str

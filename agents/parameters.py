@@ -25,7 +25,7 @@ class Record(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """Base of all parameter tables."""
 
 
-class Economics(Record, kw_only=True):
+class Economics(Record, frozen=True, kw_only=True):
     """The factors of VDI 2067: CRF, b_el, b_gas and b_infl."""
 
     capital_recovery_factor: Positive = 0.1295
@@ -34,14 +34,14 @@ class Economics(Record, kw_only=True):
     price_factor_general: Positive = 8.2838
 
 
-class GasTariff(Record, kw_only=True):
+class GasTariff(Record, frozen=True, kw_only=True):
     gas_boiler_eur_kwh: NonNegative = 0.0693
     gas_chp_eur_kwh: NonNegative = 0.0608
     gas_meter_eur_a: NonNegative = 157.0
     chp_subsidy_eur_kwh: NonNegative = 0.0541
 
 
-class Device(Record, kw_only=True):
+class Device(Record, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative
     unit_cost_eur: NonNegative
     residual_value: Share
@@ -50,11 +50,11 @@ class Device(Record, kw_only=True):
     max_size: Positive
 
 
-class Generator(Device, kw_only=True):
+class Generator(Device, frozen=True, kw_only=True):
     min_load: Share
 
 
-class Boiler(Generator, kw_only=True):
+class Boiler(Generator, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative = 1010.30
     unit_cost_eur: NonNegative = 47.60
     residual_value: Share = 0.3070
@@ -65,7 +65,7 @@ class Boiler(Generator, kw_only=True):
     efficiency: FuelEfficiency = 0.95
 
 
-class Chp(Generator, kw_only=True):
+class Chp(Generator, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative = 11208.21
     unit_cost_eur: NonNegative = 646.37
     residual_value: Share = 0.2046
@@ -77,7 +77,7 @@ class Chp(Generator, kw_only=True):
     heat_to_power: Positive = 2.5
 
 
-class Heater(Generator, kw_only=True):
+class Heater(Generator, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative = 161.50
     unit_cost_eur: NonNegative = 4.56
     residual_value: Share = 0.3070
@@ -88,7 +88,7 @@ class Heater(Generator, kw_only=True):
     efficiency: Efficiency = 1.0
 
 
-class HeatPump(Generator, kw_only=True):
+class HeatPump(Generator, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative = 2935.60
     unit_cost_eur: NonNegative = 599.44
     residual_value: Share = 0.2729
@@ -100,7 +100,7 @@ class HeatPump(Generator, kw_only=True):
     cop: tuple[Positive, ...] = (1.88, 2.11, 2.35, 2.65, 2.85, 3.04, 3.86, 4.18, 5.48)
 
 
-class Pv(Device, kw_only=True):
+class Pv(Device, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative = 0.0
     unit_cost_eur: NonNegative = 158.19
     residual_value: Share = 0.3070
@@ -113,7 +113,7 @@ class Pv(Device, kw_only=True):
     noct_c: Celsius = 46.0
 
 
-class SolarThermal(Device, kw_only=True):
+class SolarThermal(Device, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative = 0.0
     unit_cost_eur: NonNegative = 221.47
     residual_value: Share = 0.3070
@@ -126,7 +126,7 @@ class SolarThermal(Device, kw_only=True):
     fluid_temperature_c: Celsius = 35.0
 
 
-class Tank(Device, kw_only=True):
+class Tank(Device, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative = 602.11
     unit_cost_eur: NonNegative = 630.70
     residual_value: Share = 0.3070
@@ -142,7 +142,7 @@ class Tank(Device, kw_only=True):
         return 1000 * 4.18 / 3600 * self.spread_k
 
 
-class Battery(Device, kw_only=True):
+class Battery(Device, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative = 4804.54
     unit_cost_eur: NonNegative = 893.58
     residual_value: Share = 0.2046
@@ -158,7 +158,7 @@ class Battery(Device, kw_only=True):
     discharge_kw_per_kwh: NonNegative = 0.148
 
 
-class Devices(Record, kw_only=True):
+class Devices(Record, frozen=True, kw_only=True):
     boiler: Boiler = field(default_factory=Boiler)
     chp: Chp = field(default_factory=Chp)
     heater: Heater = field(default_factory=Heater)

@@ -1,0 +1,44 @@
+"""A building's own bill, in whole cents. docs/results.md explains the rule."""
+
+import math
+
+import msgspec
+
+from protocol import messages as m
+
+
+class Bill(msgspec.Struct, frozen=True):
+    own_cost_cents: int
+    electricity_cents: int
+    grid_share_cents: int
+    alone_cents: int
+
+    @classmethod
+    def of(cls, request: m.Tally, own_cost_eur: float, electricity_eur: float, alone_eur: float) -> "Bill":
+        alone_cents = math.ceil(100 * alone_eur) if request.round_up else round(100 * alone_eur)
+        return cls(
+            round(100 * own_cost_eur), round(100 * electricity_eur), request.grid_share_cents, alone_cents
+        )
+
+    @property
+    def market_cents(self) -> int:
+        return self.own_cost_cents + self.electricity_cents + self.grid_share_cents
+
+    @property
+    def gain_cents(self) -> int:
+        return self.alone_cents - self.market_cents
+
+    def tally(self, seq: int) -> m.Account:
+        gain, loss = max(self.gain_cents, 0), max(-self.gain_cents, 0)
+        return m.Account(seq=seq, bill_cents=self.market_cents, gain_cents=gain, loss_cents=loss)
+
+    def settled(self, request: m.Settle, position: int) -> dict[str, int]:
+        """The parts of the total. A loss is made up in full; a gain pays the levy, rounded up."""
+        gain = self.gain_cents
+        return {
+            "own_cost": self.own_cost_cents,
+            "electricity": self.electricity_cents,
+            "grid_share": self.grid_share_cents,
+            "side_payment": math.ceil(request.levy * gain) if gain > 0 else gain,
+            "rounding": -(request.rebate_cents or 0) - (position < request.rebate_extra),
+        }

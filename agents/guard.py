@@ -1,0 +1,30 @@
+"""The requests that an agent refuses in secure mode, because their sums could single out a member."""
+
+import hashlib
+
+import msgspec
+
+from agents.memory import Memory
+from protocol import messages as m
+from protocol.errors import ProtocolError
+
+
+def check(request: m.Request, memory: Memory) -> None:
+    """Also notes the request in the memory, for later checks."""
+    if isinstance(request, m.Price):
+        if request.avoid:
+            raise ProtocolError("singles-out", "ruling out an option affects only the members that chose it")
+        price = hashlib.sha256(msgspec.json.encode(request.price_eur_kwh)).hexdigest()
+        _only_once(
+            request, memory, f"price {price}", "only the members that the new limits affect would change"
+        )
+    elif isinstance(request, m.Tally):
+        # Gains are cut off at zero, so unlike all other sums, many tallies would tell the members apart.
+        _only_once(request, memory, "tally", "a second tally could tell the members' bills apart")
+
+
+def _only_once(request: m.Request, memory: Memory, name: str, reason: str) -> None:
+    content = hashlib.sha256(msgspec.json.encode(msgspec.structs.replace(request, seq=1))).digest()
+    if memory.get(name) not in (None, content):
+        raise ProtocolError("singles-out", reason)
+    memory.put(name, content)

@@ -1,0 +1,87 @@
+"""What an agent must remember of a run to carry on after a crash. It is written before an answer is sent."""
+
+import secrets
+import sqlite3
+import zlib
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from agents.parameters import DEVICES
+from agents.plan import FLOWS, Plan
+from protocol.errors import ProtocolError
+from protocol.messages import Blend
+from protocol.rules import HOURS_PER_DAY
+
+FORMAT_VERSION = 1
+
+
+def pack(plan: Plan) -> bytes:
+    return zlib.compress(plan.sizes.tobytes() + plan.flows.tobytes(), 1)
+
+
+def unpack(packed: bytes) -> Plan:
+    numbers = np.frombuffer(zlib.decompress(packed))
+    return Plan(numbers[: len(DEVICES)].copy(), numbers[len(DEVICES) :].reshape(len(FLOWS), -1).copy())
+
+
+class Memory:
+    """A key-value store. Changes last only once `commit` is called."""
+
+    def __init__(self, path: Path | None, owner: bytes = b"") -> None:
+        """A memory kept under another `owner` (other rules, or other building data) is wiped."""
+        if path is not None:
+            path.touch(mode=0o600)
+        self._db = sqlite3.connect(path or ":memory:", check_same_thread=False)
+        self._db.executescript(
+            "PRAGMA synchronous = OFF; PRAGMA journal_mode = PERSIST; PRAGMA cache_size = 16;"
+            "CREATE TABLE IF NOT EXISTS items (name TEXT PRIMARY KEY, value BLOB);"
+        )
+        if (self.get("format_version"), self.get("owner")) != (b"%d" % FORMAT_VERSION, owner):
+            self._db.execute("DELETE FROM items")
+            self.put("format_version", b"%d" % FORMAT_VERSION)
+            self.put("owner", owner)
+            self.put("seed", secrets.token_bytes(32))
+            self.commit()
+        self.seed = self.get("seed") or b""
+        """Secret and new for every memory, so an agent that lost its memory cannot repeat a mask."""
+
+    def get(self, name: str) -> bytes | None:
+        row = self._db.execute("SELECT value FROM items WHERE name = ?", (name,)).fetchone()
+        return None if row is None else bytes(row[0])
+
+    def need(self, name: str) -> bytes:
+        value = self.get(name)
+        if value is None:
+            raise ProtocolError("forgotten", f"this agent has no record of {name}")
+        return value
+
+    def put(self, name: str, value: bytes) -> None:
+        self._db.execute("INSERT OR REPLACE INTO items VALUES (?, ?)", (name, value))
+
+    def commit(self) -> None:
+        self._db.commit()
+
+    def rollback(self) -> None:
+        self._db.rollback()
+
+    def close(self) -> None:
+        self._db.close()
+
+    def remember(self, seq: int, plan: Plan, option: int) -> None:
+        self.put(f"answer {seq}", msgspec.msgpack.encode((option, pack(plan))))
+
+    def option(self, seq: int) -> int:
+        return msgspec.msgpack.decode(self.need(f"answer {seq}"), type=tuple[int, bytes])[0]
+
+    def plan(self, seq: int) -> Plan:
+        return unpack(msgspec.msgpack.decode(self.need(f"answer {seq}"), type=tuple[int, bytes])[1])
+
+    def blend(self, blend: Blend) -> Plan:
+        weights = np.array(blend.weights)
+        weights /= weights.sum(axis=0)
+        plans = [self.plan(seq) for seq in blend.answers]
+        sizes = weights[:, 0] @ np.array([plan.sizes for plan in plans])
+        hourly = np.repeat(weights, HOURS_PER_DAY, axis=1)
+        return Plan(sizes, np.einsum("kt,kft->ft", hourly, np.array([plan.flows for plan in plans])))

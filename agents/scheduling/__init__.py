@@ -1,0 +1,1 @@
+"""Plans that obey every on/off rule. Every cost that the market reports comes from here."""

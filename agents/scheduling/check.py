@@ -1,0 +1,30 @@
+"""Whether a plan obeys the model, judged by the model's own rows."""
+
+import numpy as np
+
+from agents.model import BuildingModel, Freedom
+from agents.plan import CHARGE, DISCHARGE, Plan
+from agents.site import Site
+from protocol.program import Program
+
+TOLERANCE = 2e-4
+
+
+def is_exact(site: Site, plan: Plan) -> bool:
+    bought = plan.sizes > 0
+    if (site.required & ~bought & (site.smallest > 0)).any() or (bought & (site.largest == 0)).any():
+        return False
+    program = Program()
+    charging = plan.flows[CHARGE] > plan.flows[DISCHARGE]
+    largest = site.largest * (bought | site.required)
+    model = BuildingModel(program, site, Freedom(site.smallest, largest, plan.running, charging))
+    matrix, values = program.matrix(), model.values(plan)
+    activity = np.bincount(matrix.entry_row, matrix.entry_value * values[matrix.entry_column], program.rows)
+    excess = (
+        matrix.lower - values,
+        values - matrix.upper,
+        matrix.row_lower - activity,
+        activity - matrix.row_upper,
+        np.abs(model.plan(values).flows - plan.flows),
+    )
+    return all(part.max() <= TOLERANCE for part in excess)

@@ -1,0 +1,100 @@
+"""From a relaxed plan to one that obeys every on/off rule, and from there to a better one."""
+
+from itertools import islice
+
+import numpy as np
+
+from agents.model import Freedom
+from agents.plan import BATTERY, CHARGE, DISCHARGE, HEAT, PV, TANK, Plan
+from agents.scheduling import flows, patterns, sizing
+from agents.site import Site
+from protocol.curve import Curve
+from protocol.rules import HOURS_PER_DAY, Array
+
+WORTHWHILE = 2e-4
+"""Share of a building's own cost below which a loss to the on/off rules is left alone."""
+
+
+def realise(site: Site, relaxed: Plan, curve: Curve, effort: int, known: Plan | None = None) -> Plan | None:
+    """An exact plan with the same generators and sizes tuned to it; None if none was found.
+
+    `known` is an exact plan with these generators, from an earlier search.
+    """
+    base = sizing.buyable(site, relaxed.sizes)
+    candidates, fallback = [base], None
+    if base[HEAT].any() and patterns.is_rigid(site, base):
+        if known is None or effort > 0:
+            candidates += sizing.whole_hour_sizes(site, relaxed, curve, 3 + 6 * effort)
+        if known is not None:
+            sizes = known.sizes.copy()
+            sizes[[PV, BATTERY]] = base[[PV, BATTERY]]
+            sizes = sizing.buyable(site, sizes)
+            candidates = [sizes, *candidates[1:]]
+            fallback = flows.resizable(site, sizes, known.running)
+    plan = _best_of(site, candidates, relaxed, curve, 1 + effort)
+    if plan is None and fallback is not None:
+        plan = flows.optimise(site, fallback, curve)
+    for extra_m3 in (0.1, 0.3, 0.8, np.inf):
+        if plan is None:
+            roomier = base.copy()
+            roomier[TANK] += extra_m3
+            plan = _best_of(site, [sizing.buyable(site, roomier)], relaxed, curve, 1)
+    if plan is None:
+        return None
+    return retune(site, plan, curve, effort, site.cost_eur(relaxed, curve))
+
+
+def retune(site: Site, plan: Plan, curve: Curve, effort: int, floor_eur: float = -np.inf) -> Plan:
+    """Alternate between patterns and sizes while that pays. Never returns a dearer plan."""
+    rng, cost = np.random.default_rng(0), site.cost_eur(plan, curve)
+    for attempt in range(1 + 2 * effort):
+        if cost - floor_eur < WORTHWHILE * site.own_cost_eur(plan):
+            break
+        nearby = list(islice(sizing.neighbours(site, plan.sizes, rng), 6)) if attempt % 2 else [plan.sizes]
+        other = _best_of(site, nearby, plan, curve, 1, thorough=effort > 0)
+        if other is not None and site.cost_eur(other, curve) < cost:
+            plan, cost = other, site.cost_eur(other, curve)
+    return plan
+
+
+def _best_of(
+    site: Site, candidates: list[Array], guide: Plan, curve: Curve, tuned: int, thorough: bool = False
+) -> Plan | None:
+    """Rank the sizes by the dynamic program, and let SCIP tune the first few."""
+    ranked = []
+    for sizes in candidates:
+        pattern = patterns.propose(site, sizes, guide, curve, thorough)
+        if pattern.found.all():
+            ranked.append((site.capital_eur(sizes) + pattern.daily_eur.sum(), sizes, pattern.running))
+    ranked.sort(key=lambda entry: entry[0])
+    plans = [flows.optimise(site, flows.resizable(site, sizes, on), curve) for _, sizes, on in ranked[:tuned]]
+    return min(filter(None, plans), key=lambda plan: site.cost_eur(plan, curve), default=None)
+
+
+def decisions(site: Site, plan: Plan) -> Freedom:
+    """The purchases and on/off decisions in a plan from SCIP's search, whose integers are only
+    nearly whole.
+    """
+    sizes = np.where(plan.sizes >= site.smallest / 2, plan.sizes, 0.0)
+    running = (plan.flows[HEAT] > (site.min_load * sizes[HEAT])[:, None] / 2) & (sizes[HEAT] > 0)[:, None]
+    return flows.resizable(site, sizes, running, plan.flows[CHARGE] > plan.flows[DISCHARGE])
+
+
+def reschedule(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
+    """The same sizes, with each day that can be run more cheaply replaced.
+
+    Effort 1 searches more widely; at effort 2 SCIP branches on each day, starting from the plan.
+    """
+    running = plan.running
+    if effort < 2:
+        pattern = patterns.propose(site, plan.sizes, plan, curve, effort > 0)
+        running = np.where(np.repeat(pattern.found, HOURS_PER_DAY), pattern.running, running)
+    else:
+        for day in range(site.rules.days):
+            found = patterns.search_day(site, plan.sizes, curve, day, running)
+            if found is not None:
+                running[:, day * HOURS_PER_DAY : (day + 1) * HOURS_PER_DAY] = found
+    other = flows.optimise(site, Freedom(plan.sizes, plan.sizes, running), curve)
+    if other is None:
+        return plan
+    return plan.with_days(other, site.daily_eur(other, curve) < site.daily_eur(plan, curve) - 1e-6)

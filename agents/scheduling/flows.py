@@ -1,0 +1,33 @@
+"""With the on/off pattern settled, the rest of the model is a linear program, sizes included."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.devices.generator import Running
+from agents.model import BuildingModel, Freedom
+from agents.plan import CHARGE, DISCHARGE, NOTHING, Plan
+from agents.site import Site
+from agents.solvers.linear import LinearProgram
+from protocol.curve import Curve
+from protocol.program import Program
+from protocol.rules import Array
+
+
+def resizable(site: Site, sizes: Array, running: NDArray[np.bool_], charging: Running = "relaxed") -> Freedom:
+    """The same devices and running hours, at any size."""
+    return Freedom(site.smallest, site.largest * ((sizes > 0) | site.required), running, charging)
+
+
+def optimise(site: Site, freedom: Freedom, curve: Curve) -> Plan | None:
+    program = Program()
+    model = BuildingModel(program, site, freedom)
+    program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
+    solution = LinearProgram(program.matrix()).solve()
+    if solution is None:
+        return None
+    plan = model.plan(solution.values)
+    if (np.minimum(plan.flows[CHARGE], plan.flows[DISCHARGE]) > NOTHING).any():
+        return optimise(site, replace(freedom, charging=plan.flows[CHARGE] > plan.flows[DISCHARGE]), curve)
+    return plan

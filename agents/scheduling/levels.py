@@ -1,0 +1,300 @@
+"""A dynamic program over the tank's level, which picks the hours in which each generator runs.
+
+It only proposes on/off patterns, each checked to be feasible. SCIP then sets the flows.
+All kernels of the program are in this one file, because numba's cache does not follow imports.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.compiled import compiled
+from protocol.rules import Array
+
+POINTS = 12
+SLACK = 1e-9
+
+
+class Heating(NamedTuple):
+    """A heating system of fixed sizes. Source 4, after the four generators, is the collector."""
+
+    sizes_kw: Array
+    min_load: Array
+    running_eur: Array
+    capacity_kwh: float
+    keeps: float
+    demand_kw: Array
+    solar_kw: Array
+    power: Array
+    idle_kw: Array
+    """The net load with every generator off and all PV running."""
+    pv_kw: Array
+    """What may be curtailed."""
+    breaks_kw: Array
+    prices_eur: Array
+
+
+class Menu(NamedTuple):
+    """For each hour and set of running generators, the convex cost of heat as a polyline."""
+
+    sets: NDArray[np.int64]
+    points: NDArray[np.int64]
+    heat_kw: Array
+    cost_eur: Array
+
+
+class Paths(NamedTuple):
+    """The cheapest way found into each bucket of levels, step by step."""
+
+    cost_eur: Array
+    level_kwh: Array
+    parent: NDArray[np.int64]
+    choice: NDArray[np.int64]
+    heat_kw: Array
+
+
+@compiled
+def _electricity_eur(system: Heating, t: int, net_kw: float) -> float:
+    breaks, prices = system.breaks_kw, system.prices_eur
+    if prices[0, t] < 0:  # curtail PV for as long as more load earns money
+        cheapest = np.inf
+        for k in range(len(breaks) - 1, -1, -1):
+            if prices[k + 1, t] >= 0:
+                cheapest = breaks[k, t]
+        net_kw = min(max(cheapest, net_kw), net_kw + system.pv_kw[t])
+    cost = prices[0, t] * net_kw
+    for k in range(len(breaks)):
+        cost += (prices[k + 1, t] - prices[k, t]) * (
+            max(net_kw - breaks[k, t], 0.0) - max(-breaks[k, t], 0.0)
+        )
+    return float(cost)
+
+
+@compiled
+def _merit_order(
+    system: Heating, t: int, running: int, until_kw: float, heat: Array, cost: Array, output: Array
+) -> int:
+    """Raise the cheapest source step by step from the minimum loads; returns the number of points."""
+    net, total, fuel = system.idle_kw[t], 0.0, 0.0
+    output[:] = 0.0
+    for g in range(4):
+        if running >> g & 1:
+            output[g] = system.min_load[g] * system.sizes_kw[g]
+            total += output[g]
+            net += system.power[g, t] * output[g]
+            fuel += system.running_eur[g] * output[g]
+    electricity = _electricity_eur(system, t, net)
+    heat[0], cost[0] = total, fuel + electricity
+    for point in range(1, POINTS):
+        best, best_slope, best_step = -1, np.inf, 0.0
+        for g in range(5):
+            most = system.solar_kw[t] if g == 4 else system.sizes_kw[g] * (running >> g & 1)
+            step = min(most - output[g], until_kw - total)
+            if step <= SLACK:
+                continue
+            slope = 0.0 if g == 4 else system.running_eur[g]
+            if g < 4 and system.power[g, t] != 0:
+                for k in range(len(system.breaks_kw)):
+                    for curtailed in (0.0, system.pv_kw[t]):
+                        reach = (system.breaks_kw[k, t] - curtailed - net) / system.power[g, t]
+                        if 1e-6 < reach < step and point < POINTS - 5:
+                            step = reach
+                slope += (_electricity_eur(system, t, net + system.power[g, t] * step) - electricity) / step
+            if slope < best_slope:
+                best, best_slope, best_step = g, slope, step
+        if best < 0:
+            return point
+        output[best] += best_step
+        total += best_step
+        if best < 4:
+            net += system.power[best, t] * best_step
+            electricity = _electricity_eur(system, t, net)
+        heat[point], cost[point] = total, cost[point - 1] + best_slope * best_step
+    return POINTS
+
+
+@compiled
+def _menu(system: Heating) -> Menu:
+    present, always = 0, 0
+    for g in range(4):
+        if system.sizes_kw[g] > 0:
+            present |= 1 << g
+            if system.min_load[g] == 0:
+                always |= 1 << g
+    sets, count = np.zeros(16, np.int64), 0
+    for running in range(16):
+        if running & ~present == 0 and running & always == always:
+            sets[count] = running
+            count += 1
+    hours, output = len(system.demand_kw), np.zeros(5)
+    points = np.zeros((hours, count), np.int64)
+    heat, cost = np.empty((hours, count, POINTS)), np.empty((hours, count, POINTS))
+    for t in range(hours):
+        for c in range(count):
+            points[t, c] = _merit_order(system, t, sets[c], np.inf, heat[t, c], cost[t, c], output)
+    return Menu(sets[:count], points, heat, cost)
+
+
+@compiled
+def _paths(steps: int, buckets: int) -> Paths:
+    shape = (steps + 1, buckets + 1)  # the extra bucket holds the path that follows the guide
+    return Paths(
+        np.empty(shape),
+        np.empty(shape),
+        np.empty(shape, np.int64),
+        np.empty(shape, np.int64),
+        np.empty(shape),
+    )
+
+
+@compiled
+def _forward(
+    system: Heating,
+    menu: Menu,
+    paths: Paths,
+    hours: NDArray[np.int64],
+    start_kwh: float,
+    margin_kwh: float,
+    guide_kwh: Array,
+    heat_value_eur: float,
+    shortfall_eur: float,
+) -> None:
+    """Levels stay exact. Of two paths into one bucket, the one that is cheaper net of its heat survives."""
+    costs, levels, parent, choice, supplied = paths
+    heat, cost, points = menu.heat_kw, menu.cost_eur, menu.points
+    buckets = costs.shape[1] - 1
+    floor, ceiling = margin_kwh, system.capacity_kwh - margin_kwh
+    scale = (buckets - 1) / max(system.capacity_kwh, SLACK)
+    costs[:] = np.inf
+    costs[0, 0], levels[0, 0] = 0.0, start_kwh
+    ranks = np.empty(buckets + 1)
+    for step in range(len(hours)):
+        t = hours[step]
+        ranks[:] = np.inf
+        for b in range(buckets + 1):
+            so_far = costs[step, b]
+            if so_far == np.inf:
+                continue
+            left = system.keeps * levels[step, b] - system.demand_kw[t]
+            for c in range(points.shape[1]):
+                last = points[t, c] - 1
+                low, high = max(heat[t, c, 0], floor - left), min(heat[t, c, last], ceiling - left)
+                extra = 0.0
+                if low > high + SLACK:
+                    if shortfall_eur == np.inf or heat[t, c, 0] > ceiling - left:
+                        continue
+                    extra, low = shortfall_eur * (low - high), high
+                for candidate in range(last + 2 if high > low else 1):
+                    q = guide_kwh[t] - left if candidate == last + 1 else heat[t, c, candidate]
+                    q = min(max(q, low), high)
+                    value, j = cost[t, c, 0], 0
+                    if last > 0:
+                        while j < last - 1 and q > heat[t, c, j + 1]:
+                            j += 1
+                        share = (q - heat[t, c, j]) / (heat[t, c, j + 1] - heat[t, c, j])
+                        value = cost[t, c, j] + share * (cost[t, c, j + 1] - cost[t, c, j])
+                    level, total = max(left + q, floor), so_far + value + extra
+                    target = buckets if abs(level - guide_kwh[t]) < 1e-6 else int(level * scale + 0.5)
+                    rank = total - heat_value_eur * level
+                    if rank < ranks[target]:
+                        ranks[target] = rank
+                        costs[step + 1, target], levels[step + 1, target] = total, level
+                        parent[step + 1, target], choice[step + 1, target] = b, c
+                        supplied[step + 1, target] = q
+
+
+@compiled
+def _closes(system: Heating, menu: Menu, hours: NDArray[np.int64], choices: NDArray[np.int64]) -> bool:
+    """Whether some start level lets this pattern end the day where it began.
+
+    From a start s, the level can be anywhere from max(decay·s + low, empty) to min(decay·s + high, full).
+    """
+    capacity, keeps = system.capacity_kwh, system.keeps
+    decay, low, high, empty, full = 1.0, 0.0, 0.0, 0.0, capacity
+    lowest_start, highest_start = 0.0, capacity
+    for step in range(len(hours)):
+        t, c = hours[step], choices[step]
+        least = menu.heat_kw[t, c, 0] - system.demand_kw[t]
+        most = menu.heat_kw[t, c, menu.points[t, c] - 1] - system.demand_kw[t]
+        decay, low, high = keeps * decay, keeps * low + least, keeps * high + most
+        empty, full = max(keeps * empty + least, 0.0), min(keeps * full + most, capacity)
+        if empty > full + SLACK:
+            return False
+        lowest_start = max(lowest_start, -high / decay)
+        highest_start = min(highest_start, (capacity - low) / decay)
+    lowest_start, highest_start = max(lowest_start, empty), min(highest_start, full)
+    if decay == 1.0:
+        return low <= SLACK and high >= -SLACK and lowest_start <= highest_start + SLACK
+    return max(lowest_start, low / (1 - decay)) <= min(highest_start, high / (1 - decay)) + SLACK
+
+
+@compiled
+def cyclic_days(
+    system: Heating,
+    guide_kwh: Array,
+    starts: Array,
+    margin: float,
+    buckets: int,
+    heat_value_eur: Array,
+    running: NDArray[np.int64],
+    cost_eur: Array,
+) -> None:
+    """Improve `running` (a bit set for each hour) and `cost_eur` (for each day) where it can.
+
+    Each day is entered where the guide's tank is emptiest, once for each of `starts`: a share of the
+    capacity, or -1 for the guide's level, or -2 for the guide's level at its fullest hour instead.
+    """
+    menu, paths, choices = _menu(system), _paths(24, buckets), np.zeros(24, np.int64)
+    margin_kwh = margin * system.capacity_kwh
+    modulating = False
+    for g in range(4):
+        modulating |= system.sizes_kw[g] > 0 and system.min_load[g] < 1
+    for day in range(len(cost_eur)):
+        guide = guide_kwh[24 * day : 24 * day + 24]
+        for start in starts:
+            entry = np.argmax(guide) if start == -2 else np.argmin(guide)
+            hours = 24 * day + (entry + 1 + np.arange(24)) % 24
+            level = min(guide[entry], system.capacity_kwh) if start < 0 else start * system.capacity_kwh
+            _forward(system, menu, paths, hours, level, margin_kwh, guide_kwh, heat_value_eur[day], np.inf)
+            scores = paths.cost_eur[24].copy()
+            for b in range(buckets + 1):
+                if modulating and scores[b] < np.inf:  # heat borrowed from the tank has to be made up
+                    scores[b] += 1.1 * abs(heat_value_eur[day]) * max(level - paths.level_kwh[24, b], 0.0)
+            while scores.min() < cost_eur[day]:
+                end = bucket = int(np.argmin(scores))
+                for step in range(24, 0, -1):
+                    choices[step - 1] = paths.choice[step, bucket]
+                    bucket = paths.parent[step, bucket]
+                if _closes(system, menu, hours, choices):
+                    cost_eur[day] = scores[end]
+                    for step in range(24):
+                        running[hours[step]] = menu.sets[choices[step]]
+                scores[end] = np.inf
+
+
+@compiled
+def open_horizon(
+    system: Heating, start_kwh: float, buckets: int, heat_value_eur: float, shortfall_eur: float
+) -> tuple[Array, Array]:
+    """The heat of the five sources and the tank's level, through all hours in one piece.
+
+    Heat that cannot be delivered is left unmet, at the price `shortfall_eur`.
+    """
+    count = len(system.demand_kw)
+    menu, paths, guide = _menu(system), _paths(count, buckets), np.full(count, start_kwh)
+    _forward(system, menu, paths, np.arange(count), start_kwh, 0.0, guide, heat_value_eur, shortfall_eur)
+    bucket, least = 0, np.inf
+    for b in range(buckets + 1):
+        score = paths.cost_eur[count, b] + 2 * abs(heat_value_eur) * max(
+            start_kwh - paths.level_kwh[count, b], 0.0
+        )
+        if score < least:
+            bucket, least = b, score
+    outputs, levels, scratch = np.zeros((count, 5)), np.zeros(count), np.zeros((2, POINTS))
+    for t in range(count - 1, -1, -1):
+        running, heat = menu.sets[paths.choice[t + 1, bucket]], paths.heat_kw[t + 1, bucket]
+        _merit_order(system, t, running, heat, scratch[0], scratch[1], outputs[t])
+        levels[t] = paths.level_kwh[t + 1, bucket]
+        bucket = paths.parent[t + 1, bucket]
+    return outputs, levels

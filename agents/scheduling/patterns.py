@@ -1,0 +1,117 @@
+"""On/off patterns for fixed sizes: from the dynamic program, or from SCIP's search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.model import BuildingModel, Freedom
+from agents.parameters import GENERATORS
+from agents.plan import CHARGE, DISCHARGE, HEAT, PV, SOLAR, TANK, Plan
+from agents.scheduling import levels
+from agents.site import Site
+from agents.solvers.integer import IntegerProgram
+from protocol.curve import Curve
+from protocol.program import Program
+from protocol.rules import HOURS_PER_DAY, Array
+
+# A node limit, not a time limit: the answer must not depend on the machine's load.
+SEARCH = {
+    "limits/totalnodes": 300,
+    "limits/gap": 1e-4,
+    "separating/maxroundsroot": 3,
+    "separating/maxrounds": 0,
+}
+
+
+@dataclass(frozen=True)
+class Pattern:
+    running: NDArray[np.bool_]
+    daily_eur: Array
+    """An estimate of fuel and electricity; infinite for a day on which no pattern was found."""
+
+    @property
+    def found(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.daily_eur)
+
+
+def is_rigid(site: Site, sizes: Array) -> bool:
+    """Whether every generator runs at or near full load only, so that a day's heat comes in lumps."""
+    return bool((site.min_load[sizes[HEAT] > 0] > 0.9).all())
+
+
+def heating(site: Site, sizes: Array, battery_kw: Array, curve: Curve) -> levels.Heating:
+    pv_kw = sizes[PV] * site.pv_kw_m2
+    return levels.Heating(
+        sizes_kw=sizes[HEAT].copy(),
+        min_load=site.min_load,
+        running_eur=site.running_eur,
+        capacity_kwh=float(sizes[TANK] * site.tank_kwh_m3),
+        keeps=site.tank_keeps,
+        demand_kw=site.heat_kw,
+        solar_kw=sizes[SOLAR] * site.solar_kw_m2,
+        power=site.power[HEAT],
+        idle_kw=site.electricity_kw + battery_kw - pv_kw,
+        pv_kw=pv_kw * site.waste_may_pay,
+        breaks_kw=np.ascontiguousarray(curve.breaks_kw),
+        prices_eur=np.ascontiguousarray(curve.prices_eur_kwh * site.rules.electricity_factor),
+    )
+
+
+def heat_value_eur(site: Site, sizes: Array, curve: Curve) -> Array:
+    """Roughly what a kWh in the tank is worth on each day: the cheapest generator's mean cost."""
+    price = np.median(curve.prices_eur_kwh, axis=0) * site.rules.electricity_factor
+    hourly = (site.running_eur[:, None] + site.power[HEAT] * price)[sizes[HEAT] > 0].min(axis=0, initial=1.0)
+    daily: Array = hourly.reshape(-1, HOURS_PER_DAY).mean(axis=1)
+    return daily
+
+
+def propose(site: Site, sizes: Array, guide: Plan, curve: Curve, thorough: bool = False) -> Pattern:
+    """The battery is taken to run as it does in the guide."""
+    system = heating(site, sizes, guide.flows[CHARGE] - guide.flows[DISCHARGE], curve)
+    value = heat_value_eur(site, sizes, curve)
+    sets, cost = np.zeros(site.rules.hours, dtype=np.int64), np.full(site.rules.days, np.inf)
+
+    def search(starts: Array, margin: float, buckets: int) -> None:
+        levels.cyclic_days(system, guide.flows[TANK], starts, margin, buckets, value, sets, cost)
+
+    rigid = is_rigid(site, sizes)
+    if rigid:
+        search(np.linspace(0.03, 0.8, 6), 0.03, 96)
+    else:
+        search(np.array([-1.0, -2.0, 0.1] if thorough else [-1.0]), 0.0, 64 if thorough else 32)
+    if (rigid and thorough) or np.isinf(cost).any():
+        search(np.linspace(0.0, 0.9, 12), 0.0, 128)
+    running = (sets >> np.arange(len(GENERATORS))[:, None] & 1).astype(bool)
+    return Pattern(running, cost * np.array(site.rules.day_weights))
+
+
+def search_day(
+    site: Site, sizes: Array, curve: Curve, day: int, start: NDArray[np.bool_] | None = None
+) -> NDArray[np.bool_] | None:
+    """SCIP's pattern for one day, with the battery free to move; None if it finds none."""
+    alone, program = site.day(day), Program()
+    model = BuildingModel(program, alone, Freedom(sizes, sizes, "binary", Freedom.complete(alone).charging))
+    hours = slice(day * HOURS_PER_DAY, (day + 1) * HOURS_PER_DAY)
+    program.pay(alone.rules, curve.during(hours), model.net_terms, alone.electricity_kw)
+    solver = IntegerProgram(program, SEARCH)
+    if start is not None:
+        switches = model.switches.items()
+        solver.suggest(
+            {int(y): float(on) for k, ys in switches for y, on in zip(ys, start[k, hours], strict=True)}
+        )
+    values = solver.solve().values
+    if values is None:
+        return None
+    running = np.zeros((len(GENERATORS), HOURS_PER_DAY), dtype=bool)
+    for k, switch in model.switches.items():
+        running[k] = values[switch] > 0.5
+    return running
+
+
+def compile_kernels() -> None:
+    """Have numba compile the dynamic program, or load it from its cache, before any agent needs it."""
+    day, four = np.zeros(HOURS_PER_DAY), np.zeros(len(GENERATORS))
+    table = np.zeros((len(GENERATORS), HOURS_PER_DAY))
+    system = levels.Heating(four, four, four, 1.0, 1.0, day, day, table, day, day, table[:1], table[:2])
+    levels.cyclic_days(system, day, np.zeros(1), 0.0, 2, np.zeros(1), day.astype(np.int64), np.ones(1))

@@ -1,0 +1,1 @@
+"""SCIP, for the programs that the building model writes."""
