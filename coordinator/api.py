@@ -1,0 +1,79 @@
+"""The public Python API. Everything else in these packages is internal.
+
+    scenario = load("scenarios/3-small.yaml").changed({"tariff": {"gas_boiler_eur_kwh": 0.12}})
+    solve(scenario).designs
+
+The calls block, and work the same in a script and inside a notebook's running event loop.
+"""
+
+import asyncio
+import atexit
+import shutil
+import tempfile
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from coordinator import runs
+from coordinator.options import Options
+from coordinator.output.screen import Screen, for_stdout
+from coordinator.study.result import Result
+from protocol.errors import InputError, KiezgridError
+from scenarios import Scenario, load
+
+__all__ = ["InputError", "KiezgridError", "Result", "Scenario", "compare", "load", "solve"]
+
+
+def solve(
+    scenario: Scenario | str | Path, out: str | Path | None = None, *, verbose: bool = False, **options: Any
+) -> Result:
+    """Plan a scenario. `options` are the command's flags, as in `gap=0.01, unconnected=True`.
+
+    Without `out`, the files go to a temporary folder that lasts until Python exits.
+    """
+    return _run(scenario, out, verbose, options, comparing=False)
+
+
+def compare(
+    scenario: Scenario | str | Path, out: str | Path | None = None, *, verbose: bool = False, **options: Any
+) -> Result:
+    """Like `solve`, and the result also has `unconnected` and `bills`."""
+    return _run(scenario, out, verbose, options, comparing=True)
+
+
+def _run(
+    scenario: Scenario | str | Path,
+    out: str | Path | None,
+    verbose: bool,
+    given: dict[str, Any],
+    comparing: bool,
+) -> Result:
+    paths: dict[str, Any] = {key: Path(given[key]) for key in ("export_mps", "start_from") if given.get(key)}
+    options, screen = Options(**given | paths), for_stdout() if verbose else Screen()
+    loaded = scenario if isinstance(scenario, Scenario) else load(scenario)
+    if out is None:
+        out = tempfile.mkdtemp(prefix="kiezgrid-")
+        atexit.register(shutil.rmtree, out, ignore_errors=True)
+    # A loop in a thread of its own, because the caller's loop may already be running.
+    loop, finished = asyncio.new_event_loop(), threading.Event()
+    task = loop.create_task(runs.run(lambda: loaded, Path(out), options, screen, time.monotonic(), comparing))
+
+    def work() -> None:
+        try:
+            with asyncio.Runner(loop_factory=lambda: loop) as runner:
+                runner.run(asyncio.wait([task]))
+        finally:
+            finished.set()
+
+    threading.Thread(target=work, name="kiezgrid").start()
+    try:
+        finished.wait()
+    except KeyboardInterrupt:
+        loop.call_soon_threadsafe(task.cancel)
+        finished.wait()
+        raise
+    finally:
+        screen.close()
+    task.result()
+    return Result(Path(out).absolute())

@@ -1,0 +1,60 @@
+"""Whether this machine can hold the fleet, checked before anything starts."""
+
+import math
+import os
+import resource
+from pathlib import Path
+
+import psutil
+
+from protocol.errors import InputError
+
+# Measured with benchmarks/measure.py, for 12 typical days.
+BASE_MB, PROCESS_MB, AGENT_MB = 500.0, 12.0, 10.0
+SPARE_FILES = 400
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def ensure_open_files(buildings: int, per_process: int = 1) -> None:
+    """Raises the soft limit if the hard one allows it. Agents inherit it."""
+    needed = max(buildings, 3 * min(per_process, buildings))
+    soft, hard = (
+        math.inf if n == resource.RLIM_INFINITY else n for n in resource.getrlimit(resource.RLIMIT_NOFILE)
+    )
+    if hard < needed + 32:
+        raise InputError(
+            f"{buildings} buildings need about {needed + 32} open files, but the limit is {hard}. "
+            f"Raise it with `ulimit -n {needed + SPARE_FILES}`."
+        )
+    if soft < needed + SPARE_FILES:
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE,
+            (int(min(needed + SPARE_FILES, hard)), resource.getrlimit(resource.RLIMIT_NOFILE)[1]),
+        )
+
+
+def available_mb() -> float:
+    free = float(psutil.virtual_memory().available)
+    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        try:
+            free = min(free, int(Path(limit).read_text()))
+        except (OSError, ValueError):
+            continue
+    return free / 2**20
+
+
+def ensure_memory(buildings: int, days: int, per_process: int, free_mb: float) -> None:
+    agents_mb = BASE_MB + buildings * AGENT_MB * days / 12
+    needed_mb = agents_mb + math.ceil(buildings / per_process) * PROCESS_MB
+    if needed_mb <= free_mb:
+        return
+    remedy = "Use fewer typical days, or spread the fleet over several machines with --dask."
+    if (processes := (free_mb - agents_mb) // PROCESS_MB) >= 1:
+        remedy = f"Use --agents-per-process {math.ceil(buildings / max(processes // 2, 1))}, or --dask."
+    raise InputError(
+        f"{buildings} agents need about {needed_mb / 1024:.1f} GiB, "
+        f"but {free_mb / 1024:.1f} GiB are free. {remedy}"
+    )

@@ -1,0 +1,87 @@
+"""Split a scenario into the public market file and one private file a building."""
+
+import math
+import secrets
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from agents.enrolment import Enrolment, Group
+from coordinator.fleet import certificates
+from coordinator.server.membership import Market, Member, fingerprint
+from protocol import files
+from protocol.errors import InputError
+from protocol.names import folder_name
+from protocol.secure import SMALLEST_GROUP
+from scenarios import Scenario
+
+Privacy = Literal["open", "secure"]
+
+MOST_COLUMNS = 200
+"""A larger fleet is summed into this many groups or fewer, so that the master stays small."""
+
+
+def grouping(buildings: int, privacy: Privacy, group_size: int) -> list[range]:
+    """Neighbours in the scenario's order, in groups of nearly equal size."""
+    size = math.ceil(buildings / MOST_COLUMNS)
+    if privacy == "secure":
+        if buildings < SMALLEST_GROUP:
+            raise InputError(
+                f"--privacy secure needs at least {SMALLEST_GROUP} buildings, "
+                f"and the scenario has {buildings}: "
+                "each could read the other from the sum. Use --privacy open."
+            )
+        size = max(size, group_size)
+    count = max(buildings // size, 1)
+    return [range(*ends) for ends in pairwise(k * buildings // count for k in range(count + 1))]
+
+
+def building_file(folder: Path, building_id: str, suffix: str) -> Path:
+    return folder / folder_name(building_id) / f"building{suffix}"
+
+
+def enrol(
+    scenario: Scenario, privacy: Privacy, group_size: int, folder: Path, buildings: Path, suffix: str
+) -> Market:
+    """The coordinator's files go into `folder`, and a folder for each building into `buildings`."""
+    groups, members = grouping(len(scenario.buildings), privacy, group_size), []
+    certificate = certificates.create(folder)
+    for positions in groups:
+        keys = {
+            scenario.buildings[k].id: Ed25519PrivateKey.generate() for k in positions if privacy == "secure"
+        }
+        roster = {name: key.public_key().public_bytes_raw() for name, key in keys.items()}
+        members.append(list[Member]())
+        for position in positions:
+            building, secret = scenario.buildings[position], secrets.token_urlsafe(32)
+            group = Group(signing_key=keys[building.id].private_bytes_raw(), roster=roster) if keys else None
+            enrolment = Enrolment(
+                secret=secret, position=position, certificate=certificate, group=group, building=building
+            )
+            files.write_record(building_file(buildings, building.id, suffix), enrolment, private=True)
+            members[-1].append(Member(building.id, fingerprint(secret)))
+    market = Market(name=scenario.name, privacy=privacy, groups=members, rules=scenario.rules)
+    files.write_record(folder / f"market{suffix}", market)
+    return market
+
+
+def split(scenario: Scenario, privacy: Privacy, group_size: int, out: Path) -> Market:
+    """Never overwrites: keys that were handed out must go on working."""
+    grouping(len(scenario.buildings), privacy, group_size)
+    ours = ["market.yaml", certificates.FILE_NAME]
+    folders = [folder_name(building.id) for building in scenario.buildings]
+    for name in folders:
+        if name.lower() in ours:
+            raise InputError(
+                f"{scenario.path}: a building cannot be called {name}, as `split` writes a file of that name."
+            )
+    for name in (*ours, *folders):
+        if (out / name).exists():
+            raise InputError(
+                f"{out / name} exists, and new keys would lock the old agents out. "
+                "Choose an empty --out folder."
+            )
+    out.mkdir(parents=True, exist_ok=True)
+    return enrol(scenario, privacy, group_size, out, out, ".yaml")

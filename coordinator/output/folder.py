@@ -1,0 +1,131 @@
+"""The output folder. A run works in `unfinished/`, and its results replace earlier ones only when whole."""
+
+import contextlib
+import json
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+import filelock
+
+from protocol.errors import InputError
+
+SUMMARY = "summary.json"
+LOG = "log.jsonl"
+EARLIER_LOG = "log.earlier.jsonl"
+RESULTS = (
+    SUMMARY,  # first out and last in, so that a summary always stands beside its own files
+    *(
+        "convergence.csv",
+        "prices.csv",
+        "grid.csv",
+        "report.html",
+        "bills.csv",
+        "transcript.jsonl",
+        "requests.jsonl",
+    ),
+    *("replay.json", "replay.csv", "leak.json", "buildings", "connected", "unconnected"),
+)
+
+
+class Folder:
+    def __init__(self, out: Path, agents_write_here: bool) -> None:
+        """With `agents_write_here`, `buildings/` belongs to agents that we did not start, and is
+        left alone.
+        """
+        self.out, self.work = out, out / "unfinished"
+        self.staged, self._replaced = self.work / "results", self.work / "replaced"
+        self.checkpoint = self.work / "checkpoint.sqlite"
+        self.log = out / LOG
+        self._names = [name for name in RESULTS if not (agents_write_here and name == "buildings")]
+
+    @property
+    def has_results(self) -> bool:
+        try:
+            return "format_version" in json.loads((self.out / SUMMARY).read_bytes())
+        except (OSError, ValueError, TypeError):
+            return False
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        lock = filelock.FileLock(self.out / ".lock", blocking=False)
+        try:
+            self.out.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except filelock.Timeout:
+            raise InputError(
+                f"Another run is writing to {self.out}. Wait for it, or choose another --out."
+            ) from None
+        except OSError as error:
+            raise InputError(f"Cannot write to {self.out}: {error.strerror}. Choose another --out.") from None
+        try:
+            self._undo_publishing()
+            yield
+        finally:
+            lock.release()
+
+    def refuse_foreign_files(self) -> None:
+        foreign = [] if self.has_results else [name for name in self._names if (self.out / name).exists()]
+        if self.work.exists() and not self.staged.exists() and any(self.work.iterdir()):
+            foreign.append(self.work.name)
+        if foreign:
+            raise InputError(
+                f"{self.out / foreign[0]} is not from an earlier run, and would be overwritten. "
+                "Move it, or choose another --out."
+            )
+
+    @contextlib.contextmanager
+    def running(self, resume: bool) -> Iterator[None]:
+        """The log is written in place as the run goes; an earlier run's log comes back if this one fails."""
+        earlier, kept = self.out / EARLIER_LOG, self.work / LOG
+        if self.has_results and not earlier.exists():
+            self.log.touch()
+            self.log.replace(earlier)
+        if resume and kept.exists():
+            kept.replace(self.log)
+        try:
+            if not resume:
+                self.log.unlink(missing_ok=True)
+                shutil.rmtree(self.work, ignore_errors=True)
+            self.staged.mkdir(parents=True, exist_ok=True)
+            yield
+            self._publish()
+        except BaseException:
+            with contextlib.suppress(OSError):
+                self._undo_publishing()
+                if earlier.exists():
+                    with contextlib.suppress(OSError):
+                        self.log.replace(kept)
+                    earlier.replace(self.log)
+            raise
+        earlier.unlink(missing_ok=True)
+        shutil.rmtree(self.work, ignore_errors=True)
+
+    def _publish(self) -> None:
+        """Renames only, which need no free space."""
+        (self._replaced / "old").mkdir(parents=True)
+        for name in self._names:
+            _move(self.out / name, self._replaced / "old" / name)
+        (self._replaced / "old").replace(self._replaced / "all")
+        for name in reversed(self._names):
+            _move(self.staged / name, self.out / name)
+
+    def _undo_publishing(self) -> None:
+        if not self._replaced.exists():
+            return
+        if (self._replaced / "all").exists():
+            if not (self.staged / SUMMARY).exists():  # the new results are whole; only the tidying is left
+                (self.out / EARLIER_LOG).unlink(missing_ok=True)
+                shutil.rmtree(self.work)
+                return
+            for name in self._names:
+                _move(self.out / name, self.staged / name)
+            (self._replaced / "all").replace(self._replaced / "old")
+        for name in reversed(self._names):
+            _move(self._replaced / "old" / name, self.out / name)
+        shutil.rmtree(self._replaced)
+
+
+def _move(source: Path, target: Path) -> None:
+    if source.exists():
+        source.replace(target)

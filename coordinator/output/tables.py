@@ -1,0 +1,126 @@
+"""The result files that describe the neighbourhood as a whole."""
+
+import csv
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from coordinator.market.outcome import Outcome
+from coordinator.market.session import OVERLOAD_TOLERANCE_KW, Round
+from protocol import curve as curves
+from protocol.errors import InputError
+from protocol.files import write_whole
+from protocol.names import folder_name, spreadsheet_text
+from protocol.rules import HOURS_PER_DAY, Array, Rules
+
+FORMAT_VERSION = 1
+BILL_COLUMNS = ("total", "alone", "own_cost", "electricity", "grid_share", "side_payment", "rounding")
+
+
+@dataclass
+class Trace:
+    rounds: list[Round] = field(default_factory=list)
+    prices: dict[int, Array] = field(default_factory=dict)
+    """By round."""
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows(
+            [round(cell, 7) + 0.0 if isinstance(cell, float) else cell for cell in row] for row in rows
+        )
+
+
+def write_json(path: Path, content: Mapping[str, object]) -> None:
+    text = json.dumps(
+        {"format_version": FORMAT_VERSION, **content}, indent=2, ensure_ascii=False, allow_nan=False
+    )
+    write_whole(path, text.encode() + b"\n")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8-sig"))
+        version = content["format_version"]
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Name the --out folder of a finished run.") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged, or is not a kiezgrid result. Run the scenario again.") from None
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {version}, but this release reads {FORMAT_VERSION}. Upgrade kiezgrid."
+        )
+    return dict(content)
+
+
+def figures(rules: Rules, outcome: Outcome, gap: float, rounds: int) -> dict[str, Any]:
+    cost_eur, reached = outcome.cost_eur(rules), outcome.gap(rules)
+    excess_kw = np.abs(curves.overload_kw(rules, outcome.net_kw))
+    return {
+        "status": "gap_reached"
+        if reached <= gap + 1e-9
+        else "time_limit"
+        if outcome.out_of_time
+        else "gap_not_reached",
+        "connected": outcome.connected,
+        "annual_cost_eur": cost_eur,
+        # Only rounding can lift a bound above its plan; anything more is left for an audit to see.
+        "lower_bound_eur": cost_eur
+        if 0 < outcome.bound_eur - cost_eur < 1e-6 * abs(cost_eur) + 1e-3
+        else float(outcome.bound_eur),
+        "gap": reached,
+        "asked_gap": gap,
+        "co2_kg": rules.co2_kg(rules.annual_kwh(outcome.net_kw), outcome.gas_kwh),
+        "grid_import_kwh": rules.annual_kwh(outcome.import_kw),
+        "grid_export_kwh": rules.annual_kwh(outcome.export_kw),
+        "gas_kwh": outcome.gas_kwh,
+        "import_limit_kw": rules.import_limit_kw,
+        "export_limit_kw": rules.export_limit_kw,
+        "hours_over_limit": rules.annual_kwh((excess_kw > 10 * OVERLOAD_TOLERANCE_KW).astype(float)),
+        "rounds": rounds,
+    }
+
+
+def write_tables(folder: Path, rules: Rules, outcome: Outcome, trace: Trace) -> None:
+    folder.mkdir(exist_ok=True)
+    hours = [divmod(t, HOURS_PER_DAY) for t in range(rules.hours)]
+    write_csv(
+        folder / "convergence.csv", [column.name for column in fields(Round)], map(astuple, trace.rounds)
+    )
+    prices = (
+        (n, *when, value)
+        for n, price in trace.prices.items()
+        for when, value in zip(hours, price.tolist(), strict=True)
+    )
+    write_csv(folder / "prices.csv", ("round", "day", "hour", "price_eur_kwh"), prices)
+    columns: dict[str, list[Any]] = {
+        "day_weight": rules.hour_weights.tolist(),
+        "net_kw": outcome.net_kw.tolist(),
+        "import_kw": outcome.import_kw.tolist(),
+        "export_kw": outcome.export_kw.tolist(),
+        "price_eur_kwh": [None] * rules.hours
+        if outcome.price_eur_kwh is None
+        else outcome.price_eur_kwh.tolist(),
+        "import_eur_kwh": rules.import_eur_kwh,
+        "export_eur_kwh": rules.export_eur_kwh,
+    }
+    rows = ((*when, *values) for when, *values in zip(hours, *columns.values(), strict=True))
+    write_csv(folder / "grid.csv", ("day", "hour", *columns), rows)
+
+
+def write_bills(path: Path, connected: Path, buildings: Sequence[str]) -> None:
+    """Collects the bills that the agents wrote into their own folders."""
+    bills = (
+        read_json(connected / "buildings" / folder_name(building) / "bill.json") for building in buildings
+    )
+    rows = (
+        (spreadsheet_text(bill["id"]), *(f"{bill[f'{name}_eur']:.2f}" for name in BILL_COLUMNS))
+        for bill in bills
+    )
+    write_csv(path, ("building", *(f"{name}_eur" for name in BILL_COLUMNS)), rows)

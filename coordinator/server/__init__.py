@@ -1,0 +1,1 @@
+"""Carries messages between the market and the agents."""

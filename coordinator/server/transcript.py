@@ -1,0 +1,36 @@
+"""Everything that the coordinator received from admitted agents, and what it had asked."""
+
+import os
+from pathlib import Path
+
+import msgspec
+
+from coordinator.server.links import Link
+from protocol import messages as m
+
+FORMAT_VERSION = 1
+
+
+class Transcript:
+    """Appends, so a resumed run continues its transcript."""
+
+    def __init__(self, folder: Path) -> None:
+        self._paths = folder / "transcript.jsonl", folder / "requests.jsonl"
+        self._asked: set[int] = set()
+        for path in self._paths:
+            path.touch()
+            with path.open("rb") as file:  # a killed run may have left half a line
+                whole = sum(len(line) for line in file if line.endswith(b"\n"))
+            os.truncate(path, whole)
+
+    def record(self, link: Link, message: m.ToCoordinator) -> None:
+        if isinstance(message, m.Hello):
+            message = msgspec.structs.replace(message, secret="")
+        self._append(0, building=link.building, group=link.group, message=message)
+        if link.errands and (request := link.errands[0].request).seq not in self._asked:
+            self._asked.add(request.seq)
+            self._append(1, group=link.group, request=request)
+
+    def _append(self, which: int, **fields: object) -> None:
+        with self._paths[which].open("ab") as file:
+            file.write(msgspec.json.encode({"format_version": FORMAT_VERSION, **fields}) + b"\n")

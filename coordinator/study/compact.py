@@ -1,0 +1,207 @@
+"""Appendix A.1 as one SCIP model. It needs every building's data, and it is the check on the market."""
+
+import asyncio
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyscipopt
+
+from agents import results
+from agents.model import BuildingModel, Freedom
+from agents.parameters import DEVICES, GENERATORS
+from agents.plan import Plan
+from agents.scheduling import exact
+from agents.scheduling.response import unservable
+from agents.site import Site
+from agents.solvers.integer import IntegerProgram
+from agents.solvers.linear import LinearProgram
+from coordinator.job import Job
+from coordinator.market.outcome import Outcome, unmet_limit
+from coordinator.market.session import OVERLOAD_TOLERANCE_KW, Round, relative_gap
+from protocol import curve as curves
+from protocol.errors import InputError, KiezgridError
+from protocol.program import Program
+from protocol.rules import Array
+from scenarios import Scenario
+
+SLOW_BUILDING_DAYS = 12
+REPORT_EVERY_S = 5.0
+
+
+@dataclass(frozen=True)
+class Compact:
+    program: Program
+    models: list[BuildingModel]
+
+    @classmethod
+    def build(
+        cls, sites: list[Site], freedoms: list[Freedom], connected: bool, hard_limits: bool = True
+    ) -> "Compact":
+        program, rules, models = Program(), sites[0].rules, []
+        for position, (site, freedom) in enumerate(zip(sites, freedoms, strict=True)):
+            program.prefix = f"b{position}_"
+            models.append(BuildingModel(program, site, freedom))
+            if not connected:
+                program.pay(rules, curves.meter(rules), models[-1].net_terms, site.electricity_kw)
+        program.prefix = ""
+        if connected:
+            terms = [term for model in models for term in model.net_terms]
+            demand_kw = np.sum([site.electricity_kw for site in sites], axis=0)
+            program.pay(rules, curves.meter(rules) if hard_limits else curves.grid(rules), terms, demand_kw)
+            if hard_limits and (rules.import_limit_kw, rules.export_limit_kw) != (None, None):
+                lowest_kw, highest_kw = rules.limits_kw
+                program.require(rules.hours, terms, lowest_kw - demand_kw, highest_kw - demand_kw)
+        return cls(program, models)
+
+    def plans(self, values: Array) -> list[Plan]:
+        return [model.plan(values) for model in self.models]
+
+    def solve_relaxed(self) -> tuple[list[Plan], float] | None:
+        solution = LinearProgram(self.program.matrix()).solve()
+        return None if solution is None else (self.plans(solution.values), solution.objective)
+
+
+class _Progress(pyscipopt.Eventhdlr):  # type: ignore[misc]
+    """Copies SCIP's bounds out of its thread, and lets another thread stop it."""
+
+    cost_eur, bound_eur, cancelled = np.inf, -np.inf, False
+
+    def eventinit(self) -> None:
+        kinds = pyscipopt.SCIP_EVENTTYPE
+        self.model.catchEvent(
+            kinds.BESTSOLFOUND | kinds.LPSOLVED | kinds.FIRSTLPSOLVED | kinds.NODEBRANCHED, self
+        )
+
+    def eventexec(self, event: Any) -> None:
+        self.cost_eur, self.bound_eur = self.model.getPrimalbound(), self.model.getDualbound()
+        if self.cancelled:
+            self.model.interruptSolve()
+
+
+async def solve(scenario: Scenario, job: Job) -> Outcome:
+    options, rules = job.options, scenario.rules
+    sites, connected = [Site(building, rules) for building in scenario.buildings], not options.unconnected
+    if len(sites) * rules.days > SLOW_BUILDING_DAYS and not options.time_limit:
+        message = (
+            "The compact model may take hours at this size. --time-limit caps it; "
+            "--method market is far faster."
+        )
+        job.log.warning("slow_method", message=message)
+    job.log.info("progress", message="Building the compact model.")
+    compact = Compact.build(sites, [Freedom.complete(site) for site in sites], connected)
+    solver = IntegerProgram(compact.program, {"limits/gap": options.gap})
+    if options.export_mps:
+        _export(solver, options.export_mps)
+        job.log.info("exported", message=f"The model is in {options.export_mps}.")
+    if options.start_from:
+        solver.suggest(_start(compact, options.start_from))
+    if options.time_limit:
+        solver.model.setParam("limits/time", max(options.time_limit - job.elapsed_s, 0.1))
+    progress = _Progress()
+    solver.model.includeEventhdlr(progress, "progress", "reports the bounds")
+    job.log.info("progress", message=f"SCIP is solving {compact.program.columns:,} variables.")
+    solving = asyncio.ensure_future(asyncio.to_thread(solver.solve))
+    try:
+        while not (await asyncio.wait([solving], timeout=REPORT_EVERY_S))[0]:
+            _report(job, progress.cost_eur, progress.bound_eur)
+    finally:
+        progress.cancelled = True
+    found = solving.result()
+    if found.values is None:
+        raise _no_plan(sites, connected, found.status)
+
+    rough = compact.plans(found.values)
+    settled = [exact.decisions(site, plan) for site, plan in zip(sites, rough, strict=True)]
+    plans = (Compact.build(sites, settled, connected).solve_relaxed() or (rough, 0.0))[0]
+    bound_eur = found.bound
+    if bound_eur == -np.inf:  # SCIP was stopped before its first relaxation
+        bound_eur = (compact.solve_relaxed() or ([], bound_eur))[1]
+    pairs = list(zip(sites, plans, strict=True))
+    for site, plan in pairs:
+        results.write_plan(job.folder.staged, site, plan)
+    nets = np.array([site.net_kw(plan) for site, plan in pairs])
+    meters = nets.sum(axis=0, keepdims=True) if connected else nets
+    outcome = Outcome(
+        connected=connected,
+        own_cost_eur=sum(site.own_cost_eur(plan) for site, plan in pairs),
+        gas_kwh=sum(site.annual_gas_kwh(plan) for site, plan in pairs),
+        import_kw=np.maximum(meters, 0).sum(axis=0),
+        export_kw=np.maximum(-meters, 0).sum(axis=0),
+        bound_eur=bound_eur,
+        price_eur_kwh=None,
+        out_of_time=found.status == "timelimit",
+    )
+    _report(job, outcome.cost_eur(rules), bound_eur)
+    return outcome
+
+
+def _report(job: Job, cost_eur: float, bound_eur: float) -> None:
+    cost, bound = (value if abs(value) < 1e19 else None for value in (cost_eur, bound_eur))
+    gap = None if cost is None or bound is None else relative_gap(cost, bound)
+    job.observe(
+        Round(len(job.trace.rounds) + 1, "compact", cost, bound, gap, 0.0, 0, job.elapsed_s, cost), None
+    )
+
+
+def _export(solver: IntegerProgram, path: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:  # SCIP picks the format by the file's name
+        solver.model.writeProblem(f"{folder}/model.mps", verbose=False)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(f"{folder}/model.mps", path)
+        except OSError as error:
+            raise InputError(f"--export-mps {path}: {error.strerror}. Choose another file.") from None
+
+
+def _start(compact: Compact, folder: Path) -> dict[int, float]:
+    from coordinator.study.result import Result  # loads pandas
+
+    earlier, values = Result(folder), dict[int, float]()
+    rules = compact.models[0].site.rules
+    if (
+        earlier.summary["buildings"] != [m.site.building.id for m in compact.models]
+        or len(earlier.grid) != rules.hours
+    ):
+        raise InputError(f"--start-from {folder} has other buildings or days than this scenario.")
+    for model in compact.models:
+        name = model.site.building.id
+        sizes, dispatch = earlier.designs.T[name], earlier.dispatch.loc[name]
+        values |= {each.bought: float(sizes[DEVICES[k]] > 0) for k, each in model.purchases.items()}
+        for k, switch in model.switches.items():
+            values |= zip(
+                switch.tolist(), (dispatch[f"{GENERATORS[k]}_kw"].to_numpy() > 1e-5) * 1.0, strict=True
+            )
+    return values
+
+
+def _no_plan(sites: list[Site], connected: bool, status: str) -> KiezgridError:
+    if status != "infeasible":
+        return KiezgridError(
+            "SCIP found no plan within the time limit. Allow more time, "
+            "or use --start-from with a market result."
+        )
+    rules = sites[0].rules
+    if connected and (rules.import_limit_kw, rules.export_limit_kw) != (None, None):
+        lenient = Compact.build(
+            sites, [Freedom.complete(site) for site in sites], connected, hard_limits=False
+        )
+        values = (
+            IntegerProgram(lenient.program, {"limits/gap": 0.05, "limits/totalnodes": 500}).solve().values
+        )
+        if values is not None:
+            net_kw = np.sum(
+                [site.net_kw(plan) for site, plan in zip(sites, lenient.plans(values), strict=True)], axis=0
+            )
+            if np.abs(curves.overload_kw(rules, net_kw)).max() > OVERLOAD_TOLERANCE_KW:
+                return unmet_limit(rules, net_kw, proven=True)
+    for site in sites:
+        alone = Compact.build([site], [Freedom.complete(site)], connected=False)
+        if IntegerProgram(alone.program, {"limits/solutions": 1}).solve().values is None:
+            return InputError(f"building {site.building.id}: {unservable(proven=True).reason}.")
+    return InputError(
+        "The transformer limit cannot be met. Raise it, or allow more CHP units, batteries or boilers."
+    )
