@@ -66,6 +66,11 @@ class Bidder:
         earlier = [self.memory.option(seq) for seq in request.revalue]
         for each in earlier:
             self._appraise(quote, each, effort or 0)
+        if request.tighten is not None:
+            exact_eur = self.site.cost_eur(plan, curves.flat(quote.price_eur_kwh)) + self._surcharge_eur(
+                option, effort
+            )
+            quote.tighten(excluding(ruled_out), np.inf if effort is None else exact_eur, request.tighten)
         bound_eur = float(quote.bounds()[~ruled_out].min())
         surcharge_eur = self._surcharge_eur(option, effort)
         proposal = self.propose(request.seq, plan, option, bound_eur=bound_eur, surcharge_eur=surcharge_eur)

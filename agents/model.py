@@ -26,6 +26,8 @@ class Freedom:
     charging: Running = "relaxed"
     optional: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(len(DEVICES), dtype=bool))
     """Devices whose purchase is still open."""
+    battery_start_kwh: float | None = None
+    """If set, the battery starts there and carries its level from day to day."""
 
     @classmethod
     def complete(cls, site: Site) -> "Freedom":
@@ -38,6 +40,7 @@ class BuildingModel:
     def __init__(self, program: Program, site: Site, freedom: Freedom) -> None:
         self.program, self.site = program, site
         self._flows: dict[int, Term] = {}
+        self.heat: dict[int, Index] = {}
         self.switches: dict[int, Index] = {}
         """The on/off variables of each generator that has them."""
         self.purchases = {
@@ -52,7 +55,12 @@ class BuildingModel:
         if BATTERY in self.purchases:
             flows = self._flow(CHARGE), self._flow(DISCHARGE), self._flow(BATTERY)
             battery.balance(
-                program, site.building.devices.battery, self.purchases[BATTERY], flows, freedom.charging
+                program,
+                site.building.devices.battery,
+                self.purchases[BATTERY],
+                flows,
+                freedom.charging,
+                freedom.battery_start_kwh,
             )
         self.net_terms: list[Term] = [
             (variables, scale * site.power[k])
@@ -85,7 +93,7 @@ class BuildingModel:
         generators = [k for k in range(len(GENERATORS)) if k in self.purchases]
         supplies = [np.asarray(self._flows[SOLAR][0])] if SOLAR in self.purchases else []
         for k in generators:
-            heat = self._flow(k, site.rules.hour_weights * site.running_eur[k])
+            heat = self.heat[k] = self._flow(k, site.rules.hour_weights * site.running_eur[k])
             rule = running[k] if isinstance(running, np.ndarray) else running
             on = generator.limit_heat(program, heat, self.purchases[k], site.min_load[k], rule)
             if on is not None:

@@ -34,13 +34,16 @@ class Site:
         self.waste_may_pay = bool(rules.sell.min() < 0) or rules.export_limit_kw is not None
         """Whether electricity can have a negative price, so that curtailing PV can be right."""
 
-    def day(self, day: int) -> "Site":
-        """The same building on one of its days alone."""
-        hours = slice(day * HOURS_PER_DAY, (day + 1) * HOURS_PER_DAY)
+    def days(self, first: int, count: int = 1) -> "Site":
+        """The same building on some of its days alone."""
+        hours = slice(first * HOURS_PER_DAY, (first + count) * HOURS_PER_DAY)
         series = ("electricity_kw", "heat_kw", "temperature_c", "irradiance_w_m2")
         building = replace(self.building, **{name: getattr(self.building, name)[hours] for name in series})
         tariffs = {name: getattr(self.rules, name)[hours] for name in ("import_eur_kwh", "export_eur_kwh")}
-        return Site(building, replace(self.rules, day_weights=[self.rules.day_weights[day]], **tariffs))
+        return Site(
+            building,
+            replace(self.rules, day_weights=self.rules.day_weights[first : first + count], **tariffs),
+        )
 
     def net_kw(self, plan: Plan) -> Array:
         net: Array = self.electricity_kw + (self.power * plan.flows).sum(axis=0)

@@ -58,6 +58,19 @@ class Curve:
         offset = np.clip(self.prices_eur_kwh - price_eur_kwh, -reach, reach)
         return Curve(self.breaks_kw, price_eur_kwh + (1 - softness) * offset)
 
+    def narrowed(self, rules: Rules, excess_kw: Array, factor: float) -> "Curve":
+        """A `grid` curve with its limits drawn in by a multiple of each day's worst excess."""
+        by_day, breaks = excess_kw.reshape(-1, HOURS_PER_DAY), self.breaks_kw.copy()
+        if rules.import_limit_kw is not None:
+            breaks[-1] = np.maximum(
+                breaks[-1] - factor * by_day.max(axis=1, initial=0).repeat(HOURS_PER_DAY), 0
+            )
+        if rules.export_limit_kw is not None:
+            breaks[0] = np.minimum(
+                breaks[0] - factor * by_day.min(axis=1, initial=0).repeat(HOURS_PER_DAY), 0
+            )
+        return Curve(breaks, self.prices_eur_kwh)
+
     def during(self, hours: slice) -> "Curve":
         return Curve(self.breaks_kw[:, hours], self.prices_eur_kwh[:, hours])
 

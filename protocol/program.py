@@ -71,12 +71,15 @@ class Program:
         sides = np.empty((2, count))
         sides[0], sides[1] = lower, upper
         self._sides.append(sides)
-        for variables, coefficients in terms:
-            columns, values = np.empty(count, dtype=np.int64), np.empty(count)
-            columns[:], values[:] = variables, coefficients
-            self._entries.append((rows, columns, values))
+        for term in terms:
+            self.extend(rows, term)
         self.rows += count
         return rows
+
+    def extend(self, rows: Index, term: Term) -> None:
+        columns, values = np.empty(len(rows), dtype=np.int64), np.empty(len(rows))
+        columns[:], values[:] = term
+        self._entries.append((rows, columns, values))
 
     def pay(self, rules: Rules, curve: Curve, terms: Sequence[Term], constant_kw: Array) -> Index:
         """Charge the net load `terms + constant_kw` along the curve; returns the balance rows."""

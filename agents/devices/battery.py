@@ -7,7 +7,6 @@ from agents.devices.generator import Running
 from agents.devices.purchase import Purchase
 from agents.parameters import Battery
 from protocol.program import Index, Program
-from protocol.rules import HOURS_PER_DAY
 
 
 def balance(
@@ -16,13 +15,13 @@ def balance(
     purchase: Purchase,
     flows: tuple[Index, Index, Index],
     charging: Running,
-    cycle_hours: int = HOURS_PER_DAY,
+    start_kwh: float | None,
 ) -> None:
     """Equations (A.20), (A.21) and (A.24) to (A.26). `flows` are charge, discharge and level."""
     charge, discharge, level = flows
     hours = len(level)
     inflows = [(charge, battery.charge_efficiency), (discharge, -1 / battery.discharge_efficiency)]
-    storage.balance(program, level, (purchase.size, 1.0), battery.loss_per_hour, inflows, 0.0, cycle_hours)
+    storage.balance(program, level, (purchase.size, 1.0), battery.loss_per_hour, inflows, 0.0, start_kwh)
     rates = (
         (charge, battery.charge_kw, battery.charge_kw_per_kwh),
         (discharge, battery.discharge_kw, battery.discharge_kw_per_kwh),

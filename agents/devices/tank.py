@@ -6,7 +6,7 @@ from agents.devices import storage
 from agents.devices.purchase import Purchase
 from agents.parameters import Tank
 from protocol.program import Index, Program
-from protocol.rules import HOURS_PER_DAY, Array
+from protocol.rules import Array
 
 
 def balance(
@@ -15,4 +15,4 @@ def balance(
     """Equations (A.20) to (A.23). The duals of the returned rows are the price of heat."""
     inflows = [(supply, 1.0) for supply in supplies]
     capacity = (purchase.size, tank.kwh_per_m3)
-    return storage.balance(program, level, capacity, tank.loss_per_hour, inflows, heat_kw, HOURS_PER_DAY)
+    return storage.balance(program, level, capacity, tank.loss_per_hour, inflows, heat_kw)

@@ -9,6 +9,7 @@ from agents.plan import BATTERY, Plan
 from agents.pricing import options
 from agents.pricing.floors import Floors
 from agents.pricing.priced import Optimum, PricedProgram
+from agents.pricing.whole_hours import WholeHours, counts_hours
 from agents.site import Site
 from protocol.rules import HOURS_PER_DAY, Array
 
@@ -103,6 +104,27 @@ class Quote:
                 if pricer.batteries[column] and self._battery_plan is not None:
                     plan = Plan(plan.sizes + self._battery_plan.sizes, plan.flows + self._battery_plan.flows)
                 return int(pricer.options[index, column]), plan
+
+    def tighten(self, extra_eur: Array, ceiling_eur: float, effort: int) -> None:
+        """Raise the least bound among the allowed options, by counting whole running hours.
+
+        `ceiling_eur` is what an exact plan is thought to cost; no bound can get past that.
+        """
+        pricer, done = self._pricer, set[int]()
+        lumpy = counts_hours(pricer.site, pricer.floors.largest)
+        while len(done) < 2 + 2 * effort and (found := self.best(extra_eur)) is not None:
+            index = pricer.heating.index(found[0] & ~options.WITH_BATTERY)
+            table = self.bounds() + extra_eur
+            cutoff_eur = min(ceiling_eur, table[~lumpy].min(initial=np.inf)) - table[index].min()
+            if index in done or cutoff_eur < 0.5:
+                return
+            done.add(index)
+            cuts, steps, heat_prices = 5 + 5 * effort, 120 + 40 * effort, self._solved[index].heat_prices
+            search = WholeHours(
+                pricer.site, pricer.floors, index, self.price_eur_kwh, heat_prices, cuts, steps
+            )
+            search.raise_to(self._heating[index] + cutoff_eur)
+            self._heating[index] = max(self._heating[index], search.bound_eur)
 
     def only(self, option: int) -> Plan | None:
         found = self.best(excluding(self._pricer.options != option))

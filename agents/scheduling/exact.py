@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.model import Freedom
 from agents.plan import BATTERY, CHARGE, DISCHARGE, HEAT, PV, TANK, Plan
-from agents.scheduling import flows, patterns, sizing
+from agents.scheduling import flows, lumps, patterns, sizing
 from agents.site import Site
 from protocol.curve import Curve
 from protocol.rules import HOURS_PER_DAY, Array
@@ -22,9 +22,9 @@ def realise(site: Site, relaxed: Plan, curve: Curve, effort: int, known: Plan | 
     """
     base = sizing.buyable(site, relaxed.sizes)
     candidates, fallback = [base], None
-    if base[HEAT].any() and patterns.is_rigid(site, base):
+    if lumps.is_lumpy(site, base, curve):
         if known is None or effort > 0:
-            candidates += sizing.whole_hour_sizes(site, relaxed, curve, 3 + 6 * effort)
+            candidates += lumps.candidates(site, base, curve, 3 + 5 * effort)
         if known is not None:
             sizes = known.sizes.copy()
             sizes[[PV, BATTERY]] = base[[PV, BATTERY]]

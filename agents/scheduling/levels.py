@@ -155,7 +155,6 @@ def _forward(
     paths: Paths,
     hours: NDArray[np.int64],
     start_kwh: float,
-    margin_kwh: float,
     guide_kwh: Array,
     heat_value_eur: float,
     shortfall_eur: float,
@@ -164,7 +163,7 @@ def _forward(
     costs, levels, parent, choice, supplied = paths
     heat, cost, points = menu.heat_kw, menu.cost_eur, menu.points
     buckets = costs.shape[1] - 1
-    floor, ceiling = margin_kwh, system.capacity_kwh - margin_kwh
+    ceiling = system.capacity_kwh
     scale = (buckets - 1) / max(system.capacity_kwh, SLACK)
     costs[:] = np.inf
     costs[0, 0], levels[0, 0] = 0.0, start_kwh
@@ -179,7 +178,7 @@ def _forward(
             left = system.keeps * levels[step, b] - system.demand_kw[t]
             for c in range(points.shape[1]):
                 last = points[t, c] - 1
-                low, high = max(heat[t, c, 0], floor - left), min(heat[t, c, last], ceiling - left)
+                low, high = max(heat[t, c, 0], -left), min(heat[t, c, last], ceiling - left)
                 extra = 0.0
                 if low > high + SLACK:
                     if shortfall_eur == np.inf or heat[t, c, 0] > ceiling - left:
@@ -194,7 +193,7 @@ def _forward(
                             j += 1
                         share = (q - heat[t, c, j]) / (heat[t, c, j + 1] - heat[t, c, j])
                         value = cost[t, c, j] + share * (cost[t, c, j + 1] - cost[t, c, j])
-                    level, total = max(left + q, floor), so_far + value + extra
+                    level, total = max(left + q, 0.0), so_far + value + extra
                     target = buckets if abs(level - guide_kwh[t]) < 1e-6 else int(level * scale + 0.5)
                     rank = total - heat_value_eur * level
                     if rank < ranks[target]:
@@ -234,7 +233,6 @@ def cyclic_days(
     system: Heating,
     guide_kwh: Array,
     starts: Array,
-    margin: float,
     buckets: int,
     heat_value_eur: Array,
     running: NDArray[np.int64],
@@ -246,7 +244,6 @@ def cyclic_days(
     capacity, or -1 for the guide's level, or -2 for the guide's level at its fullest hour instead.
     """
     menu, paths, choices = _menu(system), _paths(24, buckets), np.zeros(24, np.int64)
-    margin_kwh = margin * system.capacity_kwh
     modulating = False
     for g in range(4):
         modulating |= system.sizes_kw[g] > 0 and system.min_load[g] < 1
@@ -256,7 +253,7 @@ def cyclic_days(
             entry = np.argmax(guide) if start == -2 else np.argmin(guide)
             hours = 24 * day + (entry + 1 + np.arange(24)) % 24
             level = min(guide[entry], system.capacity_kwh) if start < 0 else start * system.capacity_kwh
-            _forward(system, menu, paths, hours, level, margin_kwh, guide_kwh, heat_value_eur[day], np.inf)
+            _forward(system, menu, paths, hours, level, guide_kwh, heat_value_eur[day], np.inf)
             scores = paths.cost_eur[24].copy()
             for b in range(buckets + 1):
                 if modulating and scores[b] < np.inf:  # heat borrowed from the tank has to be made up
@@ -283,7 +280,7 @@ def open_horizon(
     """
     count = len(system.demand_kw)
     menu, paths, guide = _menu(system), _paths(count, buckets), np.full(count, start_kwh)
-    _forward(system, menu, paths, np.arange(count), start_kwh, 0.0, guide, heat_value_eur, shortfall_eur)
+    _forward(system, menu, paths, np.arange(count), start_kwh, guide, heat_value_eur, shortfall_eur)
     bucket, least = 0, np.inf
     for b in range(buckets + 1):
         score = paths.cost_eur[count, b] + 2 * abs(heat_value_eur) * max(

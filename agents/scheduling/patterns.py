@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from agents.model import BuildingModel, Freedom
 from agents.parameters import GENERATORS
 from agents.plan import CHARGE, DISCHARGE, HEAT, PV, SOLAR, TANK, Plan
-from agents.scheduling import levels
+from agents.scheduling import levels, lumps
 from agents.site import Site
 from agents.solvers.integer import IntegerProgram
 from protocol.curve import Curve
@@ -35,11 +35,6 @@ class Pattern:
         return np.isfinite(self.daily_eur)
 
 
-def is_rigid(site: Site, sizes: Array) -> bool:
-    """Whether every generator runs at or near full load only, so that a day's heat comes in lumps."""
-    return bool((site.min_load[sizes[HEAT] > 0] > 0.9).all())
-
-
 def heating(site: Site, sizes: Array, battery_kw: Array, curve: Curve) -> levels.Heating:
     pv_kw = sizes[PV] * site.pv_kw_m2
     return levels.Heating(
@@ -60,9 +55,7 @@ def heating(site: Site, sizes: Array, battery_kw: Array, curve: Curve) -> levels
 
 def heat_value_eur(site: Site, sizes: Array, curve: Curve) -> Array:
     """Roughly what a kWh in the tank is worth on each day: the cheapest generator's mean cost."""
-    price = np.median(curve.prices_eur_kwh, axis=0) * site.rules.electricity_factor
-    hourly = (site.running_eur[:, None] + site.power[HEAT] * price)[sizes[HEAT] > 0].min(axis=0, initial=1.0)
-    daily: Array = hourly.reshape(-1, HOURS_PER_DAY).mean(axis=1)
+    daily: Array = lumps.heat_cost_eur(site, curve)[sizes[HEAT] > 0].min(axis=0, initial=1.0)
     return daily
 
 
@@ -72,16 +65,16 @@ def propose(site: Site, sizes: Array, guide: Plan, curve: Curve, thorough: bool 
     value = heat_value_eur(site, sizes, curve)
     sets, cost = np.zeros(site.rules.hours, dtype=np.int64), np.full(site.rules.days, np.inf)
 
-    def search(starts: Array, margin: float, buckets: int) -> None:
-        levels.cyclic_days(system, guide.flows[TANK], starts, margin, buckets, value, sets, cost)
+    def search(starts: Array, buckets: int) -> None:
+        levels.cyclic_days(system, guide.flows[TANK], starts, buckets, value, sets, cost)
 
-    rigid = is_rigid(site, sizes)
-    if rigid:
-        search(np.linspace(0.03, 0.8, 6), 0.03, 96)
-    else:
-        search(np.array([-1.0, -2.0, 0.1] if thorough else [-1.0]), 0.0, 64 if thorough else 32)
-    if (rigid and thorough) or np.isinf(cost).any():
-        search(np.linspace(0.0, 0.9, 12), 0.0, 128)
+    lumpy = lumps.is_lumpy(site, sizes, curve)
+    if not lumpy or (site.min_load[sizes[HEAT] > 0] < 1).any():
+        search(np.array([-1.0, -2.0, 0.1] if thorough else [-1.0]), 64 if thorough else 32)
+    if lumpy or np.isinf(cost).any():
+        search(np.linspace(0.0, 0.9, 8), 96)
+    if (lumpy and thorough) or np.isinf(cost).any():
+        search(np.array([-1.0, *np.linspace(0.04, 0.96, 10)]), 160)
     running = (sets >> np.arange(len(GENERATORS))[:, None] & 1).astype(bool)
     return Pattern(running, cost * np.array(site.rules.day_weights))
 
@@ -90,7 +83,7 @@ def search_day(
     site: Site, sizes: Array, curve: Curve, day: int, start: NDArray[np.bool_] | None = None
 ) -> NDArray[np.bool_] | None:
     """SCIP's pattern for one day, with the battery free to move; None if it finds none."""
-    alone, program = site.day(day), Program()
+    alone, program = site.days(day), Program()
     model = BuildingModel(program, alone, Freedom(sizes, sizes, "binary", Freedom.complete(alone).charging))
     hours = slice(day * HOURS_PER_DAY, (day + 1) * HOURS_PER_DAY)
     program.pay(alone.rules, curve.during(hours), model.net_terms, alone.electricity_kw)
@@ -114,4 +107,7 @@ def compile_kernels() -> None:
     day, four = np.zeros(HOURS_PER_DAY), np.zeros(len(GENERATORS))
     table = np.zeros((len(GENERATORS), HOURS_PER_DAY))
     system = levels.Heating(four, four, four, 1.0, 1.0, day, day, table, day, day, table[:1], table[:2])
-    levels.cyclic_days(system, day, np.zeros(1), 0.0, 2, np.zeros(1), day.astype(np.int64), np.ones(1))
+    levels.cyclic_days(system, day, np.zeros(1), 2, np.zeros(1), day.astype(np.int64), np.ones(1))
+    from agents.pricing import whole_hours
+
+    whole_hours.compile_kernels()

@@ -7,6 +7,7 @@ import numpy as np
 from coordinator.market.master import Clearing, Column, Master
 from coordinator.market.offers import Offer
 from coordinator.market.session import Session
+from protocol.curve import Curve, meter
 from protocol.messages import NO_OPTION_EUR, Proposal, Request
 from protocol.rules import Array
 
@@ -25,17 +26,18 @@ class Generation:
         columns: Sequence[Column],
         centre: Array,
         appraised: bool = False,
-        bounds_all: bool = False,
-        stride: float = 0.2,
+        grid: Curve | None = None,
     ) -> None:
-        """`bounds_all` says that the question rules nothing out, so its bounds hold for the whole problem."""
+        self.grid = session.grid if grid is None else grid
+        self.bounds_all = False
+        """Set if the question rules nothing out, so that its bounds hold for the whole problem."""
         self.session, self.phase, self.question = session, phase, question
         self.centre, self.centre_eur = centre, -np.inf
         self.bound_eur = -np.inf
         self.created: list[Column] = []
         self.proposals: dict[int, Proposal] = {}
-        self.given, self.appraised, self._bounds_all = list(columns), appraised, bounds_all
-        self._stride = stride
+        self._given, self.appraised = list(columns), appraised
+        self._stride = 0.1 if columns else 0.3
         self._asked: set[int] = set()
         self._master: Master | None = None
         self._clearing: Clearing | None = None
@@ -59,6 +61,30 @@ class Generation:
     def slack(self) -> float:
         """How far, at most, the master is above the optimum that more rounds would reach."""
         return (self.clearing.cost_eur - self.centre_eur) / max(abs(self.clearing.cost_eur), 1.0)
+
+    @property
+    def proves_overload(self) -> bool:
+        """Whether the bound is dearer than the master's plan would be if overload were free."""
+        rules, offers = self.session.rules, self.clearing.offers()
+        net_kw = np.sum([offer.net_kw for offer in offers], axis=0)
+        return self.bound_eur > sum(offer.own_cost_eur for offer in offers) + meter(rules).annual_eur(
+            rules, net_kw
+        )
+
+    def copy(self, phase: str) -> "Generation":
+        twin = Generation(
+            self.session, phase, self.question, self.master.columns, self.centre, self.appraised, self.grid
+        )
+        twin.centre_eur = self.centre_eur
+        twin.clear([])
+        return twin
+
+    def narrow(self, question: Question, ruled_out: set[Column]) -> None:
+        """Go on within tighter limits. Late answers to the old question no longer count."""
+        self.question, self.bounds_all = question, False
+        self._asked.clear()
+        self.master.drop(ruled_out)
+        self._clearing = self.master.solve()
 
     async def converge(
         self, tolerance: float, rounds: int, until: float = 1.0, cutoff_eur: float = np.inf
@@ -113,9 +139,9 @@ class Generation:
     def _weigh(self, price_eur_kwh: Array) -> None:
         """The Lagrangian bound of a complete round: the subproblems' bounds plus the grid's own term."""
         session, proposals = self.session, self.proposals.values()
-        margin_eur = session.grid.margin_eur(session.rules, price_eur_kwh)
+        margin_eur = self.grid.margin_eur(session.rules, price_eur_kwh)
         self.bound_eur = max(self.bound_eur, sum(each.bound_eur for each in proposals) + margin_eur)
-        if self._bounds_all:
+        if self.bounds_all:
             session.bound_eur = max(session.bound_eur, self.bound_eur)
         payment_eur = session.rules.payment_eur(
             price_eur_kwh, np.sum([each.net_kw for each in proposals], axis=0)
@@ -134,13 +160,11 @@ class Generation:
         session = self.session
         if self._master is None:
             groups = len(session.groups)
-            self._master = Master(
-                session.rules, session.grid, groups, [*columns, *self.given], self.appraised
-            )
+            self._master = Master(session.rules, self.grid, groups, [*columns, *self._given], self.appraised)
         else:
             master, clearing = self._master, self.clearing
             columns = [column for column in columns if master.reduced_cost_eur(column, clearing) < -1e-5]
-            room = 2 * (session.rules.hours + len(session.groups))
+            room = session.rules.hours + 4 * len(session.groups)
             if len(master.columns) > 1.5 * room:
                 master.keep_cheapest(clearing, room)
             master.add(columns)

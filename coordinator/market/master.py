@@ -43,6 +43,7 @@ class Master:
         self, rules: Rules, grid: Curve, groups: int, columns: Sequence[Column], appraised: bool
     ) -> None:
         self._rules, self._grid, self._groups, self._appraised = rules, grid, groups, appraised
+        self.useless: set[Column] = set()
         self._load(columns)
 
     def _load(self, columns: Sequence[Column]) -> None:
@@ -88,6 +89,10 @@ class Master:
             self.columns, key=lambda c: -np.inf if c in used else self.reduced_cost_eur(c, clearing)
         )
         dropped = set(ranked[max(count, len(used)) :])
+        self.useless |= dropped
+        self.drop(dropped)
+
+    def drop(self, dropped: set[Column]) -> None:
         for position in reversed(range(len(self.columns))):
             if self.columns[position] in dropped:
                 self._lp.delCols(self._first + position, self._first + position)

@@ -21,7 +21,8 @@ async def search(session: Session, parallel: int) -> None:
         return m.Solve(seq=seq, price_eur_kwh=price, gap=SUBPROBLEM_GAP, seconds=seconds)
 
     price = session.clearing_price
-    generation = Generation(session, "paper", question, [], price, bounds_all=True)
+    generation = Generation(session, "paper", question, [], price)
+    generation.bounds_all = True
     columns: list[Column] = []
     for done in range(ROUNDS):
         if done and not session.within(0.85):

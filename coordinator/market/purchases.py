@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from coordinator.market.generation import Generation, Question
 from coordinator.market.master import Column
 from coordinator.market.session import Session
+from protocol.curve import Curve
 from protocol.messages import Price, Request
 from protocol.rules import Array
 
-DIVE_STEPS = 5
+DIVE_STEPS = 8
+WHOLE = 1 - 1e-6
 
 
 @dataclass(frozen=True)
@@ -30,75 +32,91 @@ Scopes = Mapping[int, Scope]
 FREE = Scope()
 
 
+def question(
+    scopes: Scopes,
+    appraise: int | None,
+    revalue: Mapping[int, Sequence[Column]] | None = None,
+    tighten: int | None = None,
+) -> Question:
+    def ask(group: int, seq: int, price: list[float]) -> Request:
+        scope = scopes.get(group, FREE)
+        return Price(
+            seq=seq,
+            price_eur_kwh=price,
+            like=scope.like.seq if scope.like else None,
+            avoid=tuple(column.seq for column in scope.avoid),
+            appraise=appraise,
+            revalue=tuple(column.seq for column in revalue[group]) if revalue else (),
+            tighten=tighten,
+        )
+
+    return ask
+
+
 class Catalogue:
     """Every relaxed proposal so far. Each search through the purchases starts from those that it allows."""
 
     def __init__(self, session: Session, effort: int) -> None:
         self.session, self.effort = session, effort
-        self.columns: list[Column] = []
+        self._columns: list[Column] = []
         self._surcharges_eur: dict[tuple[int, float], float] = {}
 
-    def _question(self, scopes: Scopes, appraised: bool, revalue: Mapping[int, Sequence[Column]]) -> Question:
-        def question(group: int, seq: int, price: list[float]) -> Request:
-            scope = scopes.get(group, FREE)
-            return Price(
-                seq=seq,
-                price_eur_kwh=price,
-                like=scope.like.seq if scope.like else None,
-                avoid=tuple(column.seq for column in scope.avoid),
-                appraise=self.effort if appraised else None,
-                revalue=tuple(column.seq for column in revalue.get(group, ())),
-            )
-
-        return question
-
-    def open(self, phase: str, scopes: Scopes, centre: Array, appraised: bool) -> Generation:
-        allowed = [column for column in self.columns if scopes.get(column.group, FREE).allows(column)]
+    def open(
+        self, phase: str, scopes: Scopes, centre: Array, appraised: bool, grid: Curve | None = None
+    ) -> Generation:
+        allowed = [column for column in self._columns if scopes.get(column.group, FREE).allows(column)]
         if appraised:
             for column in allowed:
                 column.surcharge_eur = self._surcharges_eur.get((column.group, column.label))
             allowed = [column for column in allowed if column.surcharge_eur is not None]
-        question = self._question(scopes, appraised, {})
-        return Generation(
-            self.session,
-            phase,
-            question,
-            allowed,
-            centre,
-            appraised,
-            bounds_all=not scopes,
-            stride=0.1 if self.columns else 0.3,
-        )
+        asking = question(scopes, self.effort if appraised else None)
+        generation = Generation(self.session, phase, asking, allowed, centre, appraised, grid)
+        generation.bounds_all = not scopes and grid is None
+        return generation
 
     def keep(self, generation: Generation) -> None:
-        """Take in a generation's columns, in place of those that its master dropped."""
+        """Take in a generation's columns, in place of those that its master found useless."""
         if generation.impossible:
             return
-        kept = set(generation.master.columns)
-        dropped = set(generation.given) - kept
-        self.columns = [
-            c for c in dict.fromkeys([*self.columns, *generation.master.columns]) if c not in dropped
-        ]
+        merged = dict.fromkeys([*self._columns, *generation.created])
+        self._columns = [column for column in merged if column not in generation.master.useless]
         for column in generation.created:
             if column.surcharge_eur is not None:
                 self._surcharges_eur[column.group, column.label] = column.surcharge_eur
 
-    async def appraise(self, relaxed: Generation, scopes: Scopes) -> Generation:
+    async def appraise(self, relaxed: Generation, scopes: Scopes, grid: Curve | None = None) -> Generation:
         """Ask what the choices in use lose to the on/off rules, and open a market that counts it."""
+        session = self.session
         revalue = {group: list(label_shares(used)) for group, used in enumerate(relaxed.clearing.shares)}
         asking = Generation(
-            self.session, "appraise", self._question(scopes, True, revalue), [], relaxed.centre, True
+            session, "appraise", question(scopes, self.effort, revalue), [], relaxed.centre, True
         )
-        columns = await asking.collect(self.session.unused(relaxed.centre), patient=True)
+        price = session.unused(relaxed.centre)
+        columns = await asking.collect(price, patient=True)
         for group, proposal in asking.proposals.items():
             for column, surcharge_eur in zip(revalue[group], proposal.revalued_eur, strict=True):
                 self._surcharges_eur[group, column.label] = surcharge_eur
             self._surcharges_eur[group, proposal.label] = proposal.surcharge_eur
-        self.columns += columns
-        generation = self.open("appraise", scopes, relaxed.centre, appraised=True)
+        self._columns += columns
+        generation = self.open("appraise", scopes, price, appraised=True, grid=grid)
+        generation.centre_eur = asking.centre_eur if grid is None else generation.centre_eur
         generation.clear([])
-        self.session.record("appraise", generation.clearing.cost_eur, relaxed.centre, len(columns))
+        session.record("appraise", generation.clearing.cost_eur, price, len(columns))
         return generation
+
+    async def tighten(self, relaxed: Generation, appraised: Generation, scopes: Scopes, effort: int) -> float:
+        """A bound that counts whole running hours. It proves about two thirds of each surcharge, so its
+        best price lies that far from the relaxed market's towards the appraised one's.
+        """
+        session = self.session
+        price = session.unused((relaxed.centre + 2 * appraised.centre) / 3)
+        asking = Generation(
+            session, "tighten", question(scopes, self.effort, tighten=effort), [], price, True
+        )
+        asking.bounds_all = not scopes
+        await asking.collect(price, patient=True)
+        session.record("tighten", appraised.clearing.cost_eur, price, 0)
+        return asking.bound_eur
 
 
 def label_shares(used: Sequence[tuple[Column, float]]) -> dict[Column, float]:
@@ -114,18 +132,24 @@ def heaviest(generation: Generation) -> list[tuple[Column, float]]:
     return [next(iter(label_shares(used).items())) for used in generation.clearing.shares]
 
 
-async def dive(catalogue: Catalogue, generation: Generation, scopes: Scopes, tolerance: float) -> Generation:
+async def dive(catalogue: Catalogue, start: Generation, scopes: Scopes) -> Generation:
     """Round the split groups half at a time, so that the rest can make up for it, until none is split."""
-    session = catalogue.session
+    session, generation = catalogue.session, start
     for step in range(DIVE_STEPS + 1):
-        catalogue.keep(generation)
         choices = heaviest(generation)
-        split = sorted((choice for choice in choices if choice[1] < 1 - 1e-6), key=lambda choice: -choice[1])
+        split = sorted((choice for choice in choices if choice[1] < WHOLE), key=lambda choice: -choice[1])
         if not split:
             break
         last = step == DIVE_STEPS or not session.within(0.6)
-        settled = choices if last else split[: (len(split) + 1) // 2]
-        scopes = {**scopes, **{column.group: Scope(like=column) for column, _ in settled}}
-        generation = catalogue.open("dive", scopes, generation.centre, generation.appraised)
-        await generation.converge(tolerance, 12 if last else 4, until=0.65)
+        settled = {
+            column.group: Scope(like=column)
+            for column, _ in (choices if last else split[: (len(split) + 1) // 2])
+        }
+        scopes = {**scopes, **settled}
+        if generation is start:
+            generation = start.copy("dive")
+        ruled_out = {c for c in generation.master.columns if not settled.get(c.group, FREE).allows(c)}
+        generation.narrow(question(scopes, catalogue.effort if generation.appraised else None), ruled_out)
+        await generation.converge(1.5 * session.tolerance, 15 if last or len(split) == 1 else 4, until=0.65)
+    catalogue.keep(generation)
     return generation

@@ -2,21 +2,25 @@
 
 import numpy as np
 
-from coordinator.market import purchases
+from coordinator.market import branching, purchases
 from coordinator.market.dispatch import Dispatch
 from coordinator.market.generation import Generation
 from coordinator.market.offers import Offer
 from coordinator.market.outcome import unmet_limit
 from coordinator.market.purchases import Catalogue, Scopes
 from coordinator.market.session import Session
+from protocol import curve as curves
 from protocol.messages import Recall
 
-MOST_ROUNDS = 400
+FEW, SOME = 12, 50
+"""Up to so many buildings, one of them matters much, or a little."""
+MOST_BRANCHED = 24
+MOST_CYCLES = 5
 
 
 def effort_for(buildings: int) -> int:
     """The fewer the buildings, the more one of them matters, and the more time there is for each."""
-    return 2 if buildings <= 12 else 1 if buildings <= 50 else 0
+    return 2 if buildings <= FEW else 1 if buildings <= SOME else 0
 
 
 async def pool_stand_alone_plans(session: Session) -> None:
@@ -29,24 +33,112 @@ async def pool_stand_alone_plans(session: Session) -> None:
 
 async def search(session: Session) -> None:
     """Leaves the best plan and the bound in the session."""
-    catalogue = Catalogue(session, effort_for(session.buildings))
-    root = catalogue.open("relax", {}, session.clearing_price, appraised=False)
-    await root.converge(session.tolerance, MOST_ROUNDS, until=0.4)
-    catalogue.keep(root)
-    offers = root.clearing.offers()
-    if session.overloaded(offers) and root.slack <= session.tolerance:
-        raise unmet_limit(session.rules, np.sum([offer.net_kw for offer in offers], axis=0), proven=True)
-    await plan(catalogue, root, {})
+    await Search(session).run()
 
 
-async def plan(catalogue: Catalogue, relaxed: Generation, scopes: Scopes) -> None:
-    session, generation = catalogue.session, relaxed
-    if session.within(0.45):
-        generation = await catalogue.appraise(relaxed, scopes)
-        await generation.converge(session.tolerance, 30, until=0.55)
-    generation = await purchases.dive(catalogue, generation, scopes, session.tolerance)
-    dispatch = Dispatch(session, generation.clearing.offers(), generation.centre)
-    await dispatch.design(0.7, catalogue.effort)
-    for softness in (0.5, 0, 0):
-        await dispatch.reschedule(softness, 1)
-    await dispatch.polish(session.tolerance / 4, 12)
+class Search:
+    def __init__(self, session: Session) -> None:
+        self._session, self._effort = session, effort_for(session.buildings)
+        self._catalogue = Catalogue(session, self._effort)
+        self._rng = np.random.default_rng(0)
+        self._planned: set[tuple[float, ...]] = set()
+
+    @property
+    def _unfinished(self) -> bool:
+        return self._session.gap > self._session.budget.gap and self._session.within(0.95)
+
+    async def run(self) -> None:
+        session, catalogue = self._session, self._catalogue
+        relaxed = appraised = catalogue.open(
+            "relax", {}, (session.rules.buy + session.rules.sell) / 2, appraised=False
+        )
+        await relaxed.converge(session.tolerance, 400 if session.buildings <= SOME else 150, until=0.4)
+        catalogue.keep(relaxed)
+        offers = relaxed.clearing.offers()
+        if session.overloaded(offers) and relaxed.slack <= session.tolerance:
+            await relaxed.converge(0.0, 50, until=0.5)  # a small overload can hide within the tolerance
+            if session.overloaded(offers := relaxed.clearing.offers()):
+                raise unmet_limit(
+                    session.rules, np.sum([o.net_kw for o in offers], axis=0), relaxed.proves_overload
+                )
+        if session.within(0.45):
+            appraised = await catalogue.appraise(relaxed, {})
+            await appraised.converge(session.tolerance, 30, until=0.55)
+            catalogue.keep(appraised)
+        await self._plan(appraised, {})
+        await self._keep_the_limits(relaxed)
+
+        if self._unfinished:
+            await catalogue.tighten(relaxed, appraised, {}, self._effort)
+        if self._unfinished and session.buildings <= MOST_BRANCHED and max(session.group_sizes) == 1:
+            await branching.branch(catalogue, relaxed, appraised, self._plan)
+        for cycle in range(MOST_CYCLES):
+            before_eur = session.best_eur
+            if self._unfinished:
+                await self._improve(cycle)
+            missing_eur = (session.gap - session.budget.gap) * abs(session.best_eur)
+            if not self._unfinished or (
+                cycle and before_eur - session.best_eur < min(missing_eur / 8, 2e-4 * abs(before_eur))
+            ):
+                break
+        if self._unfinished and self._effort < 2:
+            await catalogue.tighten(relaxed, appraised, {}, self._effort + 1)
+
+    async def _plan(self, market: Generation, scopes: Scopes) -> None:
+        """From a market that may split groups between choices to an exact plan."""
+        session, few = self._session, self._session.buildings <= FEW
+        market = await purchases.dive(self._catalogue, market, scopes)
+        choices = tuple(column.label for column, _ in purchases.heaviest(market))
+        if choices in self._planned and session.has_plan:
+            return
+        self._planned.add(choices)
+        dispatch = Dispatch(session, market.clearing.offers(), market.centre)
+        await dispatch.design(0.3 if few else 0.6, min(self._effort, 1))
+        for softness in (0.4, 0, 0):
+            await dispatch.reschedule(softness, 1)
+        if few or max(session.group_sizes) > 1 or not session.has_plan:
+            await dispatch.polish(session.tolerance / 4, 12)
+        if few and session.budget.gap <= 0.01:
+            await self._settle(dispatch)
+
+    async def _settle(self, dispatch: Dispatch) -> None:
+        """Cheap for a few buildings, and there it finds much."""
+        for _ in range(3):
+            await dispatch.shake(self._rng, 0)
+        await dispatch.polish(self._session.tolerance / 4, 12)
+        await dispatch.redesign(0, 1, rethink=False)
+        await dispatch.reschedule(0, 1)
+
+    async def _improve(self, cycle: int) -> None:
+        session = self._session
+        assert session.best is not None
+        dispatch = Dispatch(session, list(session.best), session.clearing_price)
+        await dispatch.redesign(0, min(self._effort + cycle, 4), rethink=cycle % 2 == 1 and self._effort > 0)
+        await dispatch.reschedule(0, 1)
+        if self._unfinished:
+            await dispatch.shake(self._rng, 1)
+        if self._unfinished:
+            await dispatch.polish(session.tolerance / 4, 12)
+        if self._unfinished and cycle == 1 and (session.buildings <= MOST_BRANCHED or not session.has_plan):
+            await dispatch.reschedule(0, 2)
+
+    async def _keep_the_limits(self, relaxed: Generation) -> None:
+        """Whole running hours can overload a transformer that the relaxation just keeps: plan for a
+        smaller one.
+        """
+        session, grid = self._session, self._session.grid
+        for attempt in range(4):
+            if not session.has_plan:
+                await self._improve(0)
+            if session.has_plan or session.best is None:
+                return
+            excess_kw = curves.overload_kw(
+                session.rules, np.sum([offer.net_kw for offer in session.best], axis=0)
+            )
+            grid = grid.narrowed(session.rules, excess_kw, 1.5 + attempt)
+            market = self._catalogue.open("relax", {}, relaxed.centre, appraised=False, grid=grid)
+            await market.converge(2 * session.tolerance, 60)
+            self._catalogue.keep(market)
+            market = await self._catalogue.appraise(market, {}, grid)
+            await market.converge(2 * session.tolerance, 20)
+            await self._plan(market, {})
