@@ -1,0 +1,1 @@
+"""`kiezgrid leak`: what a curious coordinator learns from a transcript."""

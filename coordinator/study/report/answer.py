@@ -1,0 +1,119 @@
+"""The top of the page: the result in a sentence, four figures, and what to be careful about."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from coordinator.study.report.sides import Side
+from coordinator.study.report.wording import counted, number, percent
+
+METHODS = {
+    "market": "market of building agents",
+    "paper": "the paper's algorithm",
+    "compact": "compact model",
+}
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    value: str
+    unit: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    about: list[str]
+    sentence: str
+    cards: list[Card]
+    status: str
+    gap_reached: bool
+    warnings: list[str]
+
+
+def of(sides: list[Side]) -> Answer:
+    summary = sides[0].result.summary
+    alone = sides[1].result.summary if len(sides) > 1 else None
+    about = [
+        counted(len(summary["buildings"]), "building"),
+        counted(sides[0].days, "typical day"),
+        METHODS[summary["method"]],
+        *(["secure sums"] if summary["privacy"] == "secure" else []),
+    ]
+    reached = summary["status"] == "gap_reached"
+    return Answer(
+        about, _sentence(summary, alone), _cards(summary, alone), _status(summary), reached, _warnings(sides)
+    )
+
+
+def _sentence(summary: dict[str, Any], alone: dict[str, Any] | None) -> str:
+    if alone is None:
+        how = (
+            "Sharing one grid connection"
+            if summary["connected"]
+            else "With every building behind its own meter"
+        )
+        return f"{how}, heat and electricity cost {number(summary['annual_cost_eur'])} EUR a year."
+    saving_eur = summary["comparison"]["saving_eur"]
+    if round(saving_eur) == 0:
+        return "Trading electricity saves nothing here: connected or not, the cost is the same."
+    if saving_eur < 0:
+        return f"The connected plan costs {number(-saving_eur)} EUR a year more than going alone."
+    return f"Trading electricity saves the neighbourhood {number(saving_eur)} EUR a year."
+
+
+def _cards(summary: dict[str, Any], alone: dict[str, Any] | None) -> list[Card]:
+    cost_eur, count = summary["annual_cost_eur"], len(summary["buildings"])
+    proof = f"no plan costs less than {number(summary['lower_bound_eur'])} EUR/a"
+    gap = Card("Proven gap", number(100 * summary["gap"], 2), "%", proof)
+    co2_t = number(summary["co2_kg"] / 1000, 1)
+    if alone is None:
+        exported = f"and {number(summary['grid_export_kwh'] / 1000, 1)} MWh/a fed in"
+        return [
+            Card("Annual cost", number(cost_eur), "EUR/a", "equipment, upkeep, gas and electricity"),
+            gap,
+            Card("CO₂", co2_t, "t/a", "gas and imports, less a credit for exports"),
+            Card("From the grid", number(summary["grid_import_kwh"] / 1000, 1), "MWh/a", exported),
+        ]
+    saving_eur = summary["comparison"]["saving_eur"]
+    share = percent(abs(saving_eur) / max(abs(alone["annual_cost_eur"]), 1e-9))
+    detail = f"{share}, or {number(abs(saving_eur) / count)} EUR per building"
+    return [
+        Card("Extra cost" if round(saving_eur) < 0 else "Saving", number(abs(saving_eur)), "EUR/a", detail),
+        Card(
+            "Annual cost", number(cost_eur), "EUR/a", f"unconnected: {number(alone['annual_cost_eur'])} EUR/a"
+        ),
+        gap,
+        Card("CO₂", co2_t, "t/a", f"unconnected: {number(alone['co2_kg'] / 1000, 1)} t/a"),
+    ]
+
+
+def _status(summary: dict[str, Any]) -> str:
+    slack_eur = max(summary["annual_cost_eur"] - summary["lower_bound_eur"], 0.0)
+    proof = f"No other plan can save more than {number(math.ceil(slack_eur))} EUR a year."
+    asked = percent(summary["asked_gap"], 2)
+    if summary["status"] == "gap_reached":
+        return f"The plan is proven to be within {asked} of the best possible, as asked. {proof}"
+    why = (
+        "the time limit came first" if summary["status"] == "time_limit" else "the search could gain no more"
+    )
+    return f"The plan works, but it is not proven to be within the {asked} asked for: {why}. {proof}"
+
+
+def _warnings(sides: list[Side]) -> list[str]:
+    warnings = [
+        f"The {side.name.lower()} plan exceeds the transformer limit in {counted(hours, 'hour')} a year."
+        for side in sides
+        if (hours := side.result.summary["hours_over_limit"])
+    ]
+    if len(sides) > 1:
+        connected, alone = (side.result.summary for side in sides)
+        if alone["hours_over_limit"] and round(connected["comparison"]["saving_eur"]) < 0:
+            warnings.append("The connected plan keeps the limit, and that costs more than trading saves.")
+        if alone["status"] != "gap_reached":
+            warnings.append(
+                f"The unconnected plan's proven gap is {percent(alone['gap'], 2)}, "
+                "so the saving may be overstated by up to that share of its cost."
+            )
+    return warnings

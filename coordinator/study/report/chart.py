@@ -1,0 +1,95 @@
+"""A Plotly figure as plain data. Plotly's own classes would take longer to validate it than a run has."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from protocol.rules import HOURS_PER_DAY, Array
+
+Json = dict[str, Any]
+
+FONT = "-apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+INK, MUTED, RULE = "#1c2b33", "#5b6b73", "#e4e9eb"
+# After Okabe and Ito, so that readers with a colour deficiency can tell the lines apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#00866a", "#d55e00", "#b8629a", "#94a3ab"
+SIDE_COLOURS = {"Connected": GREEN, "Unconnected": GREY}
+DEVICE_COLOURS = {
+    "boiler": "#6f7f88",
+    "chp": BLUE,
+    "heater": PURPLE,
+    "heat_pump": GREEN,
+    "pv": ORANGE,
+    "solar_thermal": ORANGE,
+    "battery": RED,
+}
+MOST_DAY_TICKS = 12
+
+
+@dataclass(frozen=True)
+class Chart:
+    key: str
+    title: str
+    note: str
+    traces: list[Json]
+    layout: Json
+    by_day: bool = False
+    """Then each trace's `y` holds all hours, and the page shows the chosen day's."""
+
+    @property
+    def figure(self) -> Json:
+        layout = {
+            "font": {"family": FONT, "size": 12, "color": INK},
+            "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+            "showlegend": True,
+            "hovermode": "x unified",
+            "hoverlabel": {"namelength": -1},
+        }
+        return {"data": self.traces, "layout": layout | self.layout, "byDay": self.by_day}
+
+
+def values(series: Array, decimals: int = 2) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in (np.round(series, decimals) + 0.0).tolist()]
+
+
+def line(name: str, series: Array, colour: str, unit: str, decimals: int = 2, **style: object) -> Json:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "y": values(series, decimals),
+        "line": {"color": colour, "width": 2, **style},
+        "hovertemplate": f"%{{y:,.{decimals}f}} {unit}",
+    }
+
+
+def axis(title: str, **settings: object) -> Json:
+    return {
+        "title": {"text": title, "standoff": 8, "font": {"color": MUTED, "size": 12}},
+        "automargin": True,
+        "gridcolor": RULE,
+        "zerolinecolor": GREY,
+        "exponentformat": "none",
+        "separatethousands": True,
+        **settings,
+    }
+
+
+def day_axis(days: list[int]) -> Json:
+    """For hours laid end to end. Days count from 0, as in the result files."""
+    ticks = range(0, len(days), math.ceil(len(days) / MOST_DAY_TICKS))
+    return axis(
+        "Typical day, 24 hours each",
+        tickvals=[k * HOURS_PER_DAY for k in ticks],
+        ticktext=[str(days[k]) for k in ticks],
+        tickangle=0,
+        ticks="outside",
+        tickcolor=GREY,
+        zeroline=False,
+    )
+
+
+def hour_names(days: list[int]) -> list[str]:
+    return [f"day {day}, {hour:02}:00" for day in days for hour in range(HOURS_PER_DAY)]

@@ -1,0 +1,98 @@
+"""One day's electricity, hour by hour (the paper's Figs. 5, 7 and 9)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from coordinator.study.report import chart
+from coordinator.study.report.chart import Chart, Json
+from coordinator.study.report.sides import Side
+from coordinator.study.report.wording import counted
+from protocol.rules import HOURS_PER_DAY, Array
+
+Series = dict[str, tuple[Array, str]]
+"""Power in kW and a colour, by name."""
+
+
+def charts(sides: list[Side]) -> list[Chart]:
+    dashed = " Dotted lines: unconnected." if len(sides) > 1 else ""
+    balance, summary = _lines(sides, _balance), sides[0].result.summary
+    for name, sign in (("Import", 1), ("Export", -1)):
+        if (limit_kw := summary[f"{name.lower()}_limit_kw"]) is not None:
+            level_kw = np.full(sides[0].days * HOURS_PER_DAY, sign * limit_kw)
+            balance.append(chart.line(f"{name} limit", level_kw, chart.INK, "kW", dash="dash", width=1))
+    layout = {
+        "xaxis": chart.axis(
+            "Hour of the day", range=[0, 24], dtick=3, tickangle=0, zeroline=False, showgrid=False
+        ),
+        "yaxis": chart.axis("kW", rangemode="tozero"),
+    }
+    note = "Above zero the neighbourhood draws from the grid, below zero it feeds in."
+    if sides[0].flows is None:
+        return [Chart("balance", "Grid balance", note + dashed, balance, layout, by_day=True)]
+    note += " Demand includes heat pumps and heaters."
+    found = [Chart("balance", "Demand and grid balance", note + dashed, balance, layout, by_day=True)]
+    if devices := _lines(sides, _devices):
+        note = "Electricity that PV and CHP units make, and that heat pumps and heaters use."
+        if any(trace["name"] == "Batteries" for trace in devices):
+            note += " Batteries charge below zero."
+        found.append(Chart("devices", "Devices", note + dashed, devices, layout, by_day=True))
+    return found
+
+
+def day_names(side: Side) -> list[str]:
+    weights = side.hourly("day_weight")[::HOURS_PER_DAY].tolist()
+    names = [f"Day {day}: {counted(weight, 'day')} a year" for day, weight in enumerate(weights)]
+    if side.flows is None:
+        return names
+    heat_kwh = _daily(side.flows["heat_kw"])
+    return [f"{name}, {kwh:,.0f} kWh heat" for name, kwh in zip(names, heat_kwh, strict=True)]
+
+
+def first_day(side: Side) -> int:
+    """Like the paper, a day between the seasons: then both the sun and the heating are at work."""
+    if side.flows is None:
+        return 0
+    heat_kwh, pv_kwh = _daily(side.flows["heat_kw"]), _daily(side.flows["pv_kw"])
+    return int(np.argmax(heat_kwh * (pv_kwh + 1e-6)))
+
+
+def _daily(power_kw: Array) -> Array:
+    energy_kwh: Array = power_kw.reshape(-1, HOURS_PER_DAY).sum(axis=1)
+    return energy_kwh
+
+
+def _balance(side: Side) -> Series:
+    grid = {"Grid balance": (side.hourly("net_kw"), chart.BLUE)}
+    if (flows := side.flows) is None:
+        return grid
+    demand_kw = flows["electricity_kw"] + flows["heat_pump_power_kw"] + flows["heater_power_kw"]
+    return {"Demand": (demand_kw, chart.RED)} | grid
+
+
+def _devices(side: Side) -> Series:
+    assert side.flows is not None
+    flows, colours = side.flows, chart.DEVICE_COLOURS
+    series = {
+        "PV": (flows["pv_kw"], colours["pv"]),
+        "CHP units": (flows["chp_power_kw"], colours["chp"]),
+        "Heat pumps": (flows["heat_pump_power_kw"], colours["heat_pump"]),
+        "Heaters": (flows["heater_power_kw"], colours["heater"]),
+        "Batteries": (flows["battery_discharge_kw"] - flows["battery_charge_kw"], colours["battery"]),
+    }
+    return {name: each for name, each in series.items() if each[0].any()}
+
+
+def _lines(sides: list[Side], pick: Callable[[Side], Series]) -> list[Json]:
+    traces, named = [], set[str]()
+    for position, side in enumerate(sides):
+        for name, (power_kw, colour) in pick(side).items():
+            if position == 0:
+                trace = chart.line(name, power_kw, colour, "kW", shape="hv")
+            else:
+                trace = chart.line(
+                    f"{name}, unconnected", power_kw, colour, "kW", shape="hv", dash="dot", width=1.3
+                )
+            traces.append(trace | {"legendgroup": name, "showlegend": name not in named})
+            named.add(name)
+    return traces
