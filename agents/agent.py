@@ -1,5 +1,6 @@
 """One building in one run: a message in, a message out. The connection is someone else's job."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,10 +28,13 @@ class Folders:
     alone_out: Path
     """Where the stand-alone plan goes."""
     memory: Path
+    durable: bool = False
+    """Whether the memory must outlast a power cut, and not only the end of a process."""
 
 
 class Agent:
-    def __init__(self, enrolment: Enrolment, welcome: m.Welcome, folders: Folders) -> None:
+    def __init__(self, enrolment: Enrolment, welcome: m.Welcome, folders: Folders, frame: str = "") -> None:
+        """`frame` is the welcome as it arrived, here and in `respond` by default as we would write it."""
         building, group, rules = enrolment.building, enrolment.group, welcome.rules
         if (group is None) != (welcome.privacy == "open"):
             raise ProtocolError(
@@ -44,23 +48,23 @@ class Agent:
         self.welcome, self._position, self._folders = welcome, enrolment.position, folders
         folders.memory.mkdir(parents=True, exist_ok=True, mode=0o700)
         self._memory_file = folders.memory / f"memory-{welcome.run}-{enrolment.position}.sqlite"
-        self._memory = Memory(self._memory_file, owner=secure.digest(welcome) + secure.digest(building))
+        self.run_digest = run = secure.digest(frame or wire.encode(welcome))
+        owner = run + hashlib.sha256(msgspec.json.encode(building)).digest()
+        self._memory = Memory(self._memory_file, owner, durable=folders.durable and group is not None)
         self._site = Site(building, rules)
         self._bidder = Bidder(self._site, self._memory)
         self.masker: secure.Masker | None = None
         if group is not None:
-            run = secure.digest(welcome)
             self.masker = secure.Masker(building.id, group.signing_key, group.roster, run, self._memory.seed)
 
     def close(self, forget: bool) -> None:
         self._memory.close()
         if forget:
-            for path in self._memory_file.parent.glob(f"{self._memory_file.name}*"):
-                path.unlink(missing_ok=True)
+            stored.erase(self._memory_file)
 
-    def respond(self, request: m.Request) -> str:
+    def respond(self, request: m.Request, frame: str = "") -> str:
         """A repeat of the last request gets the very same bytes again; any older one is refused."""
-        memory, digest = self._memory, secure.digest(request)
+        memory, digest = self._memory, secure.digest(frame or wire.encode(request))
         if (last := memory.get("last")) is not None:
             last_seq, last_digest, text = msgspec.msgpack.decode(last, type=tuple[int, bytes, str])
             if digest == last_digest:
@@ -75,7 +79,7 @@ class Agent:
                 guard.check(request, memory)
             answer = self._answer(request)
             text = wire.encode(
-                self.masker.mask(request, answers.to_vector(answer)) if self.masker else answer
+                self.masker.mask(request.seq, digest, answers.to_vector(answer)) if self.masker else answer
             )
             memory.put("last", msgspec.msgpack.encode((request.seq, digest, text)))
             memory.commit()

@@ -1,6 +1,7 @@
 """An agent's WebSocket to the coordinator, kept up through faults."""
 
 import asyncio
+import contextlib
 import random
 import sqlite3
 import ssl
@@ -14,18 +15,17 @@ from yarl import URL
 from agents.agent import Agent, Folders
 from agents.enrolment import Enrolment
 from protocol import messages as m
-from protocol import wire
+from protocol import secure, wire
 from protocol.errors import InputError, KiezgridError, ProtocolError
 
-HEARTBEAT_S = 30.0
-PASSING_REFUSALS = ("stale", "duplicate", "busy", "timeout")
+PASSING_REFUSALS = ("stale", "duplicate", "timeout")
 """After these the agent carries on. Any other refusal would only come again."""
 
 
 def endpoint(address: str, enrolment: Enrolment) -> tuple[URL, ssl.SSLContext | None]:
     try:
         url = URL(address if "://" in address else f"//{address}")
-        host, _ = url.host, url.port
+        host, _ = url.host, (url.port, (url.raw_host or "").encode("idna"))  # each checks its part
     except ValueError:
         host = None
     if not host or url.scheme not in ("", "http", "https", "ws", "wss"):
@@ -64,80 +64,87 @@ class Connection:
         self._work: asyncio.Task[None] | None = None
         self._last_contact = time.monotonic()
 
-    async def run(self, patience_s: float) -> m.Stop:
+    async def run(self, patience_s: float, heartbeat_s: float | None) -> m.Stop:
         """Take part until the coordinator says stop, or has been out of reach for `patience_s`."""
-        pause_s, stop = 0.0, None
+        pause_s, stop, told = 0.1, None, ""
         try:
             async with aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(total=15)) as http:
                 while True:
                     before, cause = self._last_contact, "the connection closed"
                     try:
-                        if stop := await self._attend(http):
+                        if stop := await self._attend(http, heartbeat_s):
                             return stop
                     except aiohttp.ClientConnectorCertificateError:
                         raise KiezgridError(
                             f"{self._url} does not have the certificate in this building's file. "
                             "Check the address, and that both files come from the same `split`."
                         ) from None
-                    except (aiohttp.ClientError, ConnectionError, TimeoutError) as error:
+                    except (aiohttp.ClientError, ConnectionError, ssl.SSLError, TimeoutError) as error:
                         cause = str(error) or type(error).__name__
                     if time.monotonic() - self._last_contact > patience_s:
                         raise KiezgridError(f"No contact with {self._url} for {patience_s:.0f} s: {cause}")
-                    if self._last_contact != before or not pause_s:
-                        pause_s = 0.1
-                        self._say("reconnecting", cause=cause)
+                    if self._last_contact != before:
+                        pause_s, told = 0.1, ""
+                    if cause != told:
+                        self._say("reconnecting", cause=(told := cause))
                     await asyncio.sleep(pause_s * random.uniform(0.5, 1))
                     pause_s = min(2 * pause_s, 5.0)
         finally:
             if self._agent is not None and (self._work is None or self._work.done()):
                 self._agent.close(forget=bool(stop and stop.success))
 
-    async def _attend(self, http: aiohttp.ClientSession) -> m.Stop | None:
+    async def _attend(self, http: aiohttp.ClientSession, heartbeat_s: float | None) -> m.Stop | None:
         async with http.ws_connect(
             self._url,
             ssl=self._tls or True,
             server_hostname=wire.SERVER_NAME if self._tls else None,
-            heartbeat=HEARTBEAT_S,
+            heartbeat=heartbeat_s,
             max_msg_size=wire.MAX_TO_AGENT_BYTES,
         ) as socket:
             enrolment = self._enrolment
             hello = m.Hello(version=m.VERSION, building=enrolment.building.id, secret=enrolment.secret)
             await socket.send_str(wire.encode(hello))
+            heard = False
             async for frame in socket:
                 if frame.type != aiohttp.WSMsgType.TEXT:
                     break
-                self._last_contact = time.monotonic()
+                self._last_contact, heard = time.monotonic(), True
                 try:
                     message = wire.decode_to_agent(frame.data)
                     if isinstance(message, m.Stop):
                         return message
-                    await self._handle(socket, message)
+                    await self._handle(socket, message, frame.data)
                 except ProtocolError as error:
-                    await socket.send_str(wire.encode(m.Refusal(code=error.code, reason=error.reason)))
+                    with contextlib.suppress(aiohttp.ClientError, ConnectionError):
+                        await socket.send_str(wire.encode(_refusal(error)))
                     raise
-            self._last_contact = time.monotonic()
+            if heard:  # a line that was quiet for long was still a contact
+                self._last_contact = time.monotonic()
         return None
 
     async def _handle(
-        self, socket: aiohttp.ClientWebSocketResponse, message: m.Welcome | m.Keys | m.Refusal | m.Request
+        self,
+        socket: aiohttp.ClientWebSocketResponse,
+        message: m.Welcome | m.Keys | m.Refusal | m.Request,
+        frame: str,
     ) -> None:
         if isinstance(message, m.Refusal):
             if message.code not in PASSING_REFUSALS:
                 raise KiezgridError(f"The coordinator refused this agent ({message.code}): {message.reason}")
             self._say("refused", code=message.code, reason=message.reason)
         elif isinstance(message, m.Welcome):
-            if self._agent is None or self._agent.welcome != message:
+            if self._agent is None or self._agent.run_digest != secure.digest(frame):
                 await self._idle()
                 if self._agent is not None:
                     self._agent.close(forget=self._agent.welcome.run != message.run)
-                self._agent = Agent(self._enrolment, message, self._folders)
+                self._agent = Agent(self._enrolment, message, self._folders, frame)
             masker = self._agent.masker
             await socket.send_str(wire.encode(m.Ready(key=masker.signed_key if masker else None)))
             self._say("joined", privacy=message.privacy)
         elif self._agent is None or (isinstance(message, m.Keys) and self._agent.masker is None):
             raise ProtocolError("unexpected", f"a {type(message).__name__.lower()} message does not fit here")
         else:
-            self._work = asyncio.create_task(self._reply(socket, self._agent, message, self._work))
+            self._work = asyncio.create_task(self._reply(socket, self._agent, message, frame, self._work))
 
     async def _idle(self) -> None:
         if self._work is not None:
@@ -148,6 +155,7 @@ class Connection:
         socket: aiohttp.ClientWebSocketResponse,
         agent: Agent,
         message: m.Keys | m.Request,
+        frame: str,
         earlier: asyncio.Task[None] | None,
     ) -> None:
         if earlier is not None:
@@ -158,7 +166,9 @@ class Connection:
                 assert agent.masker is not None
                 agent.masker.accept(message.keys)
                 return
-            text = await asyncio.get_running_loop().run_in_executor(self._solver, agent.respond, message)
+            text = await asyncio.get_running_loop().run_in_executor(
+                self._solver, agent.respond, message, frame
+            )
         except Exception as error:  # whatever went wrong, the coordinator must hear of it
             refusal = _refusal(error)
             self._say("refusing", code=refusal.code, reason=refusal.reason)

@@ -1,5 +1,6 @@
 """A building's private file: its data, its secret, and whom it trusts."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -38,4 +39,7 @@ def read(path: Path) -> Enrolment:
     for name in (*building.existing, *building.forbidden):
         if name not in DEVICES:
             raise InputError(f"{path}: {name!r} is not a device. Use one of {', '.join(DEVICES)}.")
+    for name in ("electricity_kw", "heat_kw", "temperature_c", "irradiance_w_m2"):
+        if not all(map(math.isfinite, getattr(building, name))):
+            raise InputError(f"{path}: {name} holds a value that is not a finite number. Correct it.")
     return enrolment

@@ -3,6 +3,7 @@
 import hashlib
 
 import msgspec
+import numpy as np
 
 from agents.memory import Memory
 from protocol import messages as m
@@ -14,13 +15,17 @@ def check(request: m.Request, memory: Memory) -> None:
     if isinstance(request, m.Price):
         if request.avoid:
             raise ProtocolError("singles-out", "ruling out an option affects only the members that chose it")
-        price = hashlib.sha256(msgspec.json.encode(request.price_eur_kwh)).hexdigest()
+        price = hashlib.sha256((np.array(request.price_eur_kwh) + 0.0).tobytes()).hexdigest()  # -0 is 0
         _only_once(
             request, memory, f"price {price}", "only the members that the new limits affect would change"
         )
     elif isinstance(request, m.Tally):
         # Gains are cut off at zero, so unlike all other sums, many tallies would tell the members apart.
         _only_once(request, memory, "tally", "a second tally could tell the members' bills apart")
+    elif isinstance(request, m.Settle):
+        # Each member rounds its own payment up, so the sum steps at levies that give away single gains.
+        levy = m.Settle(seq=request.seq, levy=request.levy)
+        _only_once(levy, memory, "levy", "a second levy could tell the members' gains apart")
 
 
 def _only_once(request: m.Request, memory: Memory, name: str, reason: str) -> None:

@@ -26,18 +26,41 @@ def unpack(packed: bytes) -> Plan:
     return Plan(numbers[: len(DEVICES)].copy(), numbers[len(DEVICES) :].reshape(len(FLOWS), -1).copy())
 
 
+def erase(path: Path) -> None:
+    for file in (path, path.with_name(f"{path.name}-journal")):
+        file.unlink(missing_ok=True)
+
+
+def _open(path: Path | None, durable: bool) -> sqlite3.Connection:
+    if path is not None:
+        path.touch(mode=0o600)
+    db = sqlite3.connect(path or ":memory:", check_same_thread=False)
+    try:
+        db.executescript(
+            f"PRAGMA synchronous = {'FULL' if durable else 'OFF'};"
+            "PRAGMA journal_mode = PERSIST; PRAGMA cache_size = 16;"
+            "CREATE TABLE IF NOT EXISTS items (name TEXT PRIMARY KEY, value BLOB);"
+        )
+        if db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+            raise sqlite3.DatabaseError("the file is damaged")
+    except sqlite3.Error:
+        db.close()
+        raise
+    return db
+
+
 class Memory:
     """A key-value store. Changes last only once `commit` is called."""
 
-    def __init__(self, path: Path | None, owner: bytes = b"") -> None:
-        """A memory kept under another `owner` (other rules, or other building data) is wiped."""
-        if path is not None:
-            path.touch(mode=0o600)
-        self._db = sqlite3.connect(path or ":memory:", check_same_thread=False)
-        self._db.executescript(
-            "PRAGMA synchronous = OFF; PRAGMA journal_mode = PERSIST; PRAGMA cache_size = 16;"
-            "CREATE TABLE IF NOT EXISTS items (name TEXT PRIMARY KEY, value BLOB);"
-        )
+    def __init__(self, path: Path | None, owner: bytes = b"", durable: bool = False) -> None:
+        """A memory that is damaged, or was kept under another `owner` (other rules or data), is wiped."""
+        try:
+            self._db = _open(path, durable)
+        except sqlite3.DatabaseError as error:
+            if path is None or isinstance(error, sqlite3.OperationalError):  # a full disk, or a lock
+                raise
+            erase(path)
+            self._db = _open(path, durable)
         if (self.get("format_version"), self.get("owner")) != (b"%d" % FORMAT_VERSION, owner):
             self._db.execute("DELETE FROM items")
             self.put("format_version", b"%d" % FORMAT_VERSION)

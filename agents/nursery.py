@@ -4,86 +4,109 @@ It reads orders from its input, a JSON object a line, and reports on its output.
 building's data and never runs a solver. When its input closes, it ends every agent and then itself.
 """
 
-import asyncio
+import contextlib
 import gc
 import json
 import os
+import resource
 import select
 import signal
-import sys
+import threading
 import traceback
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
-from agents import enrolment
-from agents.agent import Folders
-from agents.connection import Connection
-from agents.scheduling import patterns
+Host = Callable[[dict[str, Any], int], None]
 
 
-async def _host(order: dict[str, Any], lifeline: int) -> None:
-    asyncio.get_running_loop().add_reader(lifeline, os._exit, 1)
-    solver, connections = ThreadPoolExecutor(1), []
-    for file in map(Path, order["files"]):
-        folders = Folders(Path(order["out"]), Path(order["alone_out"]), file.parent)
-        connections.append(
-            Connection(enrolment.read(file), order["url"], folders, solver, lambda *_, **__: None)
-        )
-    await asyncio.gather(*(connection.run(patience_s=float("inf")) for connection in connections))
+def _load() -> Host:
+    """The first run compiles kernels for many seconds, and the coordinator may die meanwhile."""
+    loaded, hangup = threading.Event(), select.poll()
+    hangup.register(0, select.POLLHUP)
+
+    def watch() -> None:
+        while not loaded.wait(0.05):
+            if hangup.poll(0):
+                os._exit(0)
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    from agents import kernels, pack
+
+    with contextlib.suppress(OSError):  # no room for the cache; each agent then compiles what it needs
+        kernels.compile_all()
+    loaded.set()
+    watcher.join()  # a fork must find no other thread
+    gc.collect()
+    gc.freeze()  # a collection in a child would otherwise touch, and so copy, every shared object
+    return pack.host
 
 
-def _child(order: dict[str, Any], lifeline: int) -> NoReturn:
+def _child(host: Host, order: dict[str, Any], lifeline: int) -> NoReturn:
     status = 1
     try:
-        asyncio.run(_host(order, lifeline))
+        nowhere = os.open(os.devnull, os.O_RDWR)
+        os.dup2(nowhere, 0)
+        os.dup2(nowhere, 1)
+        host(order, lifeline)
         status = 0
     except Exception:
-        with Path(order["files"][0]).with_name("error.txt").open("w") as file:
-            traceback.print_exc(file=file)
+        Path(order["files"][0]).with_name("error.txt").write_text(traceback.format_exc())
     finally:
         os._exit(status)
-
-
-def _start(order: dict[str, Any], lifeline: int, held_end: int) -> int:
-    pid = os.fork()
-    if pid == 0:
-        os.close(held_end)
-        os.close(0)
-        os.dup2(os.open(os.devnull, os.O_RDWR), 1)
-        _child(order, lifeline)
-    return pid
 
 
 def _report(**event: int) -> None:
     os.write(1, json.dumps(event).encode() + b"\n")
 
 
-def main() -> None:
-    patterns.compile_kernels()
-    gc.collect()
-    gc.freeze()  # a collection in a child would otherwise touch, and so copy, every shared object
+def _report_changes(packs: dict[int, int]) -> None:
+    while packs and (change := os.waitpid(-1, os.WNOHANG | os.WUNTRACED | os.WCONTINUED))[0]:
+        pid, status = change
+        if os.WIFSTOPPED(status) or os.WIFCONTINUED(status):
+            _report(pack=packs[pid], stopped=os.WIFSTOPPED(status))
+        else:
+            _report(pack=packs.pop(pid), status=os.waitstatus_to_exitcode(status))
+
+
+def _obey(host: Host, packs: dict[int, int]) -> None:
+    """Until the input closes. `packs` maps each running process to its pack."""
     lifeline, held_end = os.pipe()
-    packs: dict[int, int] = {}
     unread = b""
+    while True:
+        if select.select([0], [], [], 0.05)[0]:
+            if not (more := os.read(0, 65536)):
+                return
+            *lines, unread = (unread + more).split(b"\n")
+            for order in map(json.loads, lines):
+                if "files" not in order:
+                    for pid in (pid for pid, pack in packs.items() if pack == order["pack"]):
+                        os.kill(pid, signal.SIGKILL)
+                    continue
+                try:
+                    pid = os.fork()
+                except OSError as error:
+                    _report(pack=order["pack"], errno=error.errno or 0)
+                    continue
+                if pid == 0:
+                    os.close(held_end)
+                    _child(host, order, lifeline)
+                packs[pid] = order["pack"]
+                _report(pack=order["pack"], pid=pid)
+        _report_changes(packs)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # The coordinator raises its own limit only after it has started this process.
+    hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    with contextlib.suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
+    host, packs = _load(), dict[int, int]()
     try:
-        while True:
-            if select.select([0], [], [], 0.05)[0]:
-                if not (more := os.read(0, 65536)):
-                    return
-                *lines, unread = (unread + more).split(b"\n")
-                for order in map(json.loads, lines):
-                    if "files" in order:
-                        pid = _start(order, lifeline, held_end)
-                        packs[pid] = order["pack"]
-                        _report(pack=order["pack"], pid=pid)
-                    else:
-                        for pid in (pid for pid, pack in packs.items() if pack == order["pack"]):
-                            os.kill(pid, signal.SIGKILL)
-            while packs and (ended := os.waitpid(-1, os.WNOHANG))[0]:
-                _report(pack=packs.pop(ended[0]), status=os.waitstatus_to_exitcode(ended[1]))
-    except BrokenPipeError:
-        return
+        with contextlib.suppress(BrokenPipeError):
+            _obey(host, packs)
     finally:
         for pid in packs:
             os.kill(pid, signal.SIGKILL)
@@ -93,5 +116,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
-    sys.stdout.flush()
     os._exit(0)

@@ -1,6 +1,7 @@
 """How to run a scenario. The command's flags and the Python API's keywords both end up here."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -26,38 +27,37 @@ class Options:
     agents_per_process: int = 1
     listen: str | None = None
     tls: bool = False
-    deadline: float = 30.0
+    deadline: float | None = None
+    """By default `Timing` decides, by who starts the agents."""
     patience: float = 180.0
     export_mps: Path | None = None
     start_from: Path | None = None
 
     def __post_init__(self) -> None:
-        compact = self.method == "compact"
-        fleet = self.privacy == "secure" or self.transcript or self.resume or self.dask
+        for fault in self._faults():
+            raise InputError(fault)
+
+    def _faults(self) -> Iterator[str]:
+        if not 0 <= self.gap < 1:
+            yield f"--gap is {self.gap}, but it is a share from 0 to below 1: 0.005 means 0.5%."
+        if self.method not in METHODS:
+            yield f"--method must be one of {', '.join(METHODS)}."
+        if self.privacy not in PRIVACIES:
+            yield f"--privacy must be one of {', '.join(PRIVACIES)}."
+        if self.group_size < SMALLEST_GROUP:
+            reason = "in a pair, each could read the other from the sum"
+            yield f"--group-size must be at least {SMALLEST_GROUP}: {reason}."
+        if self.agents_per_process < 1:
+            yield "--agents-per-process must be at least 1."
+        if self.dask == "":
+            yield "--dask needs the scheduler's address, such as tcp://127.0.0.1:8786."
+        with_agents = self.privacy == "secure" or self.transcript or self.resume or self.dask
+        if self.method == "compact" and with_agents:
+            flags = "--privacy, --transcript, --resume and --dask"
+            yield f"--method compact is one model without agents. Drop {flags}."
+        if self.method != "compact" and (self.export_mps or self.start_from):
+            yield "--export-mps and --start-from need --method compact."
         seconds = {"--time-limit": self.time_limit, "--deadline": self.deadline, "--patience": self.patience}
-        faults = {
-            f"--gap is {self.gap}, but it is a share from 0 to below 1: 0.005 means 0.5%.": not 0
-            <= self.gap
-            < 1,
-            f"--method must be one of {', '.join(METHODS)}.": self.method not in METHODS,
-            f"--privacy must be one of {', '.join(PRIVACIES)}.": self.privacy not in PRIVACIES,
-            (
-                f"--group-size must be at least {SMALLEST_GROUP}: in a pair, "
-                "each could read the other from the sum."
-            ): (self.group_size < SMALLEST_GROUP),
-            "--agents-per-process must be at least 1.": self.agents_per_process < 1,
-            (
-                "--method compact is one model without agents. Drop --privacy, --transcript, "
-                "--resume and --dask."
-            ): (compact and fleet),
-            "--export-mps and --start-from need --method compact.": not compact
-            and (self.export_mps or self.start_from),
-            **{
-                f"{flag} must be a positive number of seconds.": value is not None
-                and not 0 < value < math.inf
-                for flag, value in seconds.items()
-            },
-        }
-        for message, broken in faults.items():
-            if broken:
-                raise InputError(message)
+        for flag, value in seconds.items():
+            if value is not None and not 0 < value < math.inf:
+                yield f"{flag} must be a positive number of seconds."

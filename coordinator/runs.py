@@ -5,28 +5,23 @@ import contextlib
 import dataclasses
 import functools
 import shutil
-import socket
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from yarl import URL
-
 from coordinator import job as jobs
 from coordinator import trading
-from coordinator.fleet import capacity, certificates, enrol
-from coordinator.fleet.cluster import Cluster
-from coordinator.fleet.local import Launcher, Nursery
-from coordinator.fleet.supervisor import Pack, Supervisor
+from coordinator.fleet import capacity, certificates, enrol, launch
+from coordinator.fleet.local import Nursery
 from coordinator.job import Job
 from coordinator.market.outcome import Outcome
 from coordinator.options import Options
 from coordinator.output import tables
 from coordinator.output.folder import LOG, Folder
 from coordinator.output.screen import Screen
-from coordinator.server import membership
+from coordinator.server import membership, web
 from coordinator.server.checkpoint import Checkpoint
-from coordinator.server.hub import Hub
+from coordinator.server.timing import Timing
 from coordinator.study import closing, provenance
 from protocol import wire
 from protocol.errors import InputError
@@ -46,15 +41,17 @@ async def run(
         raise InputError(
             "compare runs the market, connected and unconnected. Drop --method and --unconnected."
         )
+    web.Address.parse(options.listen)
     with contextlib.ExitStack() as stack:
         nursery = None
         if options.method != "compact" and not options.dask:
             nursery = Nursery()  # first, so that it loads its libraries while we read the scenario
             stack.callback(nursery.end)
         scenario = load()
+        await _heed_cancellation()
         folder = Folder(out, agents_write_here=False)
         if options.method != "compact":
-            _check_fleet(scenario, options)
+            launch.check(scenario, options)
         stack.enter_context(folder.locked())
         folder.refuse_foreign_files()
         identity = trading.identity((scenario.rules, scenario.buildings), options, compare)
@@ -81,29 +78,19 @@ async def run(
             else:
                 outcomes = await _trade_with_fleet(scenario, job, identity, nursery, compare)
             _conclude(job, scenario.rules, outcomes, about)
+            await _heed_cancellation()
     closing.show(out, screen)
 
 
-def _check_fleet(scenario: Scenario, options: Options) -> None:
-    count = len(scenario.buildings)
-    enrol.grouping(count, options.privacy, options.group_size)
-    capacity.ensure_open_files(count, options.agents_per_process)
-    if not options.dask:
-        capacity.ensure_memory(
-            count, scenario.rules.days, options.agents_per_process, capacity.available_mb()
-        )
-    elif not options.listen and not wire.is_loopback(
-        URL(options.dask if "://" in options.dask else f"//{options.dask}").host or ""
-    ):
-        raise InputError(
-            "The Dask workers must be able to reach this machine. Add --listen HOST:0 with its address."
-        )
+async def _heed_cancellation() -> None:
+    """After work that held the loop, and before a step that changes the folder."""
+    await asyncio.sleep(0.001)
 
 
 async def _trade_with_fleet(
     scenario: Scenario, job: Job, identity: dict[str, str], nursery: Nursery | None, compare: bool
 ) -> list[Outcome]:
-    options, work, staged = job.options, job.folder.work, job.folder.staged.absolute()
+    options, work, staged = job.options, job.folder.work, job.folder.staged
     if options.resume:
         market = membership.read(work / "market.json")
     else:
@@ -119,29 +106,12 @@ async def _trade_with_fleet(
             "--method market is far faster."
         )
         job.log.warning("slow_method", message=message)
-
-    @contextlib.asynccontextmanager
-    async def fleet(hub: Hub, url: str) -> AsyncIterator[None]:
-        launcher: Launcher = nursery or await Cluster.connect(options.dask or "")
-        links, size = list(hub.links.values()), options.agents_per_process
-        files = [enrol.building_file(work / "agents", link.building, ".json") for link in links]
-        packs = [Pack(links[k : k + size], files[k : k + size]) for k in range(0, count, size)]
-        if URL(url).host in ("0.0.0.0", "::"):
-            url = str(URL(url).with_host("localhost" if nursery else socket.gethostname()))
-        sides = (staged / "connected", staged / "unconnected") if compare else (staged, staged)
-        order = {"url": url, "out": str(sides[0]), "alone_out": str(sides[1])}
-        job.log.info("listening", url=url)
-        supervising = asyncio.create_task(Supervisor(launcher, hub, packs, order, job.log).run())
-        try:
-            yield
-        finally:
-            supervising.cancel()
-            await launcher.close()
-
-    # Two requests a core keep it busy while messages travel. A long solve has no use for the second.
-    parallel = count if options.dask else cores if options.method == "paper" else 2 * cores + 2
+    sides = (staged / "connected", staged / "unconnected") if compare else (staged, staged)
+    fleet = launch.Launch(options, nursery, work / "agents", *sides, job.log).running
     with contextlib.closing(Checkpoint(job.folder.checkpoint, identity, options.resume)) as checkpoint:
-        return await trading.trade(job, market, checkpoint, work, fleet, parallel, compare)
+        return await trading.trade(
+            job, market, checkpoint, work, fleet, launch.timing(count, options), compare
+        )
 
 
 async def serve(market_file: Path, out: Path, options: Options, screen: Screen, started_s: float) -> None:
@@ -150,18 +120,23 @@ async def serve(market_file: Path, out: Path, options: Options, screen: Screen, 
     market = membership.read(market_file)
     options, count = dataclasses.replace(options, privacy=market.privacy), len(market.members)
     capacity.ensure_open_files(count)
+    if options.tls or not wire.is_loopback(web.Address.parse(options.listen).host):
+        certificates.server_context(market_file.parent)  # fails now, while an earlier checkpoint is whole
     folder, identity = Folder(out, agents_write_here=True), trading.identity(market, options, compare=False)
     with folder.locked():
         folder.refuse_foreign_files()
         if options.resume:
             Checkpoint(folder.checkpoint, identity, resume=True).close()
+            if folder.address.exists() and web.Address.parse(options.listen).port == 0:
+                options = dataclasses.replace(options, listen=folder.address.read_text() or options.listen)
         with (
             jobs.started(folder, options, screen, started_s) as job,
             contextlib.closing(Checkpoint(folder.checkpoint, identity, options.resume)) as checkpoint,
         ):
             job.live.token, job.waits_for_others = certificates.viewer_token(market_file.parent), True
             fleet = functools.partial(trading.independent_agents, job)
-            outcomes = await trading.trade(job, market, checkpoint, market_file.parent, fleet, parallel=count)
+            timing = Timing.for_independent_agents(count, options.deadline, options.patience)
+            outcomes = await trading.trade(job, market, checkpoint, market_file.parent, fleet, timing)
             about: dict[str, Any] = {
                 "name": market.name,
                 "privacy": market.privacy,

@@ -4,29 +4,33 @@ import asyncio
 import contextlib
 import hashlib
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Mapping
 from pathlib import Path
 
 import msgspec
+from yarl import URL
 
 from coordinator.fleet import certificates
 from coordinator.job import Job
 from coordinator.market import outcome, paper, search, settlement
 from coordinator.market.outcome import Outcome
-from coordinator.market.session import Budget, ForgottenError, Round, Session
+from coordinator.market.session import Budget, ForgottenError, Reply, Round, Session
 from coordinator.options import Options
 from coordinator.server import web
 from coordinator.server.checkpoint import Checkpoint, Recorded
 from coordinator.server.door import Door
-from coordinator.server.hub import Hub, Timing, name_some
+from coordinator.server.hub import Hub, name_some
 from coordinator.server.membership import Market
+from coordinator.server.timing import Timing
 from coordinator.server.transcript import Transcript
 from protocol import messages as m
 from protocol import wire
-from protocol.errors import KiezgridError
+from protocol.errors import InputError, KiezgridError
 from protocol.rules import Array
 
 MOST_RESTARTS = 3
+FAREWELL_S = 8.0
+"""Longer than an agent's longest pause between two tries, so that one who is away still hears the end."""
 
 Fleet = Callable[[Hub, str], contextlib.AbstractAsyncContextManager[None]]
 """Keeps the agents running, given the hub and its URL."""
@@ -50,19 +54,19 @@ async def trade(
     checkpoint: Checkpoint,
     keys: Path,
     fleet: Fleet,
-    parallel: int,
+    timing: Timing,
     compare: bool = False,
 ) -> list[Outcome]:
     """One outcome, or for `compare` the connected and the unconnected one. `keys` holds the certificate."""
     options = job.options
-    hub = Hub(market, Timing(options.deadline, options.patience, parallel), job.budget, job.log)
+    hub = Hub(market, timing, job.budget, job.log)
     transcript = None
     if options.transcript:
         target = job.folder.staged / "connected" if compare else job.folder.staged
         target.mkdir(exist_ok=True)
         transcript = Transcript(target)
     door = Door(hub, checkpoint.run, job.log, transcript)
-    address = web.Address.parse(options.listen) if options.listen else web.Address()
+    address = web.Address.parse(options.listen)
     tls = certificates.server_context(keys) if options.tls or not wire.is_loopback(address.host) else None
 
     def observe(row: Round, price_eur_kwh: Array) -> None:
@@ -70,23 +74,36 @@ async def trade(
 
     job.groups = [[member.id for member in group] for group in market.groups]
     sizes = [len(group) for group in market.groups]
-    session = Session(market.rules, sizes, Recorded(checkpoint, hub), Budget(options.gap), observe)
+    exchange = Recorded(checkpoint, _Gathered(job, hub))
+    session = Session(market.rules, sizes, exchange, Budget(options.gap), observe)
     async with web.listening(hub, door, job.live, address, tls) as url, fleet(hub, url):
-        await _gather(job, hub)
-        if job.waits_for_others:
-            job.started_s = time.monotonic()
         if options.resume:
             job.log.info(
                 "resumed", message=f"Going on from the checkpoint, after request {checkpoint.last_seq}."
             )
         for restarts in range(MOST_RESTARTS + 1):
             try:
-                return await _clear(session, options, parallel, compare)
+                return await _clear(session, options, timing.parallel, compare)
             except ForgottenError as error:
                 if restarts < MOST_RESTARTS:
                     job.log.warning("search_restarted", message=f"The search begins again: {error}.")
                     session.begin_again(error.seq)
         raise KiezgridError("Agents keep losing their memory of this run. Check that their folders last.")
+
+
+class _Gathered:
+    """The hub, once all have joined. A resumed run whose checkpoint holds every reply needs no agent."""
+
+    def __init__(self, job: Job, hub: Hub) -> None:
+        self._job, self._hub, self._gathered = job, hub, False
+
+    async def ask(self, requests: Mapping[int, m.Request], patient: bool) -> Reply:
+        if not self._gathered:
+            await _gather(self._job, self._hub)
+            self._gathered = True
+            if self._job.waits_for_others:
+                self._job.started_s = time.monotonic()
+        return await self._hub.ask(requests, patient)
 
 
 async def _gather(job: Job, hub: Hub) -> None:
@@ -125,21 +142,30 @@ async def _clear(session: Session, options: Options, parallel: int, compare: boo
 
 @contextlib.asynccontextmanager
 async def independent_agents(job: Job, hub: Hub, url: str) -> AsyncIterator[None]:
-    """For `serve`. After a failure the agents are told nothing, so they wait for a resumed run."""
-    message = f"Agents dial {url}. The live page is {url}/?token={job.live.token}"
-    job.screen.show(
-        {"event": "listening", "level": "info", "url": url, "message": message}
-    )  # not for the log file
+    """For `serve`. After a failure that --resume can mend the agents are told nothing, so they wait."""
+    job.folder.address.write_text(URL(url).raw_authority)
+    url = web.dialable(url, from_this_machine=False)
+    message = f"Agents dial {url} and the live page is {url}/?token={job.live.token}"
+    job.screen.show({"event": "live_page", "level": "info", "message": message})  # the log is no place for it
     job.log.info("listening", url=url)
     hub.on_change = lambda link: job.log.info(
         "agent_joined" if link.line else "agent_left",
         building=link.building,
         message=f"{link.building} has {'joined' if link.line else 'left'}.",
     )
-    yield
-    hub.on_change = lambda link: None
+    try:
+        yield
+    except InputError:
+        _tell_all(hub, m.Stop(success=False, reason="there is no plan for these inputs. Its log says why."))
+        raise
+    finally:
+        hub.on_change = lambda link: None
     with contextlib.suppress(TimeoutError, KiezgridError):
-        await asyncio.wait_for(hub.gather(), 5.0)
+        await asyncio.wait_for(hub.gather(), FAREWELL_S)
+    _tell_all(hub, m.Stop(success=True))
+
+
+def _tell_all(hub: Hub, stop: m.Stop) -> None:
     for link in hub.links.values():
         if link.line is not None:
-            link.line.send(m.Stop(success=True))
+            link.line.send(stop)

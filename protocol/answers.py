@@ -9,6 +9,8 @@ from protocol import messages as m
 from protocol.errors import ProtocolError
 from protocol.rules import Array, Rules
 
+MOST_KW = 1e7
+
 
 def blank(request: m.Request, rules: Rules) -> m.Answer:
     """An answer of the right type and lengths, all zero."""
@@ -35,6 +37,15 @@ def check(answer: m.Answer, expected: m.Answer) -> None:
     for name, value in _fields(expected).items():
         if isinstance(value, list | tuple) and len(getattr(answer, name)) != len(value):
             raise ProtocolError("wrong-length", f"{name} needs {len(value)} values")
+
+
+def check_range(answer: m.Answer, request: m.Request) -> None:
+    """Refuses one building's numbers if no building has such, since the master could not solve with them."""
+    if np.abs(getattr(answer, "net_kw", 0.0)).max() > MOST_KW:
+        raise ProtocolError("out-of-range", f"net_kw must be within ±{MOST_KW:.0f}")
+    limited = isinstance(request, m.Price) and (request.avoid or request.like is not None)
+    if not limited and abs(getattr(answer, "own_cost_eur", 0.0)) >= m.NO_OPTION_EUR:
+        raise ProtocolError("out-of-range", f"own_cost_eur must be within ±{m.NO_OPTION_EUR:.0f}")
 
 
 def to_vector(answer: m.Answer) -> Array:

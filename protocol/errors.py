@@ -1,5 +1,7 @@
 """Failures that a user can cause. The commands print these without a traceback."""
 
+NEEDS_POSIX = "kiezgrid needs Linux or macOS. On Windows, install and run it inside WSL."
+
 
 class KiezgridError(Exception):
     """The run cannot go on. Exit status 1."""

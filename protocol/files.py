@@ -11,6 +11,7 @@ from protocol.errors import InputError
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 2**20
+MAX_DEPTH = 32
 Content = TypeVar("Content")
 
 
@@ -28,6 +29,19 @@ def write_whole(path: Path, content: bytes, private: bool = False) -> None:
         partial.unlink(missing_ok=True)
 
 
+def remove_partial_files(folder: Path) -> None:
+    """What `write_whole` left behind in a process that was killed."""
+    for path in folder.rglob(".*.[0-9]*"):
+        path.unlink()
+
+
+def cut_to_whole_lines(path: Path) -> None:
+    """Creates the file if need be. A killed run may have left half a line, which would spoil the next."""
+    with path.open("a+b") as file:
+        file.seek(0)
+        file.truncate(sum(len(line) for line in file if line.endswith(b"\n")))
+
+
 def write_record(path: Path, record: msgspec.Struct, private: bool = False) -> None:
     """JSON, which is many times faster, for a `.json` path; YAML otherwise."""
     fields = {"format_version": FORMAT_VERSION, **msgspec.to_builtins(record)}
@@ -35,18 +49,31 @@ def write_record(path: Path, record: msgspec.Struct, private: bool = False) -> N
         write_whole(path, msgspec.json.encode(fields), private)
         return
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    plain = msgspec.json.decode(msgspec.json.encode(fields))  # no object twice, so no aliases
     text = yaml.dump(
-        fields, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110
+        plain, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110
     )
     write_whole(path, text.encode(), private)
+
+
+def _from_yaml(content: bytes) -> Any:
+    """The loader recurses in C, where deep nesting would crash the process, so that is looked for first."""
+    loader, depth = getattr(yaml, "CSafeLoader", yaml.SafeLoader), 0
+    for event in yaml.parse(content, loader):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if depth > MAX_DEPTH or isinstance(event, yaml.AliasEvent):
+            raise ValueError(f"aliases, and nesting beyond {MAX_DEPTH} levels, are not read")
+    return yaml.load(content, loader)
 
 
 def read_record(path: Path, kind: type[Content], origin: str) -> Content:
     """`origin` tells the user where such a file comes from."""
     try:
-        if path.stat().st_size > MAX_BYTES:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
             raise InputError(f"{path} is larger than {MAX_BYTES >> 20} MiB. {origin}")
-        fields: Any = (msgspec.json if path.suffix == ".json" else msgspec.yaml).decode(path.read_bytes())
+        fields: Any = (msgspec.json.decode if path.suffix == ".json" else _from_yaml)(content)
         version = fields.pop("format_version", None) if isinstance(fields, dict) else FORMAT_VERSION
         if version != FORMAT_VERSION:
             remedy = "Upgrade kiezgrid." if isinstance(version, int) else origin
@@ -56,5 +83,5 @@ def read_record(path: Path, kind: type[Content], origin: str) -> Content:
         return msgspec.convert(fields, kind)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. {origin}") from None
-    except (msgspec.DecodeError, RecursionError) as error:
+    except (msgspec.DecodeError, yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}. {origin}") from None

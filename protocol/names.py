@@ -1,15 +1,18 @@
-"""A building's id is free text; this is how it appears as a folder and in a spreadsheet."""
+"""A building's id is free text; this is how it appears as a folder, on a screen and in a spreadsheet."""
 
-import os
 import re
 
-_RESERVED = r'|[<>:"|?*]|[. ]$' if os.name == "nt" else ""
-_UNSAFE = re.compile(r"[/\\%\x00-\x1f\x7f]|^\." + _RESERVED)
+_UNSAFE = re.compile(r"[/\\%\x00-\x1f\x7f]|^\.")
 
 
 def folder_name(building_id: str) -> str:
     """The id itself, with percent codes for whatever could lead out of the parent folder."""
     return _UNSAFE.sub(lambda match: f"%{ord(match.group()):02X}", building_id)
+
+
+def printable(text: str) -> str:
+    """Text from a file or from the network, without the control characters that steer a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def spreadsheet_text(text: str) -> str:

@@ -7,7 +7,6 @@ not cancel and the coordinator gets noise.
 import hashlib
 from collections.abc import Mapping, Sequence
 
-import msgspec
 import numpy as np
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
@@ -55,7 +54,7 @@ class Masker:
     def __init__(
         self, building: str, signing_key: bytes, roster: Mapping[str, bytes], run: bytes, seed: bytes
     ) -> None:
-        """`roster` holds the group's public signing keys; `run` is a digest of the run's id and rules."""
+        """`roster` holds the group's public signing keys; `run` is the digest of the welcome."""
         if len(set(roster.values())) < SMALLEST_GROUP or building not in roster:
             reason = f"secure sums need this building in a group of at least {SMALLEST_GROUP}"
             raise ProtocolError("small-group", reason)
@@ -84,24 +83,28 @@ class Masker:
         if self.signed_key not in keys:
             raise ProtocolError("bad-key", "this building's own key was swapped")
         others = (each for each in keys if each.building != self._building)
-        self._shared = {
-            each.building: self._private.exchange(X25519PublicKey.from_public_bytes(each.key))
-            for each in others
-        }
+        try:
+            self._shared = {
+                each.building: self._private.exchange(X25519PublicKey.from_public_bytes(each.key))
+                for each in others
+            }
+        except ValueError:
+            raise ProtocolError("bad-key", "a member's key gives a shared secret of zero") from None
         self._digest = keys_digest(keys)
 
-    def mask(self, request: m.Request, values: Array) -> m.Masked:
+    def mask(self, seq: int, request_digest: bytes, values: Array) -> m.Masked:
         """The caller must never mask two different vectors for one request."""
         if not self._shared:
             raise ProtocolError("bad-key", "a request came before the group's keys")
         words = fixed_point(values, len(self._roster))
-        purpose = b"mask " + self._run + self._digest + digest(request)
+        purpose = b"mask " + self._run + self._digest + request_digest
         for other, shared in self._shared.items():
             stream = Cipher(algorithms.ChaCha20(_derive(shared, purpose), bytes(16)), mode=None).encryptor()
             mask = np.frombuffer(stream.update(bytes(words.nbytes)), WORD)
             words = words + mask if self._building < other else words - mask
-        return m.Masked(seq=request.seq, keys_digest=self._digest, words=words.astype(WORD).tobytes())
+        return m.Masked(seq=seq, keys_digest=self._digest, words=words.astype(WORD).tobytes())
 
 
-def digest(record: msgspec.Struct) -> bytes:
-    return hashlib.sha256(msgspec.json.encode(record)).digest()
+def digest(frame: str) -> bytes:
+    """Of a message's exact text, since two languages need not write the same numbers alike."""
+    return hashlib.sha256(frame.encode()).digest()

@@ -108,6 +108,3 @@ def compile_kernels() -> None:
     table = np.zeros((len(GENERATORS), HOURS_PER_DAY))
     system = levels.Heating(four, four, four, 1.0, 1.0, day, day, table, day, day, table[:1], table[:2])
     levels.cyclic_days(system, day, np.zeros(1), 2, np.zeros(1), day.astype(np.int64), np.ones(1))
-    from agents.pricing import whole_hours
-
-    whole_hours.compile_kernels()

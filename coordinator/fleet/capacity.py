@@ -1,5 +1,6 @@
 """Whether this machine can hold the fleet, checked before anything starts."""
 
+import contextlib
 import math
 import os
 import resource
@@ -12,6 +13,7 @@ from protocol.errors import InputError
 # Measured with benchmarks/measure.py, for 12 typical days.
 BASE_MB, PROCESS_MB, AGENT_MB = 500.0, 12.0, 10.0
 SPARE_FILES = 400
+AMPLE_FILES = 65536
 
 
 def cores() -> int:
@@ -19,21 +21,19 @@ def cores() -> int:
 
 
 def ensure_open_files(buildings: int, per_process: int = 1) -> None:
-    """Raises the soft limit if the hard one allows it. Agents inherit it."""
-    needed = max(buildings, 3 * min(per_process, buildings))
-    soft, hard = (
-        math.inf if n == resource.RLIM_INFINITY else n for n in resource.getrlimit(resource.RLIMIT_NOFILE)
-    )
-    if hard < needed + 32:
+    """Raises the soft limit well above the need, so that a flood of connections cannot use it up."""
+    needed = max(buildings, 3 * min(per_process, buildings)) + 32
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    allowed = math.inf if hard == resource.RLIM_INFINITY else hard
+    if allowed < needed:
         raise InputError(
-            f"{buildings} buildings need about {needed + 32} open files, but the limit is {hard}. "
+            f"{buildings} buildings need about {needed} open files, but the limit is {hard}. "
             f"Raise it with `ulimit -n {needed + SPARE_FILES}`."
         )
-    if soft < needed + SPARE_FILES:
-        resource.setrlimit(
-            resource.RLIMIT_NOFILE,
-            (int(min(needed + SPARE_FILES, hard)), resource.getrlimit(resource.RLIMIT_NOFILE)[1]),
-        )
+    for wanted in (needed + SPARE_FILES, needed + AMPLE_FILES):
+        if 0 <= soft < wanted:
+            with contextlib.suppress(ValueError, OSError):  # macOS has a ceiling below its hard limit
+                resource.setrlimit(resource.RLIMIT_NOFILE, (int(min(wanted, allowed)), hard))
 
 
 def available_mb() -> float:

@@ -46,7 +46,7 @@ def server_context(folder: Path) -> ssl.SSLContext:
         context.load_cert_chain(folder / FILE_NAME)
     except OSError as error:
         raise InputError(
-            f"TLS needs {folder / FILE_NAME} ({error.strerror}). "
+            f"TLS needs {folder / FILE_NAME} ({error.strerror or error}). "
             "`kiezgrid split` writes it beside market.yaml."
         ) from None
     return context

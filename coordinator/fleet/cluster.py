@@ -2,140 +2,156 @@
 
 import asyncio
 import contextlib
+import logging
 import secrets
-import threading
-import time
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
 
-from coordinator.fleet.local import Event, Nursery, Order
+from coordinator.fleet import lease
+from coordinator.fleet.local import Event, Order
+from coordinator.server.clock import Clock
 from protocol.errors import InputError, KiezgridError
 
-LEASE_S = 12.0
-CALL_S = 10.0
-
-_LEASES: dict[str, "_Lease"] = {}
-
-
-class _Lease:
-    """On a worker: a nursery that lives only as long as the coordinator keeps calling."""
-
-    def __init__(self, name: str) -> None:
-        self.nursery, self.renewed_s, self.lock, self.over = (
-            Nursery(),
-            time.monotonic(),
-            threading.Lock(),
-            False,
-        )
-        self._name = name
-        threading.Thread(target=self._expire, daemon=True).start()
-
-    def _expire(self) -> None:
-        while not self.over and time.monotonic() - self.renewed_s < LEASE_S:
-            time.sleep(0.2)
-        self.end()
-
-    def end(self) -> None:
-        with self.lock:
-            self.over = True
-            if _LEASES.pop(self._name, None):
-                self.nursery.end()
+CONNECT_S = 10.0
+CALL_S = 60.0
+POLL_S = 0.5
 
 
-def _tend(name: str, first: bool, orders: list[Order]) -> list[Event] | str:
-    """Runs on a worker. A text says why the worker cannot be used."""
-    for order in orders:
-        if "files" in order and not Path(order["files"][0]).exists():
-            return "unshared"
-    if first:
-        _LEASES[name] = _Lease(name)
-    if (lease := _LEASES.get(name)) is None:
-        return "expired"
-    with lease.lock:
-        lease.renewed_s = time.monotonic()
-        return "expired" if lease.over else lease.nursery.tend(orders)
-
-
-def _end(name: str) -> None:
-    if lease := _LEASES.get(name):
-        lease.end()
+@dataclass
+class _Worker:
+    name: str = field(default_factory=lambda: f"kiezgrid-{secrets.token_hex(8)}")
+    token: Any = None
+    """Dask's handle on the data that keeps this worker's lease alive."""
+    packs: set[int] = field(default_factory=set)
+    orders: list[Order] = field(default_factory=list)
+    call: asyncio.Task[list[Event] | None] | None = None
+    called_s: float = -POLL_S
+    given_up: bool = False
 
 
 class Cluster:
-    def __init__(self, client: Any) -> None:
-        self._client = client
-        self._leases: dict[str, str] = {}
-        self._placed: dict[int, str] = {}
+    """No call is waited for, so one slow worker delays no other, and time counts on the `Clock` alone."""
+
+    def __init__(self, client: Any, clock: Clock) -> None:
+        self._client, self._clock = client, clock
+        self._workers: dict[str, _Worker] = {}
         self._unplaced: list[Order] = []
+        self._census: asyncio.Task[dict[str, int]] | None = None
+        self._counted_s = -POLL_S
+        # Dask logs a traceback for each lost connection, which we report in a line of our own.
+        self._chatter = logging.getLogger("distributed")
+        self._chatter_level = self._chatter.level
+        self._chatter.setLevel(logging.CRITICAL + 1)
 
     @classmethod
-    async def connect(cls, address: str) -> "Cluster":
+    async def connect(cls, address: str, clock: Clock) -> "Cluster":
         try:
             from distributed import Client
         except ImportError:
             raise InputError("--dask needs the extra: pip install 'kiezgrid[dask]'") from None
         try:
-            return cls(await Client(address, asynchronous=True, timeout=CALL_S, set_as_default=False))
-        except (OSError, ValueError) as error:
+            client = await Client(address, asynchronous=True, timeout=CONNECT_S, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(
                 f"--dask {address}: no scheduler answers ({error}). Check the address."
             ) from None
+        return cls(client, clock)
 
     async def exchange(self, orders: list[Order]) -> list[Event]:
-        try:
-            workers = sorted(await asyncio.wait_for(self._client.nthreads(), 3 * CALL_S))
-        except Exception as error:  # Dask raises many kinds, and each means the same here
-            raise KiezgridError(f"The Dask scheduler no longer answers ({error!r}).") from None
-        events = [event for worker in set(self._leases) - set(workers) for event in self._lose(worker)]
-        batches: dict[str, list[Order]] = {worker: [] for worker in self._leases}
-        load = {worker: list(self._placed.values()).count(worker) for worker in workers}
+        now_s = self._clock.now_s()
+        events = self._count_workers(now_s)
+        self._place(orders)
+        for address, worker in list(self._workers.items()):
+            if worker.call is None:
+                if worker.orders or (worker.packs and now_s - worker.called_s > POLL_S):
+                    worker.call = asyncio.create_task(self._call(address, worker, worker.orders))
+                    worker.orders, worker.called_s = [], now_s
+            elif worker.call.done():
+                news, worker.call = worker.call.result(), None
+                if news is None or worker.given_up:
+                    events += _give_up(self._workers.pop(address))
+                else:
+                    worker.packs -= {event["pack"] for event in news if "status" in event}
+                    events += [event | {"worker": address} for event in news]
+            elif now_s - worker.called_s > CALL_S:
+                events += _give_up(worker)  # it stays listed, and gets no agents until it answers
+        return events
+
+    def _count_workers(self, now_s: float) -> list[Event]:
+        if self._census is None:
+            if now_s - self._counted_s > POLL_S:
+                self._census, self._counted_s = asyncio.create_task(self._addresses()), now_s
+            return []
+        if not self._census.done() and now_s - self._counted_s < CALL_S:
+            return []
+        if not self._census.done() or self._census.exception() or self._client.status != "running":
+            raise KiezgridError("The Dask scheduler no longer answers.")
+        addresses, self._census = self._census.result(), None
+        for address in sorted(addresses):
+            self._workers.setdefault(address, _Worker())
+        gone = [self._workers.pop(address) for address in list(self._workers) if address not in addresses]
+        for worker in gone:
+            if worker.call is not None:
+                worker.call.cancel()
+        return [event for worker in gone for event in _give_up(worker)]
+
+    async def _addresses(self) -> dict[str, int]:
+        return dict(await self._client.nthreads())
+
+    def _place(self, orders: list[Order]) -> None:
+        usable = [worker for worker in self._workers.values() if not worker.given_up]
         orders, self._unplaced = [*self._unplaced, *orders], []
         for order in orders:
             if "files" not in order:
-                batches.get(self._placed.get(order["pack"], ""), []).append(order)
-            elif not workers:
-                self._unplaced.append(order)
+                for worker in usable:
+                    if order["pack"] in worker.packs:
+                        worker.orders.append(order)
+            elif usable:
+                worker = min(usable, key=lambda each: len(each.packs))
+                worker.packs.add(order["pack"])
+                worker.orders.append(order)
             else:
-                worker = self._placed[order["pack"]] = min(workers, key=load.__getitem__)
-                load[worker] += 1
-                batches.setdefault(worker, []).append(order)
-        for news in await asyncio.gather(*(self._call(worker, batch) for worker, batch in batches.items())):
-            events += news
-        return events
+                self._unplaced.append(order)
 
-    async def _call(self, worker: str, orders: list[Order]) -> list[Event]:
-        first = worker not in self._leases
-        name = self._leases.setdefault(worker, secrets.token_hex(8))
+    async def _call(self, address: str, worker: _Worker, orders: list[Order]) -> list[Event] | None:
+        """None if the worker is lost."""
         try:
-            news = (
-                await asyncio.wait_for(self._client.run(_tend, name, first, orders, workers=[worker]), CALL_S)
-            )[worker]
+            if first := worker.token is None:
+                worker.token = (await self._client.scatter({worker.name: 0}, workers=[address]))[worker.name]
+            news = (await self._client.run(lease.tend, worker.name, first, orders, workers=[address]))[
+                address
+            ]
         except ImportError as error:
             raise InputError(
-                f"Dask worker {worker} cannot import kiezgrid ({error}). Install it there."
+                f"Dask worker {address} cannot import kiezgrid ({error}). Install it there."
             ) from None
         except Exception:  # a lost worker shows as any of several errors
-            return self._lose(worker)
-        if news == "unshared":
+            await asyncio.sleep(2 * POLL_S)  # so that the next census no longer lists it
+            return None
+        if news == lease.UNSHARED:
             raise InputError(
-                f"Dask worker {worker} cannot see the output folder. Put --out on a shared file system."
+                f"Dask worker {address} cannot see the output folder. Put --out on a shared file system."
             )
-        if isinstance(news, str):
-            return self._lose(worker)
-        for event in news:
-            if "status" in event:
-                self._placed.pop(event["pack"], None)
-        return [event | {"worker": worker} for event in news]
-
-    def _lose(self, worker: str) -> list[Event]:
-        self._leases.pop(worker, None)
-        lost = [pack for pack, place in self._placed.items() if place == worker]
-        for pack in lost:
-            del self._placed[pack]
-        return [{"pack": pack, "status": "worker lost"} for pack in lost]
+        return None if news == lease.EXPIRED else list(news)
 
     async def close(self) -> None:
-        endings = (self._client.run(_end, name, workers=[worker]) for worker, name in self._leases.items())
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(asyncio.gather(*endings, return_exceptions=True), CALL_S)
-        await self._client.close()
+        calls = [task for task in (self._census, *(w.call for w in self._workers.values())) if task]
+        for call in calls:
+            call.cancel()
+        await asyncio.gather(*calls, return_exceptions=True)
+        with contextlib.suppress(Exception):  # whatever is not ended here ends with its lease
+            endings = [
+                self._client.run(lease.end, worker.name, workers=[address])
+                for address, worker in self._workers.items()
+            ]
+            await asyncio.wait_for(asyncio.gather(*endings, return_exceptions=True), CONNECT_S)
+        with contextlib.suppress(Exception):
+            await asyncio.wait_for(self._client.close(), CONNECT_S)
+        self._chatter.setLevel(self._chatter_level)
+
+
+def _give_up(worker: _Worker) -> list[Event]:
+    """Without its token the worker ends its agents, should it still be alive."""
+    lost, worker.packs, worker.orders = sorted(worker.packs), set(), []
+    worker.token, worker.given_up = None, True
+    return [{"pack": pack, "status": "worker lost"} for pack in lost]

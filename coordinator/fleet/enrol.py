@@ -1,7 +1,9 @@
 """Split a scenario into the public market file and one private file a building."""
 
+import contextlib
 import math
 import secrets
+import shutil
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
@@ -12,7 +14,7 @@ from agents.enrolment import Enrolment, Group
 from coordinator.fleet import certificates
 from coordinator.server.membership import Market, Member, fingerprint
 from protocol import files
-from protocol.errors import InputError
+from protocol.errors import InputError, KiezgridError
 from protocol.names import folder_name
 from protocol.secure import SMALLEST_GROUP
 from scenarios import Scenario
@@ -83,5 +85,15 @@ def split(scenario: Scenario, privacy: Privacy, group_size: int, out: Path) -> M
                 f"{out / name} exists, and new keys would lock the old agents out. "
                 "Choose an empty --out folder."
             )
-    out.mkdir(parents=True, exist_ok=True)
-    return enrol(scenario, privacy, group_size, out, out, ".yaml")
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write to {out}: {error.strerror}. Choose another --out.") from None
+    try:
+        return enrol(scenario, privacy, group_size, out, out, ".yaml")
+    except OSError as error:
+        for name in folders:  # none was there before, and half a split would block the next try
+            shutil.rmtree(out / name, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            (out / certificates.FILE_NAME).unlink()
+        raise KiezgridError(f"Cannot write to {out}: {error.strerror}. Check the free space there.") from None

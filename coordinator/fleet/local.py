@@ -3,15 +3,20 @@
 import contextlib
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
+
+import psutil
+
+from protocol.errors import KiezgridError
 
 Order = dict[str, Any]
 """`pack` alone ends that pack's process; with `files`, `url`, `out` and `alone_out` it starts one."""
 Event = dict[str, Any]
-"""`pack`, and either the `pid` that it got or the `status` with which it ended."""
+"""`pack`, and the `pid` that it got, or whether it is now `stopped`, or the `status` with which it ended."""
 
 # One thread and one heap each: there are many more agents than cores.
 ENVIRONMENT = {
@@ -33,6 +38,14 @@ class Launcher(Protocol):
 class Nursery:
     """The far end is `agents.nursery`. If this process dies, its pipe closes, and that ends all agents."""
 
+    _alive: ClassVar[set["Nursery"]] = set()
+
+    @classmethod
+    def end_all(cls) -> None:
+        """For a process that is about to exit without unwinding."""
+        for nursery in list(cls._alive):
+            nursery.end()
+
     def __init__(self) -> None:
         self._running: set[int] = set()
         self._spawn()
@@ -53,8 +66,12 @@ class Nursery:
         self._pipes = self._process.stdin, self._process.stdout
         for pipe in self._pipes:
             os.set_blocking(pipe.fileno(), False)
+        self._alive.add(self)
 
     def tend(self, orders: list[Order]) -> list[Event]:
+        if self not in self._alive:
+            return []
+        self._wake()
         self._running |= {order["pack"] for order in orders if "files" in order}
         self._unwritten += b"".join(json.dumps(order).encode() + b"\n" for order in orders)
         with contextlib.suppress(BlockingIOError, BrokenPipeError):
@@ -65,6 +82,12 @@ class Nursery:
                 self._unread += more
         *lines, self._unread = self._unread.split(b"\n")
         events: list[Event] = [json.loads(line) for line in lines]
+        for event in events:
+            if "errno" in event:
+                raise KiezgridError(
+                    f"Cannot start another agent process: {os.strerror(event['errno'])}. "
+                    "Use --agents-per-process, or raise `ulimit -u`."
+                )
         self._running -= {event["pack"] for event in events if "status" in event}
         if (status := self._process.poll()) is not None and self._running:
             events += [{"pack": pack, "status": status} for pack in sorted(self._running)]
@@ -73,16 +96,25 @@ class Nursery:
             self._spawn()
         return events
 
+    def _wake(self) -> None:
+        """A stopped nursery would neither restart agents nor end them."""
+        with contextlib.suppress(psutil.Error):
+            if psutil.Process(self._process.pid).status() == psutil.STATUS_STOPPED:
+                self._process.send_signal(signal.SIGCONT)
+
     def end(self) -> None:
+        if self not in self._alive:
+            return
         for pipe in self._pipes:
             pipe.close()
-        if not self._running:
-            self._process.kill()  # it may still be loading, and has no agent to end
-        try:
-            self._process.wait(20)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        if self._running:  # it ends and reaps its agents itself, which leaves no zombies
+            self._wake()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._process.wait(20)
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)  # a stopped agent outlives a killed nursery
+        self._process.wait()
+        self._alive.discard(self)
 
     async def exchange(self, orders: list[Order]) -> list[Event]:
         return self.tend(orders)

@@ -1,7 +1,6 @@
-"""Keeps every agent process running: one that dies or goes silent is started again."""
+"""Keeps every agent process running: one that dies or freezes is started again."""
 
 import asyncio
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +13,15 @@ from coordinator.server.links import Link
 from protocol.errors import KiezgridError
 
 MOST_FRUITLESS_STARTS = 5
-RECONNECT_S = 3.0
-"""A live agent is back on its line well within this time."""
-START_S = 30.0
+STOPPED_S = 5.0
+"""A process that the system reports as stopped gets this long to be continued."""
+RECONNECT_S = 30.0
+"""A running agent is back on its line well within this time."""
+
+
+def start_allowance_s(buildings: int) -> float:
+    """What a healthy fleet may need to load its libraries and join, on a busy machine."""
+    return 120.0 + 0.5 * buildings
 
 
 @dataclass
@@ -26,8 +31,14 @@ class Pack:
     links: Sequence[Link]
     files: Sequence[Path]
     started_s: float | None = None
+    stopped_s: float | None = None
     fruitless_starts: int = 0
     progress: int = 0
+
+    @property
+    def last_words(self) -> Path:
+        """Where `agents.nursery` leaves the error that ended the process."""
+        return self.files[0].with_name("error.txt")
 
 
 class Supervisor:
@@ -42,63 +53,66 @@ class Supervisor:
         try:
             orders = [self._start(index) for index in range(len(self._packs))]
             while True:
-                orders = [
-                    order for event in await self._launcher.exchange(orders) for order in self._handle(event)
-                ]
-                orders += [{"pack": index} for index, pack in enumerate(self._packs) if self._silent(pack)]
+                events = await self._launcher.exchange(orders)
+                orders = [order for event in events for order in self._handle(event)]
+                now_s = self._hub.clock.now_s()
+                for index, pack in enumerate(self._packs):
+                    if self._frozen(pack, now_s):
+                        pack.started_s = None
+                        orders.append({"pack": index})
                 await asyncio.sleep(0.1)
         except Exception as error:
             self._hub.fail(error)
 
     def _start(self, index: int) -> Order:
-        return {
-            "pack": index,
-            "files": [str(file.absolute()) for file in self._packs[index].files],
-            **self._order,
-        }
+        pack = self._packs[index]
+        pack.last_words.unlink(missing_ok=True)
+        return {"pack": index, "files": [str(file.absolute()) for file in pack.files], **self._order}
 
     def _handle(self, event: Event) -> list[Order]:
-        pack = self._packs[event["pack"]]
-        buildings = [link.building for link in pack.links]
-        if "pid" in event:
-            pack.started_s = time.monotonic()
-            for building in buildings:
-                self._log.info(
-                    "agent_started",
-                    building=building,
-                    **{k: event[k] for k in ("pid", "worker") if k in event},
-                )
-            return []
-        pack.started_s, progress = None, sum(link.answered_seq for link in pack.links)
-        pack.fruitless_starts, pack.progress = (
-            (1 if progress > pack.progress else pack.fruitless_starts + 1),
-            progress,
+        pack, now_s = self._packs[event["pack"]], self._hub.clock.now_s()
+        if "stopped" in event:
+            pack.stopped_s = now_s if event["stopped"] else None
+        elif "pid" in event:
+            pack.started_s, pack.stopped_s = now_s, None
+            place = {key: event[key] for key in ("pid", "worker") if key in event}
+            for link in pack.links:
+                self._log.info("agent_started", building=link.building, **place)
+        else:
+            self._bury(pack, event["status"])
+            return [self._start(event["pack"])]
+        return []
+
+    def _bury(self, pack: Pack, status: object) -> None:
+        started_s, progress = pack.started_s, sum(link.answered_seq for link in pack.links)
+        idle = started_s is not None and all(
+            not link.errands and (link.line or link.away_since_s > started_s) for link in pack.links
         )
+        if progress > pack.progress:
+            pack.fruitless_starts = 1
+        elif not idle:  # a process that joined and was asked nothing has not failed at anything
+            pack.fruitless_starts += 1
+        pack.started_s, pack.progress = None, progress
         for link in pack.links:
             self._hub.drop(link)
-            self._log.warning("agent_died", building=link.building, status=event["status"])
+            self._log.warning("agent_died", building=link.building, status=status)
         if pack.fruitless_starts >= MOST_FRUITLESS_STARTS:
-            trace = pack.files[0].with_name("error.txt")
-            cause = (trace.read_text().strip().splitlines() if trace.exists() else []) or [
-                f"exit status {event['status']}"
-            ]
+            lines = pack.last_words.read_text().strip().splitlines() if pack.last_words.exists() else []
             raise KiezgridError(
-                f"The agent of building {name_some(buildings)} died {pack.fruitless_starts} times "
-                f"in a row ({cause[-1]})."
+                f"The agent of building {name_some([link.building for link in pack.links])} died "
+                f"{pack.fruitless_starts} times in a row ({lines[-1] if lines else f'exit status {status}'})."
             )
-        return [self._start(event["pack"])]
 
-    def _silent(self, pack: Pack) -> bool:
-        """The process exists, but it has lost its line and is not coming back: it is frozen."""
-        now, started_s = time.monotonic(), pack.started_s
-        if started_s is None:
+    def _frozen(self, pack: Pack, now_s: float) -> bool:
+        """The process exists, but it is stopped, or it has no line and is not coming back."""
+        if (started_s := pack.started_s) is None:
             return False
-        start_s = START_S + 0.05 * len(self._hub.links)
-        for link in pack.links:
-            limit_s = (
-                link.away_since_s + RECONNECT_S if link.away_since_s > started_s else started_s + start_s
-            )
-            if link.line is None and now > limit_s:
-                pack.started_s = None
-                return True
-        return False
+        if pack.stopped_s is not None:
+            return now_s - pack.stopped_s > min(STOPPED_S, self._hub.timing.patience_s / 2)
+        return any(
+            now_s - link.away_since_s > RECONNECT_S
+            if link.away_since_s > started_s
+            else now_s - started_s > start_allowance_s(len(self._hub.links))
+            for link in pack.links
+            if link.line is None
+        )

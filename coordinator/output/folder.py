@@ -9,35 +9,40 @@ from pathlib import Path
 import filelock
 
 from protocol.errors import InputError
+from protocol.files import remove_partial_files
 
 SUMMARY = "summary.json"
 LOG = "log.jsonl"
 EARLIER_LOG = "log.earlier.jsonl"
+DISCARDED = ".discarded"
 RESULTS = (
     SUMMARY,  # first out and last in, so that a summary always stands beside its own files
-    *(
-        "convergence.csv",
-        "prices.csv",
-        "grid.csv",
-        "report.html",
-        "bills.csv",
-        "transcript.jsonl",
-        "requests.jsonl",
-    ),
-    *("replay.json", "replay.csv", "leak.json", "buildings", "connected", "unconnected"),
+    "convergence.csv",
+    "prices.csv",
+    "grid.csv",
+    "report.html",
+    "bills.csv",
+    "transcript.jsonl",
+    "requests.jsonl",
+    "replay.json",
+    "replay.csv",
+    "leak.json",
+    "buildings",
+    "connected",
+    "unconnected",
 )
 
 
 class Folder:
     def __init__(self, out: Path, agents_write_here: bool) -> None:
-        """With `agents_write_here`, `buildings/` belongs to agents that we did not start, and is
-        left alone.
-        """
+        """With `agents_write_here`, `buildings/` belongs to agents that we did not start, and stays."""
         self.out, self.work = out, out / "unfinished"
         self.staged, self._replaced = self.work / "results", self.work / "replaced"
         self.checkpoint = self.work / "checkpoint.sqlite"
+        self.address = self.work / "address.txt"
+        """Where `serve` listened, which is where its agents will look for a resumed run."""
         self.log = out / LOG
-        self._names = [name for name in RESULTS if not (agents_write_here and name == "buildings")]
+        self._agents_write_here, self._names = agents_write_here, _names(agents_write_here)
 
     @property
     def has_results(self) -> bool:
@@ -60,6 +65,7 @@ class Folder:
             raise InputError(f"Cannot write to {self.out}: {error.strerror}. Choose another --out.") from None
         try:
             self._undo_publishing()
+            shutil.rmtree(self.out / DISCARDED, ignore_errors=True)
             yield
         finally:
             lock.release()
@@ -86,7 +92,7 @@ class Folder:
         try:
             if not resume:
                 self.log.unlink(missing_ok=True)
-                shutil.rmtree(self.work, ignore_errors=True)
+                self._discard_work()
             self.staged.mkdir(parents=True, exist_ok=True)
             yield
             self._publish()
@@ -99,10 +105,19 @@ class Folder:
                     earlier.replace(self.log)
             raise
         earlier.unlink(missing_ok=True)
-        shutil.rmtree(self.work, ignore_errors=True)
+        self._discard_work()
+
+    def _discard_work(self) -> None:
+        """In one step, so that a kill cannot leave a checkpoint without the files that go with it."""
+        shutil.rmtree(self.out / DISCARDED, ignore_errors=True)
+        _move(self.work, self.out / DISCARDED)
+        shutil.rmtree(self.out / DISCARDED, ignore_errors=True)
 
     def _publish(self) -> None:
-        """Renames only, which need no free space."""
+        """Renames only, and in an order from which `_undo_publishing` can tell how far they got."""
+        remove_partial_files(self.staged)
+        if self._agents_write_here:
+            (self._replaced / "not-buildings").mkdir(parents=True)
         (self._replaced / "old").mkdir(parents=True)
         for name in self._names:
             _move(self.out / name, self._replaced / "old" / name)
@@ -116,16 +131,20 @@ class Folder:
         if (self._replaced / "all").exists():
             if not (self.staged / SUMMARY).exists():  # the new results are whole; only the tidying is left
                 (self.out / EARLIER_LOG).unlink(missing_ok=True)
-                shutil.rmtree(self.work)
+                self._discard_work()
                 return
-            for name in self._names:
+            for name in _names((self._replaced / "not-buildings").exists()):
                 _move(self.out / name, self.staged / name)
             (self._replaced / "all").replace(self._replaced / "old")
-        for name in reversed(self._names):
+        for name in reversed(RESULTS):
             _move(self._replaced / "old" / name, self.out / name)
         shutil.rmtree(self._replaced)
 
 
+def _names(agents_write_here: bool) -> list[str]:
+    return [name for name in RESULTS if not (agents_write_here and name == "buildings")]
+
+
 def _move(source: Path, target: Path) -> None:
-    if source.exists():
+    if source.exists() or source.is_symlink():
         source.replace(target)

@@ -15,6 +15,9 @@ from rich.table import Table
 from rich.text import Text
 from structlog.typing import EventDict, FilteringBoundLogger
 
+from protocol.files import cut_to_whole_lines
+from protocol.names import printable
+
 ROUND_HEADER = "round  phase      master EUR/a   bound EUR/a      gap  price move ct  time"
 
 
@@ -38,8 +41,8 @@ class Pipe(Screen):
     def show(self, event: EventDict) -> None:
         short = {key: round(value, 5) if isinstance(value, float) else value for key, value in event.items()}
         try:
-            print(self._render(None, "", short), flush=True)
-        except BrokenPipeError:  # the reader has seen enough, but the run goes on
+            print(printable(self._render(None, "", short)), flush=True)
+        except OSError:  # the reader has seen enough, or its disk is full, but the run goes on
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
@@ -54,15 +57,15 @@ class Terminal(Screen):
         if event["event"] == "round":
             self._round(event)
         elif event["event"] == "progress":
-            self._status.update(Text(event["message"]))
+            self._status.update(Text(printable(event["message"])))
             self._status.start()
         elif event["level"] == "warning":
             text = event.get("message") or f"{event['event']}: " + ", ".join(
                 f"{k} {v}" for k, v in details.items()
             )
-            self._console.print(f"warning: {text}", style="yellow", soft_wrap=True)
+            self._console.print(printable(f"warning: {text}"), style="yellow", soft_wrap=True)
         elif "message" in event and event["level"] == "info":
-            self._console.print(event["message"], soft_wrap=True)
+            self._console.print(printable(event["message"]), soft_wrap=True)
 
     def _round(self, row: Mapping[str, Any]) -> None:
         if not self._headed:
@@ -79,7 +82,7 @@ class Terminal(Screen):
 
     def table(self, title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         self._status.stop()
-        table = Table(title=Text(title), box=None, title_justify="left", padding=(0, 2, 0, 0))
+        table = Table(title=Text(printable(title)), box=None, title_justify="left", padding=(0, 2, 0, 0))
         for position, name in enumerate(header):
             table.add_column(Text(name), justify="right" if position else "left")
         for row in rows:
@@ -97,6 +100,7 @@ def for_stdout() -> Screen:
 @contextlib.contextmanager
 def logging_to(path: Path, screen: Screen) -> Iterator[FilteringBoundLogger]:
     """A logger of our own, so that a host program's structlog settings stay as they are."""
+    cut_to_whole_lines(path)
     with path.open("ab", buffering=0) as file:
 
         def write(logger: object, method: str, event: EventDict) -> str:

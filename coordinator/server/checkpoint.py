@@ -4,6 +4,7 @@ The market is a function of its replies, so to resume is to run it again on the 
 solves anything twice. In secure mode a reply holds only groups' sums.
 """
 
+import asyncio
 import hashlib
 import secrets
 import sqlite3
@@ -24,8 +25,11 @@ class Checkpoint:
     def __init__(self, path: Path, identity: Mapping[str, str], resume: bool) -> None:
         """`identity` names all that must stay the same for the recorded replies to hold."""
         if resume and not path.exists():
-            raise InputError(f"There is no checkpoint at {path}. {AFRESH}")
-        self._db = sqlite3.connect(path)
+            raise InputError(
+                f"There is no checkpoint at {path}: the last run there finished, or ended before its first "
+                f"round. {AFRESH}"
+            )
+        self._path, self._db = path, sqlite3.connect(path)
         self._position, self.replaying = 0, resume
         try:
             if not resume:
@@ -36,7 +40,7 @@ class Checkpoint:
             self.close()
             if not resume:
                 raise
-            raise InputError(f"{path} is not a whole checkpoint ({error}). {AFRESH}") from None
+            raise self._damaged(error) from None
         for name, value in {"format_version": str(FORMAT_VERSION), **identity}.items():
             if about.get(name) != value:
                 self.close()
@@ -63,38 +67,44 @@ class Checkpoint:
         asked = hashlib.sha256(msgspec.msgpack.encode(requests)).digest()
         seq = max((request.seq for request in requests.values()), default=0)
         self._position += 1
-        row = (
-            self.replaying
-            and self._db.execute(
-                "SELECT asked, reply FROM replies WHERE position = ?", (self._position,)
-            ).fetchone()
-        )
-        if row and row[0] == asked and row[1] is not None:
-            return msgspec.msgpack.decode(row[1], type=Reply)
-        if row:
-            # Either the search began again at this point before, or another release asks other questions.
-            if row[0] != asked or row[1] is not None:
-                self._record(self.last_seq, asked, None)
-            raise ForgottenError("the checkpoint's replies do not carry on from here", self._restart_seq())
+        if self.replaying and (row := self._row()):
+            await asyncio.sleep(0)  # a long replay must leave room for joining agents, and for Ctrl-C
+            recorded_seq, recorded_asked, recorded_reply = row
+            if recorded_asked != asked:  # another release asks other questions, so the rest is of no use
+                recorded_seq = self.last_seq
+                self._record(recorded_seq, asked, None)
+            elif recorded_reply is not None:
+                return self._decode(recorded_reply)
+            # Past every request that an agent can have seen, the one that was never recorded included.
+            raise ForgottenError("the checkpoint's replies do not carry on from here", recorded_seq + 1)
         self.replaying = False
         try:
             reply = await live.ask(requests, patient)
         except ForgottenError as error:
             self._record(seq, asked, None)
-            raise ForgottenError(error.args[0], self._restart_seq()) from None
+            raise ForgottenError(error.args[0], seq + 1) from None
         self._record(seq, asked, msgspec.msgpack.encode(reply))
         return reply
 
-    def _restart_seq(self) -> int:
-        """Past every request that an agent can have seen, the one that was never recorded included."""
-        return (
-            int(
-                self._db.execute("SELECT seq FROM replies WHERE position = ?", (self._position,)).fetchone()[
-                    0
-                ]
-            )
-            + 1
-        )
+    def _row(self) -> tuple[int, bytes, bytes | None] | None:
+        """Without a reply, the search began again at this point."""
+        query = "SELECT seq, asked, reply FROM replies WHERE position = ?"
+        try:
+            row: tuple[int, bytes, bytes | None] | None = self._db.execute(
+                query, (self._position,)
+            ).fetchone()
+        except sqlite3.DatabaseError as error:
+            raise self._damaged(error) from None
+        return row
+
+    def _decode(self, reply: bytes) -> Reply:
+        try:
+            return msgspec.msgpack.decode(reply, type=Reply)
+        except msgspec.DecodeError as error:
+            raise self._damaged(error) from None
+
+    def _damaged(self, error: Exception) -> InputError:
+        return InputError(f"{self._path} is not a whole checkpoint ({error}). {AFRESH}")
 
     def _record(self, seq: int, asked: bytes, reply: bytes | None) -> None:
         with self._db:

@@ -15,8 +15,10 @@ from protocol.errors import ProtocolError
 
 HANDSHAKE_S = 30.0
 MOST_STRIKES = 10
-SPARE_HANDSHAKES = 256
 MOST_LOGGED = 1000
+
+Outbox = asyncio.Queue[m.Message | WSMsgType]
+"""Messages, and the orders PING and CLOSE."""
 
 
 class Door:
@@ -26,74 +28,93 @@ class Door:
         self._welcome = m.Welcome(version=m.VERSION, run=run, rules=market.rules, privacy=market.privacy)
         self._members = {member.id: member for member in market.members}
         self._limit = wire.max_answer_bytes(market.rules)
-        self._strangers: dict[asyncio.Task[object], None] = {}
         self._refusals = 0
+        self._greeting: dict[Line, float] = {}
+        """The lines that have not said hello yet, and since when."""
+        self.admitted: dict[str, object] = {}
+        """For each building, the newest connection that has shown its secret."""
 
     async def handle(self, request: web.Request) -> web.WebSocketResponse:
-        heartbeat_s = min(max(self._hub.timing.deadline_s, 2.0), 10.0)
         # A message a little too long gets a refusal; one far too long is cut off unread, with close code
-        # 1009.
+        # 1009. aiohttp's own heartbeat is off: it would blame agents for the length of a master solve.
         socket = web.WebSocketResponse(
-            heartbeat=heartbeat_s, max_msg_size=8 * self._limit, compress=False, timeout=1
+            autoping=False, max_msg_size=8 * self._limit, compress=False, timeout=1
         )
         await socket.prepare(request)
-        outbox: asyncio.Queue[m.Message | None] = asyncio.Queue()
-        line = Line(outbox.put_nowait, lambda: outbox.put_nowait(None))
+        outbox = Outbox()
+        line = Line(
+            send=outbox.put_nowait,
+            ping=lambda: outbox.put_nowait(WSMsgType.PING),
+            close=lambda: outbox.put_nowait(WSMsgType.CLOSE),
+        )
         sender, link = asyncio.create_task(_send_all(socket, outbox)), None
         try:
-            link = await self._admit(socket, line)
+            link = await self._identify(socket, line)
+            self.admitted[link.building] = request.protocol
+            await self._admit(socket, line, link)
             await self._listen(socket, line, link)
         except ProtocolError as error:
             self._refuse(line, link, error)
         except ConnectionError:
             pass
+        except Exception as error:  # a fault of ours must end the run, not vanish with this socket
+            self._hub.fail(error)
         finally:
-            if link is not None and link.line is line:
+            if link is not None:
                 self._hub.leave(link, line)
             line.close()
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(sender, 2.0)
         return socket
 
-    async def _admit(self, socket: web.WebSocketResponse, line: Line) -> Link:
-        task = asyncio.current_task()
-        assert task is not None
-        if len(self._strangers) >= len(self._members) + SPARE_HANDSHAKES:
-            oldest = next(iter(self._strangers))  # idle strangers must not lock a real agent out
-            del self._strangers[oldest]
-            oldest.cancel()
-        self._strangers[task] = None
+    def check_lines(self) -> None:
+        """Call this several times a second. It pings quiet lines, and closes those that stay silent."""
+        now_s, silence_s = self._hub.clock.now_s(), self._hub.timing.silence_s
+        for greeting, since_s in list(self._greeting.items()):
+            if now_s - since_s > HANDSHAKE_S:
+                del self._greeting[greeting]
+                self._refuse(greeting, None, ProtocolError("timeout", f"no hello in {HANDSHAKE_S:.0f} s"))
+                greeting.close()
+        for link in self._hub.links.values():
+            if (line := link.line) is None:
+                continue
+            if now_s - line.heard_s > silence_s:
+                self._log.warning("agent_silent", building=link.building, seconds=silence_s)
+                self._hub.drop(link)
+            elif now_s - max(line.heard_s, line.pinged_s) > silence_s / 4:
+                line.pinged_s = now_s
+                line.ping()
+
+    async def _identify(self, socket: web.WebSocketResponse, line: Line) -> Link:
+        self._greeting[line] = self._hub.clock.now_s()
         try:
-            async with asyncio.timeout(HANDSHAKE_S):
-                hello = self._decode(await socket.receive(), None)
-                if not isinstance(hello, m.Hello):
-                    raise ProtocolError("unexpected", "the first message must be a hello")
-                member = self._members.get(hello.building)
-                if member is None or not member.knows(hello.secret):
-                    raise ProtocolError(
-                        "secret",
-                        "this building and secret are not in this market. Use a file from the same `split`",
-                    )
-                self._strangers.pop(task, None)
-                link = self._hub.links[member.id]
-                self._note(link, hello)
-                line.send(self._welcome)
-                ready = self._decode(await socket.receive(), link)
-        except TimeoutError:
-            raise ProtocolError("timeout", f"no handshake within {HANDSHAKE_S:.0f} s") from None
+            hello = self._decode(await self._receive(socket, line), None)
         finally:
-            self._strangers.pop(task, None)
+            self._greeting.pop(line, None)
+        if not isinstance(hello, m.Hello):
+            raise ProtocolError("unexpected", "the first message must be a hello")
+        member = self._members.get(hello.building)
+        if member is None or not member.knows(hello.secret):
+            reason = "this building and secret are not in this market. Use a file from the same `split`"
+            raise ProtocolError("secret", reason)
+        link = self._hub.links[member.id]
+        self._note(link, hello)
+        return link
+
+    async def _admit(self, socket: web.WebSocketResponse, line: Line, link: Link) -> None:
+        line.send(self._welcome)
+        ready = self._decode(await self._receive(socket, line), link)
         if isinstance(ready, m.Refusal):
-            self._log.warning("agent_declined", building=link.building, code=ready.code, reason=ready.reason)
+            self._log_refusal("agent_declined", link, ready.code, ready.reason)
+            raise ConnectionResetError
         if not isinstance(ready, m.Ready):
             raise ProtocolError("unexpected", "a welcome must be answered with ready")
         self._hub.join(link, line, ready.key)
-        return link
 
     async def _listen(self, socket: web.WebSocketResponse, line: Line, link: Link) -> None:
-        strikes = 0.0
-        while link.line is line:
-            frame = await socket.receive()
+        strikes = 0
+        while True:
+            frame = await self._receive(socket, line)
             if link.line is not line:
                 return
             try:
@@ -112,14 +133,24 @@ class Door:
             if strikes >= MOST_STRIKES:
                 raise ProtocolError("flood", f"{MOST_STRIKES} messages were refused")
 
+    async def _receive(self, socket: web.WebSocketResponse, line: Line) -> WSMessage:
+        while True:
+            frame = await socket.receive()
+            line.heard_s = self._hub.clock.now_s()
+            if frame.type not in (WSMsgType.PING, WSMsgType.PONG):
+                return frame
+            if frame.type == WSMsgType.PING:
+                await socket.pong(frame.data)
+            await asyncio.sleep(0)  # buffered frames come without a pause, and a stream would hold the loop
+
     def _decode(self, frame: WSMessage, link: Link | None) -> m.ToCoordinator:
         if frame.type == WSMsgType.ERROR and getattr(frame.data, "code", None) == WSCloseCode.MESSAGE_TOO_BIG:
-            self._log_refusal(link, ProtocolError("too-big", "the message was cut off unread"))
+            self._log_refusal("message_refused", link, "too-big", "the message was cut off unread")
         if frame.type == WSMsgType.BINARY:
             raise ProtocolError("malformed", "messages are JSON in text frames")
         if frame.type != WSMsgType.TEXT:
             raise ConnectionResetError
-        if len(frame.data) > self._limit:
+        if len(frame.data.encode()) > self._limit:
             raise ProtocolError("too-big", f"a message may have {self._limit} bytes")
         message = wire.decode_to_coordinator(frame.data)
         if link is not None:
@@ -135,18 +166,16 @@ class Door:
 
     def _refuse(self, line: Line, link: Link | None, error: ProtocolError) -> None:
         line.send(m.Refusal(code=error.code, reason=error.reason))
-        self._log_refusal(link, error)
+        self._log_refusal("message_refused", link, error.code, error.reason)
 
-    def _log_refusal(self, link: Link | None, error: ProtocolError) -> None:
+    def _log_refusal(self, event: str, link: Link | None, code: str, reason: str) -> None:
         self._refusals += 1
-        if self._refusals <= MOST_LOGGED:
-            self._log.warning(
-                "message_refused", building=link and link.building, code=error.code, reason=error.reason
-            )
+        if self._refusals <= MOST_LOGGED:  # or a stranger could fill the disk
+            self._log.warning(event, building=link and link.building, code=code, reason=reason)
 
 
-async def _send_all(socket: web.WebSocketResponse, outbox: "asyncio.Queue[m.Message | None]") -> None:
+async def _send_all(socket: web.WebSocketResponse, outbox: Outbox) -> None:
     with contextlib.suppress(ConnectionError):
-        while (message := await outbox.get()) is not None:
-            await socket.send_str(wire.encode(message))
+        while (item := await outbox.get()) is not WSMsgType.CLOSE:
+            await (socket.ping() if isinstance(item, WSMsgType) else socket.send_str(wire.encode(item)))
     await socket.close()

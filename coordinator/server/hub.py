@@ -2,32 +2,23 @@
 
 import asyncio
 import contextlib
-import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 from structlog.typing import FilteringBoundLogger
 
 from coordinator.market.session import Budget, ForgottenError, Reply
+from coordinator.server.clock import Clock
 from coordinator.server.links import Errand, Line, Link
 from coordinator.server.membership import Market
+from coordinator.server.timing import Timing
 from protocol import answers, secure
 from protocol import messages as m
 from protocol.errors import InputError, KiezgridError, ProtocolError
+from protocol.names import printable
 
 TICK_S = 0.1
 SLOT_S = 3.0
 """After this long a request no longer counts against `Timing.parallel`, so a stalled agent blocks nobody."""
-
-
-@dataclass(frozen=True)
-class Timing:
-    deadline_s: float
-    """How long a round waits for an answer before it goes on without it."""
-    patience_s: float
-    """How long a building may stay away before the run ends."""
-    parallel: int
-    """How many agents may be solving at once."""
 
 
 def _open_ended(request: m.Request) -> bool:
@@ -39,9 +30,10 @@ class Hub:
         self, market: Market, timing: Timing, budget: Callable[[], Budget], log: FilteringBoundLogger
     ) -> None:
         self.market, self.timing, self._budget, self._log = market, timing, budget, log
+        self.clock = Clock()
         members = ((group, member) for group, each in enumerate(market.groups) for member in each)
         self.links = {
-            member.id: Link(member.id, position, group, market.privacy == "secure", time.monotonic())
+            member.id: Link(member.id, position, group, market.privacy == "secure", self.clock.now_s())
             for position, (group, member) in enumerate(members)
         }
         self._groups = [[self.links[member.id] for member in each] for each in market.groups]
@@ -76,7 +68,7 @@ class Hub:
 
     def leave(self, link: Link, line: Line) -> None:
         if link.line is line:
-            link.line, link.sent_s, link.away_since_s = None, None, time.monotonic()
+            link.line, link.sent_s, link.away_since_s = None, None, self.clock.now_s()
             self.on_change(link)
             self._solving.pop(link, None)
             self._pump()
@@ -97,14 +89,14 @@ class Hub:
         self._free(link)
 
     def _free(self, link: Link) -> None:
-        link.sent_s = None
+        link.sent_s = link.owing_since_s = None
         self._solving.pop(link, None)
         self._queue(link)
         self._pump()
 
     def refused(self, link: Link, refusal: m.Refusal) -> None:
         """An agent will not or cannot answer, and no plan can do without it."""
-        reason = "".join(letter for letter in refusal.reason if letter.isprintable())
+        reason = printable(refusal.reason)
         if refusal.code in ("forgotten", "replayed") and link.sent_s is not None:
             if link.errands.popleft() in self._open:
                 self.fail(ForgottenError(f"building {link.building} remembers this run differently"))
@@ -134,7 +126,9 @@ class Hub:
                 link.line.send(m.Keys(keys=keys))
                 link.line.keys_digest = digest
             link.line.send(link.errands[0].request)
-            link.sent_s, self._solving[link] = time.monotonic(), None
+            link.sent_s, self._solving[link] = self.clock.now_s(), None
+            if link.owing_since_s is None:
+                link.owing_since_s = link.sent_s
 
     async def gather(self) -> None:
         """Wait until every building has joined."""
@@ -142,7 +136,7 @@ class Hub:
             await self._wait()
 
     async def ask(self, requests: Mapping[int, m.Request], patient: bool) -> Reply:
-        now, lagging = time.monotonic(), {errand.group for errand in self._open}
+        now, lagging = self.clock.now_s(), {errand.group for errand in self._open}
         self._awaited = set()
         for group, request in requests.items():
             if patient or group not in lagging:
@@ -156,7 +150,7 @@ class Hub:
         self._pump()
         while self._awaited and (patient or not all(map(self._overdue, self._awaited))):
             await self._wait()
-        for errand in self._awaited:
+        for errand in sorted(self._awaited, key=lambda each: each.group):
             late = [
                 link.building for link in self._groups[errand.group] if link.position not in errand.received
             ]
@@ -166,9 +160,9 @@ class Hub:
 
     def _overdue(self, errand: Errand) -> bool:
         """Time in the queue for a solving slot does not count."""
-        now, links = time.monotonic(), self._groups[errand.group]
+        now, links = self.clock.now_s(), self._groups[errand.group]
         starts = (
-            link.sent_s if link.line else errand.created_s
+            link.owing_since_s if link.line else errand.created_s
             for link in links
             if link.position not in errand.received
         )
@@ -188,23 +182,25 @@ class Hub:
         self._inspect()
 
     def _inspect(self) -> None:
-        now, patience_s = time.monotonic(), self.timing.patience_s
+        now, timing, away = self.clock.now_s(), self.timing, []
         for link in self.links.values():
-            if link.sent_s is None or _open_ended(link.errands[0].request):
+            limit_s = timing.patience_s if link.joined else timing.arrival_s
+            if link.line is None and now - link.away_since_s > limit_s:
+                away.append(link)
+            if link.owing_since_s is None or _open_ended(link.errands[0].request):
                 continue
-            if now - link.sent_s > min(SLOT_S, self.timing.deadline_s):
+            if link.sent_s is not None and now - link.sent_s > min(SLOT_S, timing.deadline_s):
                 self._solving.pop(link, None)
-            if now - link.sent_s > patience_s:
-                raise KiezgridError(f"building {link.building} has not answered for {patience_s:.0f} s.")
-        away = [
-            link.building
-            for link in self.links.values()
-            if not link.line and now - link.away_since_s > patience_s
-        ]
+            if now - link.owing_since_s > timing.answer_s:
+                raise KiezgridError(
+                    f"No plan can leave a building out, and {link.building} has not answered for "
+                    f"{timing.answer_s:.0f} s. Check its agent, or raise --patience."
+                )
         if away:
+            names, away_s = name_some([link.building for link in away]), now - away[0].away_since_s
             raise KiezgridError(
-                f"No plan can leave a building out, and these stayed away for {patience_s:.0f} s: "
-                f"{name_some(away)}."
+                f"No plan can leave a building out, and these stayed away for {away_s:.0f} s: {names}. "
+                "Check their agents, or raise --patience."
             )
         self._pump()
 

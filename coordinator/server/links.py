@@ -40,8 +40,11 @@ class Line:
     """One open socket. Each function returns at once."""
 
     send: Callable[[m.Message], None]
+    ping: Callable[[], None]
     close: Callable[[], None]
     keys_digest: bytes = b""
+    heard_s: float = 0.0
+    pinged_s: float = 0.0
 
 
 @dataclass(eq=False)
@@ -56,6 +59,8 @@ class Link:
     errands: deque[Errand] = field(default_factory=deque)
     """The first is the one that the agent works on; it never has two at once."""
     sent_s: float | None = None
+    owing_since_s: float | None = None
+    """When the first errand was first sent. Unlike `sent_s`, it outlasts a lost line."""
     answered_seq: int = 0
     joined: bool = False
     """At least once in this run."""
@@ -70,6 +75,7 @@ class Link:
             raise ProtocolError("wrong-type", "answers are masked in secure mode, and only then")
         if not isinstance(answer, m.Masked):
             answers.check(answer, errand.expected)
+            answers.check_range(answer, errand.request)
         elif len(answer.words) != (size := answers.to_vector(errand.expected).nbytes):
             raise ProtocolError("wrong-length", f"words needs {size} bytes")
         errand.received[self.position] = answer

@@ -32,6 +32,14 @@ class Market(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
             raise ValueError("a building is listed twice")
         if self.privacy == "secure" and min(map(len, self.groups)) < secure.SMALLEST_GROUP:
             raise ValueError(f"secure mode needs groups of at least {secure.SMALLEST_GROUP}")
+        rules = self.rules
+        limits_kw = [limit for limit in (rules.import_limit_kw, rules.export_limit_kw) if limit is not None]
+        factors = [*rules.day_weights, rules.electricity_factor]
+        numbers = [*factors, *limits_kw, *rules.buy, *rules.sell, rules.grid_kg_kwh, rules.gas_kg_kwh]
+        if not all(abs(number) < 1e12 for number in numbers):
+            raise ValueError("the rules hold a value that is not a finite number")
+        if min(factors) <= 0 or min(limits_kw, default=0) < 0:
+            raise ValueError("day weights and electricity_factor must be positive, and no limit negative")
         if (self.rules.sell > self.rules.buy).any():
             raise ValueError(
                 "the export tariff is above the import tariff, so trading in a circle would earn money"

@@ -1,12 +1,12 @@
 """Everything that the coordinator received from admitted agents, and what it had asked."""
 
-import os
 from pathlib import Path
 
 import msgspec
 
 from coordinator.server.links import Link
 from protocol import messages as m
+from protocol.files import cut_to_whole_lines
 
 FORMAT_VERSION = 1
 
@@ -18,10 +18,7 @@ class Transcript:
         self._paths = folder / "transcript.jsonl", folder / "requests.jsonl"
         self._asked: set[int] = set()
         for path in self._paths:
-            path.touch()
-            with path.open("rb") as file:  # a killed run may have left half a line
-                whole = sum(len(line) for line in file if line.endswith(b"\n"))
-            os.truncate(path, whole)
+            cut_to_whole_lines(path)
 
     def record(self, link: Link, message: m.ToCoordinator) -> None:
         if isinstance(message, m.Hello):

@@ -3,12 +3,15 @@
 import asyncio
 import contextlib
 import hmac
+import logging
+import socket
 import ssl
 from collections.abc import AsyncIterator
 from dataclasses import asdict, dataclass, field
 from importlib.resources import files
 
 from aiohttp import web
+from yarl import URL
 
 from coordinator.market.session import Round
 from coordinator.server.door import Door
@@ -18,6 +21,7 @@ from protocol import wire
 from protocol.errors import InputError
 from protocol.rules import Array
 
+SPARE_CONNECTIONS = 256
 PRIVATE = {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff"}
 
 
@@ -27,11 +31,21 @@ class Address:
     port: int = 0
 
     @classmethod
-    def parse(cls, text: str) -> "Address":
+    def parse(cls, text: str | None) -> "Address":
+        if text is None:
+            return cls()
         host, colon, port = text.rpartition(":")
-        if not colon or not port.isdecimal() or int(port) > 65535:
+        if not colon or not port.isdecimal() or len(port) > 5 or int(port) > 65535:
             raise InputError(f"--listen {text} is not HOST:PORT. For example: --listen 0.0.0.0:8765")
         return cls(host.strip("[]") or "127.0.0.1", int(port))
+
+
+def dialable(url: str, from_this_machine: bool) -> str:
+    """A server that listens on every address cannot be dialled at that wildcard."""
+    loopback = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(URL(url).host or "")
+    if loopback is None:
+        return url
+    return str(URL(url).with_host(loopback if from_this_machine else socket.gethostname()))
 
 
 @dataclass
@@ -94,6 +108,18 @@ def _application(hub: Hub, door: Door, live: Live) -> web.Application:
     return application
 
 
+async def _patrol(server: web.Server, hub: Hub, door: Door) -> None:
+    """Besides checking the lines, closes the oldest strangers before they use up the open files."""
+    room = len(hub.links) + SPARE_CONNECTIONS
+    while True:
+        door.check_lines()
+        if len(connections := server.connections) > room:
+            admitted = set(door.admitted.values())
+            for stranger in [each for each in connections if each not in admitted][:-room]:
+                stranger.force_close()
+        await asyncio.sleep(0.2)
+
+
 @contextlib.asynccontextmanager
 async def listening(
     hub: Hub, door: Door, live: Live, address: Address, tls: ssl.SSLContext | None
@@ -101,18 +127,26 @@ async def listening(
     """Yields the URL that agents dial."""
     if tls is None and not wire.is_loopback(address.host):
         raise InputError(f"Listening on {address.host} needs TLS.")
-    runner = web.AppRunner(_application(hub, door, live), access_log=None, shutdown_timeout=1.0)
+    # aiohttp would print a traceback for each piece of garbage that anyone sends to the port.
+    silent = logging.Logger("kiezgrid.http", logging.CRITICAL)
+    runner = web.AppRunner(
+        _application(hub, door, live), access_log=None, logger=silent, shutdown_timeout=0.5
+    )
     await runner.setup()
+    assert runner.server is not None
+    patrol = asyncio.create_task(_patrol(runner.server, hub, door))
     try:
         try:
             await web.TCPSite(runner, address.host, address.port, ssl_context=tls, backlog=4096).start()
-        except OSError as error:
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
             raise InputError(
-                f"Cannot listen on {address.host}:{address.port}: {error.strerror}. Choose another --listen."
+                f"Cannot listen on {address.host}:{address.port}: {cause}. Choose another --listen."
             ) from None
         host = f"[{address.host}]" if ":" in address.host else address.host
         yield f"{'https' if tls else 'http'}://{host}:{runner.addresses[0][1]}"
     finally:
+        patrol.cancel()
         for link in hub.links.values():
             hub.drop(link)
         await asyncio.sleep(0.05)

@@ -1,0 +1,27 @@
+"""The agents of one supervised process. Each has its own data, memory and connection."""
+
+import asyncio
+import os
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from agents import enrolment
+from agents.agent import Folders
+from agents.connection import Connection
+
+
+def host(order: dict[str, Any], lifeline: int) -> None:
+    """`lifeline` becomes readable when the parent has died."""
+    asyncio.run(_host(order, lifeline))
+
+
+async def _host(order: dict[str, Any], lifeline: int) -> None:
+    asyncio.get_running_loop().add_reader(lifeline, os._exit, 1)
+    solver, connections = ThreadPoolExecutor(1), []
+    for file in map(Path, order["files"]):
+        folders = Folders(Path(order["out"]), Path(order["alone_out"]), file.parent)
+        enrolled = enrolment.read(file)
+        connections.append(Connection(enrolled, order["url"], folders, solver, lambda *_, **__: None))
+    # No heartbeat and no end to patience: a quiet coordinator is a busy one, since its death ends us anyway.
+    await asyncio.gather(*(each.run(patience_s=float("inf"), heartbeat_s=None) for each in connections))

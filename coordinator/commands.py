@@ -1,0 +1,76 @@
+"""What each command does. Each imports only what it needs, because the larger libraries load slowly."""
+
+import argparse
+import asyncio
+import contextlib
+import dataclasses
+import functools
+import sys
+from collections.abc import Coroutine
+from pathlib import Path
+from typing import Any
+
+from coordinator.interrupts import Interrupts
+from coordinator.options import Options
+
+
+def perform(args: argparse.Namespace, interrupts: Interrupts, started_s: float) -> None:
+    given = vars(args)
+    names = [each.name for each in dataclasses.fields(Options)]
+    options = Options(**{name: given[name] for name in names if name in given})
+    if args.command in ("check", "split"):
+        _check_or_split(args, options)
+    elif args.command == "replay":
+        from coordinator.study import replay
+
+        print(replay.run(args.subject, given.get("scenario")))
+    elif args.command == "leak":
+        from coordinator.study import leak
+
+        print(leak.run(args.subject))
+    else:
+        _plan(args, options, interrupts, started_s)
+
+
+def _check_or_split(args: argparse.Namespace, options: Options) -> None:
+    import scenarios
+
+    scenario = scenarios.load(args.subject)
+    for warning in scenario.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if args.command == "check":
+        print(scenario.describe())
+        return
+    from coordinator.fleet import enrol
+
+    count = len(enrol.split(scenario, options.privacy, options.group_size, args.out).members)
+    print(f"Wrote {args.out / 'market.yaml'}, the coordinator's key, and {count} private folders.")
+    print("Give each building its own folder, and nobody else's.")
+
+
+def _plan(args: argparse.Namespace, options: Options, interrupts: Interrupts, started_s: float) -> None:
+    import scenarios
+    from coordinator import runs
+    from coordinator.fleet.local import Nursery
+    from coordinator.output.screen import for_stdout
+
+    interrupts.last_act = Nursery.end_all
+    out = vars(args).get("out") or _default_out(args.subject)
+    with contextlib.closing(for_stdout()) as screen:
+        if args.command == "serve":
+            work = runs.serve(args.subject, out, options, screen, started_s)
+        else:
+            load = functools.partial(scenarios.load, args.subject)
+            work = runs.run(load, out, options, screen, started_s, compare=args.command == "compare")
+        asyncio.run(_cancellable(work, interrupts))
+
+
+def _default_out(subject: Path) -> Path:
+    general = subject.stem in ("scenario", "market", "", ".", "..")
+    return Path("results") / ((subject.resolve().parent.name if general else subject.stem) or "run")
+
+
+async def _cancellable(work: Coroutine[Any, Any, None], interrupts: Interrupts) -> None:
+    task = asyncio.ensure_future(work)
+    interrupts.cancel = functools.partial(task.get_loop().call_soon_threadsafe, task.cancel)
+    await task

@@ -1,0 +1,81 @@
+"""Earlier results stay whole until new ones are, wherever a run is cut off."""
+
+import os
+import shutil
+
+import pytest
+from support.processes import files_of
+
+from coordinator.output.folder import Folder
+from protocol.errors import InputError
+
+
+def run(out, mark, names=("prices.csv", "buildings/a/design.json"), serving=False, fail=False):
+    folder = Folder(out, agents_write_here=serving)
+    with folder.locked():
+        folder.refuse_foreign_files()
+        with folder.running(resume=False):
+            folder.log.write_text(mark)
+            folder.checkpoint.write_text(mark)
+            for name in (*names, "summary.json"):
+                (folder.staged / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder.staged / name).write_text(f'{{"format_version": 1, "mark": "{mark}"}}')
+            if fail:
+                raise RuntimeError
+
+
+def results_of(out):
+    return {path: content for path, content in files_of(out).items() if "log" not in path.name}
+
+
+@pytest.mark.parametrize("serving", [False, True])
+def test_a_kill_before_any_change_on_disk_leaves_the_old_results_or_the_new(tmp_path, monkeypatch, serving):
+    """A copy of the folder, taken before each rename and removal, is what kill -9 would leave then."""
+    out, copies = tmp_path / "out", []
+    run(out, "old", ("prices.csv", "bills.csv", "buildings/gone/design.json"))
+    old = results_of(out)
+
+    def copying(change):
+        def copied(*args, **keys):
+            copies.append(shutil.copytree(out, tmp_path / f"copy{len(copies)}"))
+            return change(*args, **keys)
+
+        return copied
+
+    with monkeypatch.context() as patch:
+        for name in ("replace", "unlink", "rmdir"):
+            patch.setattr(os, name, copying(getattr(os, name)))
+        run(out, "new", ("prices.csv",) if serving else ("prices.csv", "buildings/a/design.json"), serving)
+    new, outcomes = results_of(out), []
+    for copy in copies:
+        if (copy / "summary.json").exists():
+            visible = {path: text for path, text in results_of(copy).items() if path.parts[0] != ".discarded"}
+            assert visible in (old, new)
+        with pytest.raises(RuntimeError):
+            run(copy, "next", fail=True)
+        outcomes.append([old, new].index(results_of(copy)))
+        assert (copy / "log.jsonl").read_text() == ("old", "new")[outcomes[-1]]
+    assert outcomes == sorted(outcomes) and set(outcomes) == {0, 1}
+
+
+def test_new_results_leave_nothing_of_the_old_and_no_half_written_file(tmp_path):
+    run(tmp_path, "old", ("bills.csv", "buildings/gone/design.json"))
+    (tmp_path / "notes.txt").write_text("the user's own")
+    run(tmp_path, "new", ("buildings/a/design.json", "buildings/a/.dispatch.csv.4711"))
+    assert set(map(str, files_of(tmp_path))) == {
+        "summary.json",
+        "log.jsonl",
+        "notes.txt",
+        "buildings/a/design.json",
+    }
+
+
+@pytest.mark.parametrize(
+    "name", ["prices.csv", "summary.json", "buildings/plan.pdf", "unfinished/thesis.tex"]
+)
+def test_a_users_own_file_is_never_overwritten(tmp_path, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError, match="not from an earlier run"):
+        run(tmp_path, "new")
+    assert (tmp_path / name).read_text() == "mine"
