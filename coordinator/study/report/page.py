@@ -5,8 +5,16 @@ from pathlib import Path
 
 import jinja2
 
-from coordinator.study.leak import verdict
-from coordinator.study.report import answer, convergence, equipment, listings, operation, prices, sides
+from coordinator.study.report import (
+    answer,
+    convergence,
+    equipment,
+    listings,
+    operation,
+    prices,
+    privacy,
+    sides,
+)
 from coordinator.study.result import Result
 
 ASSETS = Path(__file__).parent / "assets"
@@ -39,7 +47,7 @@ def render(result: Result) -> str:
         totals=listings.totals(both),
         columns=listings.building_columns(result),
         replay=replay and listings.replay(replay),
-        leak=leak and verdict.of(leak),
+        leak=leak and privacy.verdict(leak),
         plotly=_plotly_script(),
     )
 

@@ -1,5 +1,6 @@
 """leak.json in words, for the terminal and the report alike."""
 
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,8 +27,15 @@ class Verdict:
     """The first row is the header."""
     key: str = KEY
 
+    @property
+    def text(self) -> str:
+        table = "\n".join(f"{name:<24}{inferred:>10}{guess:>18}" for name, inferred, guess in self.table)
+        return "\n\n".join(
+            (textwrap.fill(f"{self.sentence} {self.reading}", 80), table, textwrap.fill(self.key, 80))
+        )
 
-def of(leak: dict[str, Any]) -> Verdict:
+
+def verdict(leak: dict[str, Any]) -> Verdict:
     scores = {key: leak["scores"][key] for key in QUESTIONS}
     scored = [each for each in scores.values() if each["inferred"] is not None]
     ahead = sum(each["inferred"] > each["guess"] + MARGIN for each in scored)

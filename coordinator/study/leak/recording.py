@@ -1,0 +1,139 @@
+"""Reads transcript.jsonl and requests.jsonl, a line at a time.
+
+Plain and masked answers both become 64-bit words, so nothing later can tell the two modes apart.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias, TypeVar
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from coordinator.server.transcript import FORMAT_VERSION
+from protocol import answers, secure
+from protocol import messages as m
+from protocol.errors import InputError
+from protocol.rules import Array, Rules
+
+Words: TypeAlias = NDArray[np.uint64]
+
+MOST_BYTES = 2**30
+"""Of a longer transcript, evenly spaced rounds are kept."""
+ALONE = 0
+"""Stands for every `Alone` request: buildings get theirs under different numbers, but it is one question."""
+REMEDY = "Run the scenario again with --transcript."
+
+
+class _Received(msgspec.Struct):
+    format_version: int
+    building: str
+    message: m.ToCoordinator
+
+
+class _Asked(msgspec.Struct):
+    format_version: int
+    request: m.Request
+
+
+Line = TypeVar("Line", _Received, _Asked)
+
+
+@dataclass(frozen=True)
+class Question:
+    """A request whose answer holds a net load, or a change of one."""
+
+    occasion: int
+    net: slice
+    """Where the answer's words have it."""
+    kind: type[m.Answer]
+    price_eur_kwh: Array | None
+
+
+@dataclass(frozen=True)
+class Recording:
+    questions: dict[int, Question]
+    words: dict[str, dict[int, Words]]
+    """By building and occasion."""
+
+
+def read(folder: Path, buildings: Sequence[str], rules: Rules) -> Recording:
+    path = folder / "transcript.jsonl"
+    if not path.is_file():
+        raise InputError(f"{folder} has no transcript.jsonl. {REMEDY} The compact method sends no messages.")
+    asked = _questions(
+        folder / "requests.jsonl", rules, stride=math.ceil(path.stat().st_size / MOST_BYTES) or 1
+    )
+    words: dict[str, dict[int, Words]] = {building: {} for building in buildings}
+    for number, line in _lines(path, _Received):
+        if line.building not in words:
+            raise InputError(
+                f"{path}, line {number}: this result has no building {line.building!r}. {REMEDY}"
+            )
+        message = line.message
+        if isinstance(message, m.Answering) and (question := asked.get(message.seq)) is not None:
+            heard = _as_words(message)
+            if len(heard) >= question.net.stop:  # the transcript also has answers that were refused
+                words[line.building][question.occasion] = heard
+    questions = {question.occasion: question for question in asked.values()}
+    for building, own in words.items():
+        if not any(questions[occasion].kind is m.Totals for occasion in own):
+            raise InputError(
+                f"{path} or requests.jsonl beside it is cut short: the final plan of {building} is missing. {REMEDY}"
+            )
+    return Recording(questions, words)
+
+
+def to_words(values: Array) -> Words:
+    limit = 2.0**62
+    return np.rint((values * secure.SCALE).clip(-limit, limit)).astype(np.int64).view(np.uint64)
+
+
+def to_values(words: Words) -> Array:
+    return words.view(np.int64) / secure.SCALE
+
+
+def _as_words(answer: m.Answer | m.Masked) -> Words:
+    if isinstance(answer, m.Masked):
+        return np.frombuffer(answer.words, secure.WORD, len(answer.words) // secure.WORD.itemsize)
+    return to_words(answers.to_vector(answer))
+
+
+def _questions(path: Path, rules: Rules, stride: int) -> dict[int, Question]:
+    questions = {}
+    for number, line in _lines(path, _Asked):
+        request = line.request
+        blank = answers.blank(request, rules)
+        if number % stride and not isinstance(blank, m.Totals):
+            continue
+        positions = answers.from_vector(np.arange(len(answers.to_vector(blank)), dtype=float), blank)
+        if isinstance(positions, m.Account):
+            continue
+        price = np.array(request.price_eur_kwh) if isinstance(request, m.Price | m.Solve | m.Polish) else None
+        if price is not None and len(price) != rules.hours:
+            raise InputError(f"{path}, line {number}: the price needs {rules.hours} hours. {REMEDY}")
+        occasion, start = ALONE if isinstance(request, m.Alone) else request.seq, int(positions.net_kw[0])
+        questions[request.seq] = Question(occasion, slice(start, start + rules.hours), type(blank), price)
+    return questions
+
+
+def _lines(path: Path, kind: type[Line]) -> Iterator[tuple[int, Line]]:
+    decoder = msgspec.json.Decoder(kind)
+    try:
+        with path.open("rb") as file:
+            for number, text in enumerate(file, 1):
+                try:
+                    line = decoder.decode(text)
+                except (ValueError, msgspec.DecodeError, RecursionError) as error:
+                    raise InputError(f"{path}, line {number} is damaged ({error}). {REMEDY}") from None
+                if line.format_version != FORMAT_VERSION:
+                    raise InputError(
+                        f"{path}, line {number} has format_version {line.format_version}, but this release "
+                        f"reads {FORMAT_VERSION}. Upgrade kiezgrid."
+                    )
+                yield number, line
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. {REMEDY}") from None
