@@ -62,7 +62,7 @@ def _seasonal(net_kw: Array, sun: Array) -> NDArray[np.bool_]:
 def _traces(
     net_kw: Array, feeding: NDArray[np.bool_], generating: NDArray[np.bool_], price_eur_kwh: Array
 ) -> Array:
-    """Net loads in which the devices may be all off, or all on, for a whole day. The likeliest comes first."""
+    """Net loads in which the devices may be all off, or all on, for a whole day. The likeliest first."""
     traces_kw = []
     if len(plain_kw := net_kw[~feeding]):
         traces_kw += [plain_kw.min(axis=0), plain_kw.max(axis=0), np.median(plain_kw, axis=0)]
@@ -78,7 +78,7 @@ def _traces(
 
 
 def _chp_off(net_kw: Array, price_eur_kwh: Array) -> Array:
-    """The upper envelope, with the unit's power added back in hours that were too dear for it ever to stop."""
+    """The upper envelope, with the unit's power added back in hours too dear for it ever to stop."""
     highest_kw: Array = net_kw.max(axis=0)
     if not len(priced := price_eur_kwh[~np.isnan(price_eur_kwh[:, 0])]):
         return highest_kw

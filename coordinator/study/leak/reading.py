@@ -35,9 +35,7 @@ def group_mean(recording: Recording, members: Sequence[str]) -> dict[int, Array]
     for occasion in plans_of(recording, members[0]):
         if all(occasion in recording.words[member] for member in members):
             net = recording.questions[occasion].net
-            total = np.sum(
-                [recording.words[member][occasion][net] for member in members], axis=0, dtype=np.uint64
-            )
+            total: Words = np.add.reduce([recording.words[member][occasion][net] for member in members])
             if (np.abs(mean_kw := to_values(total) / len(members)) < PLAUSIBLE_KW).all():
                 means[occasion] = mean_kw
     return means

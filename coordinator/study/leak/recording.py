@@ -82,14 +82,16 @@ def read(folder: Path, buildings: Sequence[str], rules: Rules) -> Recording:
     for building, own in words.items():
         if not any(questions[occasion].kind is m.Totals for occasion in own):
             raise InputError(
-                f"{path} or requests.jsonl beside it is cut short: the final plan of {building} is missing. {REMEDY}"
+                f"{path} or requests.jsonl beside it is cut short: "
+                f"the final plan of {building} is missing. {REMEDY}"
             )
     return Recording(questions, words)
 
 
 def to_words(values: Array) -> Words:
     limit = 2.0**62
-    return np.rint((values * secure.SCALE).clip(-limit, limit)).astype(np.int64).view(np.uint64)
+    words: Words = np.rint((values * secure.SCALE).clip(-limit, limit)).astype(np.int64).view(np.uint64)
+    return words
 
 
 def to_values(words: Words) -> Array:

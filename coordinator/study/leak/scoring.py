@@ -35,7 +35,7 @@ def scores(result: Result, findings: Findings, groups: Sequence[Sequence[str]]) 
 def pattern_score(
     portraits: Mapping[str, Portrait], truth_kw: Mapping[str, Array], groups: Sequence[Sequence[str]]
 ) -> float | None:
-    """The mean over households of the correlation between inferred and true departure from the group's mean."""
+    """The correlation of inferred and true departure from the group's mean, averaged over households."""
     correlations = []
     for members in groups:
         found = _own_part(np.array([portraits[name].electricity_kw for name in members]))
@@ -47,7 +47,7 @@ def pattern_score(
 
 
 def ranking_score(evidence: Sequence[float], owns: Sequence[bool]) -> float | None:
-    """The area under the ROC curve: how often an owner has more evidence than a non-owner. Ties count half."""
+    """The area under the ROC curve: how often an owner outranks a non-owner. Ties count half."""
     values, owner = np.array(evidence), np.array(owns)
     if owner.all() or not owner.any():
         return None

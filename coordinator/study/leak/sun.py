@@ -24,7 +24,7 @@ def during(hours_of_day: Sequence[int], hours: int) -> NDArray[np.bool_]:
 
 def feeds_in_after_dark(net_kw: Array) -> NDArray[np.bool_]:
     """For each plan. That takes a CHP unit or a battery."""
-    found: NDArray[np.bool_] = (net_kw[:, during(DARK, net_kw.shape[1])] < -TWILIGHT_KW).any(axis=1)
+    found: NDArray[np.bool_] = net_kw[:, during(DARK, net_kw.shape[1])].min(axis=1) < -TWILIGHT_KW
     return found
 
 
