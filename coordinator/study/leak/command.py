@@ -34,7 +34,10 @@ def run(results: Path) -> str:
 
 
 def measure(result: Result) -> dict[str, Any]:
-    summary, groups = result.summary, _groups(result.summary)
+    summary = result.summary
+    if not summary.get("buildings") or "privacy" not in summary:
+        raise InputError(f"{result.folder / 'summary.json'} is damaged. Run the scenario again.")
+    groups = _groups(summary)
     heard = recording.read(result.folder, summary["buildings"], _public_rules(result))
     if not result.has_buildings:
         raise InputError(

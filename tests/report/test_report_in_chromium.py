@@ -1,0 +1,186 @@
+"""report.html of real runs, as a browser shows it."""
+
+import contextlib
+import csv
+import shutil
+
+import numpy as np
+import pytest
+import yaml
+from playwright.sync_api import sync_playwright
+from support.fleets import kiezgrid, write_scenario
+
+from coordinator.study import leak, replay
+from coordinator.study.result import Result
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+LAPTOP, PHONE = 1280, 360
+NAMES = ["<script>", "=1+1", "../x", "<img src=x onerror=alert(1)>"]
+TITLE = "</title><script>alert(1)</script>"
+SEARCH, PRICES = {"convergence", "gap"}, {"price-trace", "final-prices"}
+PLAN = {"capacities", "heat", "balance", "devices"}
+QUICK = {"forbidden": ["heat_pump", "heater", "battery"]}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if (path := next(filter(None, map(shutil.which, BROWSERS)), None)) is None:
+        pytest.skip(f"These tests need one of {', '.join(BROWSERS)} on the PATH.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@contextlib.contextmanager
+def opened(browser, folder, width=LAPTOP):
+    """On leaving, no visit may have asked for another file, logged an error or opened a dialog."""
+    url, requests, trouble = (folder / "report.html").as_uri(), [], []
+    with browser.new_context(viewport={"width": width, "height": 800}, offline=True) as context:
+        page = context.new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
+        page.on("pageerror", lambda error: trouble.append(error.message))
+        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+        page.goto(url)
+        page.wait_for_selector("body.drawn")
+        yield page
+    assert trouble == []
+    assert [each for each in requests if not each.startswith(("data:", "blob:"))] == [url]
+
+
+@pytest.fixture(scope="module")
+def scenario(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("street") / "inputs"
+    return write_scenario(folder, (9, 14, 36, 6), ids=NAMES, each=dict.fromkeys(range(4), QUICK), name=TITLE)
+
+
+@pytest.fixture(scope="module")
+def comparison(scenario):
+    out = scenario.parents[1] / "out"
+    kiezgrid("compare", scenario, "--out", out, "--gap", 0.05, "--transcript")
+    return Result(out)
+
+
+@pytest.fixture(scope="module")
+def page(browser, comparison):
+    with opened(browser, comparison.folder) as page:
+        yield page
+
+
+def drawn(page):
+    """The charts that hold a line, a bar or a heat map."""
+    marks = page.locator(".chart:has(.js-line[d], .bars .point path[d], .hm image)")
+    keys = {chart.get_attribute("id").removeprefix("chart-") for chart in marks.all()}
+    assert len(keys) == page.locator(".chart").count()
+    return keys
+
+
+def cards(page):
+    return dict(
+        zip(*(page.locator(f".cards {part}").all_inner_texts() for part in ("dt", ".value")), strict=True)
+    )
+
+
+def column(page, position):
+    return page.locator(f"#building-table tbody tr > :nth-child({position})").all_text_contents()
+
+
+def rows(page, section):
+    return [row.locator("th, td").all_inner_texts() for row in page.locator(f"#{section} tbody tr").all()]
+
+
+def test_the_answer_comes_first(page, comparison):
+    summary = comparison.summary
+    assert cards(page) == {
+        "Saving": f"{summary['comparison']['saving_eur']:,.0f} EUR/a",
+        "Annual cost": f"{summary['annual_cost_eur']:,.0f} EUR/a",
+        "Proven gap": f"{100 * summary['gap']:.2f} %",
+        "CO₂": f"{summary['co2_kg'] / 1000:,.1f} t/a",
+    }
+    box = page.locator(".cards").bounding_box()
+    assert box["y"] + box["height"] < 400
+
+
+def test_every_chart_is_drawn(page):
+    assert drawn(page) == SEARCH | PRICES | PLAN
+
+
+def test_the_table_sorts_by_value_both_ways_and_keeps_its_rows_whole(page, comparison):
+    """By text, a bill of 10,000 would come before one of 2,000."""
+    bills = comparison.bills["total_eur"].sort_values(ascending=False)
+    heading = page.get_by_role("button", name="Bill")
+    for expected in (bills, bills[::-1]):
+        heading.click()
+        assert column(page, 1) == list(expected.index)
+        assert column(page, 2) == [f"{bill:,.2f}" for bill in expected]
+
+
+def test_the_day_chooser_shows_that_days_hours(page, comparison):
+    net_kw = comparison.grid["net_kw"].to_numpy().reshape(-1, 24)
+    assert np.abs(net_kw[0] - net_kw[1]).max() > 1
+    for day in (1, 0, 1):
+        page.select_option("#day", str(day))
+        traces = page.evaluate("document.getElementById('chart-balance').data")
+        shown = next(trace["y"] for trace in traces if trace["name"] == "Grid balance")
+        assert shown[:24] == pytest.approx(net_kw[day], abs=0.006)
+
+
+def test_names_stay_text_in_the_page(page):
+    assert sorted(column(page, 1)) == sorted(NAMES)
+    assert page.locator("h1").inner_text() == TITLE
+    assert page.title().startswith(TITLE)
+    assert page.locator("main script, main img, header script").count() == 0
+
+
+def test_names_stay_text_in_a_spreadsheet(comparison):
+    with (comparison.folder / "bills.csv").open(newline="") as file:
+        names = [row["building"] for row in csv.DictReader(file)]
+    assert names == ["<script>", "'=1+1", *NAMES[2:]]
+
+
+def test_no_name_leads_out_of_its_folder(comparison):
+    assert {path.name for path in comparison.folder.parent.iterdir()} == {"inputs", "out"}
+    homes = [path.parents[1] for path in comparison.folder.parent.rglob("design.json")]
+    sides = [comparison.folder / side / "buildings" for side in ("connected", "unconnected")]
+    assert sorted(homes) == sorted(sides * len(NAMES))
+
+
+def test_after_leak_the_page_has_the_scores_and_fits_a_phone(browser, comparison, tmp_path):
+    out = shutil.copytree(comparison.folder, tmp_path / "out")
+    assert 'id="leak"' not in (out / "report.html").read_text()
+    leak.run(out)
+    pattern = Result(out).leak["scores"]["pattern"]
+    with opened(browser, out, PHONE) as page:
+        assert rows(page, "leak")[0] == ["Own electricity pattern", f"{pattern['inferred']:.2f}", "0.00"]
+        assert drawn(page) == SEARCH | PRICES | PLAN
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
+        # A chart's box hides what overflows it, so the page's width alone would not tell.
+        for picture in page.locator(".chart .main-svg").all():
+            box = picture.bounding_box()
+            assert PHONE / 2 < box["x"] + box["width"] <= PHONE
+
+
+def test_an_unconnected_run_has_no_prices_and_gains_the_whole_year_after_replay(browser, tmp_path):
+    home = {"id": "home", "design_heat_load_kw": 9, "roof_area_m2": 40, "apartments": 1, "residents": 3}
+    spec = {"name": "one home", "weather": {"try_region": 5}, "typical_days": 2, "buildings": [home | QUICK]}
+    (tmp_path / "home.yaml").write_text(yaml.safe_dump(spec))
+    kiezgrid(tmp_path / "home.yaml", "--unconnected", "--out", tmp_path / "out", "--gap", 0.05)
+    replay.run(tmp_path / "out", None)
+    found = Result(tmp_path / "out").replay
+    with opened(browser, tmp_path / "out") as page:
+        assert "behind its own meter" in page.locator(".sentence").inner_text()
+        assert drawn(page) == PLAN
+        costs = [f"{found[key]['annual_cost_eur']:,.0f}" for key in ("typical_days", "year")]
+        assert rows(page, "replay")[0] == ["Annual cost, EUR/a", *costs]
+
+
+def test_the_compact_method_has_a_plan_and_no_prices(browser, tmp_path):
+    scenario = write_scenario(tmp_path, (9, 14), days=1, each=dict.fromkeys(range(2), QUICK))
+    kiezgrid(scenario, "--method", "compact", "--out", tmp_path / "out", "--gap", 0.05)
+    with opened(browser, tmp_path / "out") as page:
+        assert "compact model" in page.locator(".about").inner_text()
+        assert drawn(page) - SEARCH == PLAN
+        assert (
+            cards(page)["Annual cost"] == f"{Result(tmp_path / 'out').summary['annual_cost_eur']:,.0f} EUR/a"
+        )
+        assert column(page, 1) == ["b0", "b1"]
