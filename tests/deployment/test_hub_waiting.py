@@ -19,9 +19,8 @@ async def test_a_late_answer_is_taken_but_only_a_complete_round_gives_a_bound():
     async with serving(market_of(["a", "b"]), deadline_s=0.3) as server:
         a, b = await server.join("a"), await server.join("b")
         session = Session(RULES, [1, 1], server.hub, Budget(0.005), lambda row, price: None)
-        generation = Generation(
-            session, "relax", lambda group, seq, _: price(seq), [], np.full(24, 0.2), bounds_all=True
-        )
+        generation = Generation(session, "relax", lambda group, seq, _: price(seq), [], np.full(24, 0.2))
+        generation.bounds_all = True
 
         collecting = asyncio.create_task(generation.collect(np.full(24, 0.2), patient=False))
         await a.send(proposal((await a.next()).seq, bound_eur=1000.0))
