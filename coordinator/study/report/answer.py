@@ -24,6 +24,7 @@ class Card:
 
 @dataclass(frozen=True)
 class Answer:
+    title: str
     about: list[str]
     sentence: str
     cards: list[Card]
@@ -42,9 +43,10 @@ def of(sides: list[Side]) -> Answer:
         *(["secure sums"] if summary["privacy"] == "secure" else []),
     ]
     reached = summary["status"] == "gap_reached"
-    return Answer(
-        about, _sentence(summary, alone), _cards(summary, alone), _status(summary), reached, _warnings(sides)
-    )
+    name = str(summary["name"])
+    title = f"Neighbourhood {name}" if name.isdigit() else name  # a bare number would read as a result
+    sentence, cards = _sentence(summary, alone), _cards(summary, alone)
+    return Answer(title, about, sentence, cards, _status(summary), reached, _warnings(sides))
 
 
 def _sentence(summary: dict[str, Any], alone: dict[str, Any] | None) -> str:
@@ -89,9 +91,12 @@ def _cards(summary: dict[str, Any], alone: dict[str, Any] | None) -> list[Card]:
     ]
 
 
+def _slack_eur(summary: dict[str, Any]) -> int:
+    return math.ceil(max(float(summary["annual_cost_eur"] - summary["lower_bound_eur"]), 0.0))
+
+
 def _status(summary: dict[str, Any]) -> str:
-    slack_eur = max(summary["annual_cost_eur"] - summary["lower_bound_eur"], 0.0)
-    proof = f"No other plan can save more than {number(math.ceil(slack_eur))} EUR a year."
+    proof = f"A better plan could be at most {number(_slack_eur(summary))} EUR a year cheaper."
     asked = percent(summary["asked_gap"], 2)
     if summary["status"] == "gap_reached":
         return f"The plan is proven to be within {asked} of the best possible, as asked. {proof}"
@@ -114,6 +119,6 @@ def _warnings(sides: list[Side]) -> list[str]:
         if alone["status"] != "gap_reached":
             warnings.append(
                 f"The unconnected plan's proven gap is {percent(alone['gap'], 2)}, "
-                "so the saving may be overstated by up to that share of its cost."
+                f"so the saving may be overstated by up to {number(_slack_eur(alone))} EUR a year."
             )
     return warnings

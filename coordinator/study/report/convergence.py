@@ -7,7 +7,7 @@ import numpy as np
 from coordinator.study.report import chart
 from coordinator.study.report.chart import Chart, Json
 from coordinator.study.report.sides import Side, numbers
-from coordinator.study.report.wording import counted, number
+from coordinator.study.report.wording import counted
 
 FEW_ROUNDS = 15
 
@@ -24,10 +24,13 @@ def charts(side: Side) -> list[Chart]:
         "Best plan": (numbers(table, "plan_eur"), chart.GREEN, "hv"),
         "Proven bound": (numbers(table, "lower_bound_eur"), chart.ORANGE, "hv"),
     }
-    note = "The master is the market's own estimate. The optimum lies between the best plan and the bound."
+    note = "The optimum lies between the best plan and the bound."
     if summary["method"] == "compact":
         del series["Master"]
-        note = "The optimum lies between the solver's best plan and its bound."
+    else:
+        note += " The master is the market's own estimate"
+        appraised = table["round"][table["phase"] == "appraise"].tolist()
+        note += f", which counts the on/off rules from round {appraised[0]}." if appraised else "."
     traces = [
         chart.line(name, cost_eur, colour, "EUR/a", 0, shape=shape) | shared
         for name, (cost_eur, colour, shape) in series.items()
@@ -55,10 +58,9 @@ def charts(side: Side) -> list[Chart]:
         chart.line("Asked for", asked, chart.GREY, "%", 3, dash="dot") | {"x": rounds},
     ]
     top = 1.05 * min(float(np.nanmax([*gap, asked[0]])), 8 * max(100 * summary["gap"], asked[0])) + 1e-3
-    effort = (
-        f"The search took {counted(len(rounds), step.lower())}, and the whole run "
-        f"{number(summary['wall_time_s'])} s. Until there is a plan, the gap is the master's."
-    )
+    effort = f"How far the cost is above the bound, in each of {counted(len(rounds), step.lower())}."
+    if np.isnan(series["Best plan"][0][0]) and "Master" in series:
+        effort += " Until there is a plan, the gap is the master's."
     gap_axis = chart.axis("% of the cost", range=[0, float(top)])
     return [
         Chart("convergence", "Cost and bound", note, traces, {"xaxis": x_axis, "yaxis": y_axis}),

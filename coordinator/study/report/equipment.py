@@ -77,7 +77,8 @@ def _heat_coverage(sides: list[Side]) -> Chart:
                 }
             )
     made_mwh = number(sum(heat_kwh[0].values()) / 1000, 1)
-    note = f"Each source's share of the {made_mwh} MWh of heat made in a year, for rooms and hot water."
+    whose = "The connected plan" if len(sides) > 1 else "The plan"
+    note = f"Each source's share of the heat for rooms and hot water. {whose} makes {made_mwh} MWh a year."
     layout = {
         "barmode": "stack",
         "bargap": 0.4 if len(sides) > 1 else 0.65,

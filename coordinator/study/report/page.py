@@ -15,6 +15,7 @@ from coordinator.study.report import (
     privacy,
     sides,
 )
+from coordinator.study.report.wording import number
 from coordinator.study.result import Result
 
 ASSETS = Path(__file__).parent / "assets"
@@ -39,6 +40,7 @@ def render(result: Result) -> str:
     replay, leak = result.replay, result.leak
     return templates.get_template("page.html").render(
         summary=result.summary,
+        run_time=f"{number(result.summary['wall_time_s'])} s",
         answer=answer.of(both),
         charts=charts,
         figures={each.key: each.figure for section in charts.values() for each in section},
