@@ -80,7 +80,7 @@ class Connection:
                             "Check the address, and that both files come from the same `split`."
                         ) from None
                     except (aiohttp.ClientError, ConnectionError, ssl.SSLError, TimeoutError) as error:
-                        cause = str(error) or type(error).__name__
+                        cause = (str(error) or type(error).__name__) + self._advice(error)
                     if time.monotonic() - self._last_contact > patience_s:
                         raise KiezgridError(f"No contact with {self._url} for {patience_s:.0f} s: {cause}")
                     if self._last_contact != before:
@@ -92,6 +92,16 @@ class Connection:
         finally:
             if self._agent is not None and (self._work is None or self._work.done()):
                 self._agent.close(forget=bool(stop and stop.success))
+
+    def _advice(self, error: Exception) -> str:
+        """A wrong scheme looks like a broken line, and the agent would try it until its patience ends."""
+        if self._agent is not None:
+            return ""
+        if self._tls and isinstance(error, aiohttp.ClientConnectorSSLError):
+            return ". If `serve` prints an address without TLS, try http://"
+        if not self._tls and isinstance(error, aiohttp.ServerDisconnectedError):
+            return ". If `serve` prints an address with TLS, try https://"
+        return ""
 
     async def _attend(self, http: aiohttp.ClientSession, heartbeat_s: float | None) -> m.Stop | None:
         async with http.ws_connect(
