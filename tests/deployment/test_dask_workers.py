@@ -1,0 +1,58 @@
+"""Agents on a real Dask scheduler with two worker processes."""
+
+import contextlib
+import json
+import socket
+
+import pytest
+from distributed import Client
+from support.fleets import events, write_scenario
+from support.processes import HUNG_S, Started, assert_whole_plan, coordinator, until
+
+from coordinator.fleet import cluster
+from coordinator.server.clock import Clock
+from protocol.errors import InputError
+
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture
+def dask(tmp_path):
+    card = tmp_path / "scheduler.json"
+    with contextlib.ExitStack() as stack:
+
+        def start(*words):
+            return stack.enter_context(Started("-m", "dask", *words, *LOOPBACK, "--scheduler-file", card))
+
+        start("scheduler", "--port", 0).wait_for(card.exists)
+        workers = [start("worker", "--no-nanny", "--local-directory", tmp_path) for _ in range(2)]
+        with Client(scheduler_file=str(card), timeout=HUNG_S) as client:
+            client.wait_for_workers(2, timeout=HUNG_S)
+        yield json.loads(card.read_text())["address"], workers
+
+
+def test_agents_end_with_their_coordinator_and_a_lost_workers_agents_start_elsewhere(dask, tmp_path):
+    (address, (doomed, survivor)), out = dask, tmp_path / "out"
+    scenario = write_scenario(tmp_path / "street", (9, 12, 14), days=1)
+    words = (scenario, "--out", out, "--gap", 0.05, "--dask", address)
+    with coordinator(*words, calls=(3,)) as run, run.halted():
+        assert sorted(len(worker.family()) for worker in (doomed, survivor)) == [3, 4]  # with its nursery
+        run.kill_and_see_agents_go()
+        until(lambda: len(doomed.family()) == len(survivor.family()) == 1, limit_s=15)
+
+    with coordinator(*words, "--resume", calls=(3,)) as run:
+        with run.halted():
+            lost = len(doomed.family()) - 2
+            doomed.kill_and_see_agents_go()
+        run.ends(0)
+    assert lost > 0
+    assert [event["status"] for event in events(out, "agent_died")] == lost * ["worker lost"]
+    assert_whole_plan(out)
+    until(lambda: len(survivor.family()) == 1, limit_s=15)
+
+
+async def test_an_address_without_a_scheduler_is_bad_input(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_S", 0.3)
+    with socket.socket() as closed, pytest.raises(InputError, match="no scheduler answers"):
+        closed.bind(("127.0.0.1", 0))
+        await cluster.Cluster.connect(f"tcp://127.0.0.1:{closed.getsockname()[1]}", Clock())
