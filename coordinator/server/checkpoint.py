@@ -39,6 +39,7 @@ class Checkpoint:
         except sqlite3.DatabaseError as error:
             self.close()
             if not resume:
+                path.unlink(missing_ok=True)  # or the error would advise --resume from an empty file
                 raise
             raise self._damaged(error) from None
         for name, value in {"format_version": str(FORMAT_VERSION), **identity}.items():

@@ -72,3 +72,15 @@ async def test_a_damaged_reply_is_refused(tmp_path):
         db.execute("UPDATE replies SET reply = x'c1'")
     with pytest.raises(InputError, match="not a whole checkpoint"):
         await play(tmp_path / "c", [price(1)], resume=True)
+
+
+def test_a_checkpoint_that_could_not_be_begun_is_not_left_to_resume_from(tmp_path, monkeypatch):
+    def connect_to_full_disk(path, connect=sqlite3.connect):
+        db = connect(path)
+        db.execute("PRAGMA max_page_count = 1")
+        return db
+
+    monkeypatch.setattr(sqlite3, "connect", connect_to_full_disk)
+    with pytest.raises(sqlite3.OperationalError, match="full"):
+        Checkpoint(tmp_path / "checkpoint.sqlite", {}, resume=False)
+    assert list(tmp_path.iterdir()) == []
