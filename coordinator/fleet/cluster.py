@@ -7,6 +7,8 @@ import secrets
 from dataclasses import dataclass, field
 from typing import Any
 
+from structlog.typing import FilteringBoundLogger
+
 from coordinator.fleet import lease
 from coordinator.fleet.local import Event, Order
 from coordinator.server.clock import Clock
@@ -32,19 +34,21 @@ class _Worker:
 class Cluster:
     """No call is waited for, so one slow worker delays no other, and time counts on the `Clock` alone."""
 
-    def __init__(self, client: Any, clock: Clock) -> None:
-        self._client, self._clock = client, clock
+    def __init__(self, client: Any, clock: Clock, log: FilteringBoundLogger) -> None:
+        self._client, self._clock, self._log = client, clock, log
+        self._had_workers = True
         self._workers: dict[str, _Worker] = {}
         self._unplaced: list[Order] = []
         self._census: asyncio.Task[dict[str, int]] | None = None
         self._counted_s = -POLL_S
         # Dask logs a traceback for each lost connection, which we report in a line of our own.
-        self._chatter = logging.getLogger("distributed")
-        self._chatter_level = self._chatter.level
-        self._chatter.setLevel(logging.CRITICAL + 1)
+        loggers = map(logging.getLogger, ("distributed", "distributed.client"))
+        self._log_levels = {logger: logger.level for logger in loggers}
+        for logger in self._log_levels:
+            logger.setLevel(logging.CRITICAL + 1)
 
     @classmethod
-    async def connect(cls, address: str, clock: Clock) -> "Cluster":
+    async def connect(cls, address: str, clock: Clock, log: FilteringBoundLogger) -> "Cluster":
         try:
             from distributed import Client
         except ImportError:
@@ -55,7 +59,7 @@ class Cluster:
             raise InputError(
                 f"--dask {address}: no scheduler answers ({error}). Check the address."
             ) from None
-        return cls(client, clock)
+        return cls(client, clock, log)
 
     async def exchange(self, orders: list[Order]) -> list[Event]:
         now_s = self._clock.now_s()
@@ -87,6 +91,10 @@ class Cluster:
         if not self._census.done() or self._census.exception() or self._client.status != "running":
             raise KiezgridError("The Dask scheduler no longer answers.")
         addresses, self._census = self._census.result(), None
+        if self._had_workers and not addresses:
+            message = "The Dask scheduler has no workers, so no agent can start. Waiting for one."
+            self._log.warning("no_workers", message=message)
+        self._had_workers = bool(addresses)
         for address in sorted(addresses):
             self._workers.setdefault(address, _Worker())
         gone = [self._workers.pop(address) for address in list(self._workers) if address not in addresses]
@@ -147,7 +155,8 @@ class Cluster:
             await asyncio.wait_for(asyncio.gather(*endings, return_exceptions=True), CONNECT_S)
         with contextlib.suppress(Exception):
             await asyncio.wait_for(self._client.close(), CONNECT_S)
-        self._chatter.setLevel(self._chatter_level)
+        for logger, level in self._log_levels.items():
+            logger.setLevel(level)
 
 
 def _give_up(worker: _Worker) -> list[Event]:

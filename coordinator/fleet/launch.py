@@ -66,7 +66,9 @@ class Launch:
 
     @contextlib.asynccontextmanager
     async def running(self, hub: Hub, url: str) -> AsyncIterator[None]:
-        launcher: Launcher = self.nursery or await Cluster.connect(self.options.dask or "", hub.clock)
+        launcher: Launcher = self.nursery or await Cluster.connect(
+            self.options.dask or "", hub.clock, self.log
+        )
         links = list(hub.links.values())
         files = [enrol.building_file(self.buildings, link.building, ".json") for link in links]
         # Requests go out in the fleet's order, so only neighbours in different processes use all cores.

@@ -5,6 +5,7 @@ import json
 import socket
 
 import pytest
+import structlog
 from distributed import Client
 from support.fleets import events, write_scenario
 from support.processes import HUNG_S, Started, assert_whole_plan, coordinator, until
@@ -51,8 +52,23 @@ def test_agents_end_with_their_coordinator_and_a_lost_workers_agents_start_elsew
     until(lambda: len(survivor.family()) == 1, limit_s=15)
 
 
+def test_a_cluster_without_workers_is_named_and_so_is_the_loss_of_its_scheduler(tmp_path):
+    scenario, card = write_scenario(tmp_path / "street", (9,), days=1), tmp_path / "scheduler.json"
+    with Started("-m", "dask", "scheduler", "--port", 0, *LOOPBACK, "--scheduler-file", card) as scheduler:
+        scheduler.wait_for(lambda: card.exists() and card.read_text().endswith("}"))
+        address = json.loads(card.read_text())["address"]
+        with coordinator(scenario, "--out", tmp_path / "out", "--dask", address) as run:
+            run.wait_for(lambda: "has no workers" in run.stdout)
+            scheduler.process.kill()
+            error = run.ends(1)
+    assert error.startswith("error: The Dask scheduler no longer answers.") and "--resume" in error
+    assert len(events(tmp_path / "out", "no_workers")) == 1
+
+
 async def test_an_address_without_a_scheduler_is_bad_input(monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_S", 0.3)
     with socket.socket() as closed, pytest.raises(InputError, match="no scheduler answers"):
         closed.bind(("127.0.0.1", 0))
-        await cluster.Cluster.connect(f"tcp://127.0.0.1:{closed.getsockname()[1]}", Clock())
+        await cluster.Cluster.connect(
+            f"tcp://127.0.0.1:{closed.getsockname()[1]}", Clock(), structlog.get_logger()
+        )
