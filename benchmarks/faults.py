@@ -146,10 +146,9 @@ class Trial:
                     self._agents[event["building"]] = psutil.Process(event["pid"])
             elif event["event"] == "round" and event["phase"] != "final":
                 self._round = event["round"]
-        # The lines of a killed coordinator still carry its last messages.
-        while (
-            self.done.total() < min(self._round, self._args.faults) and self._coordinator not in self._killed
-        ):
+        while self.done.total() < min(self._round, self._args.faults):
+            if self._coordinator in self._killed or not alive(self._coordinator):
+                return  # its lines still carry its last messages
             fault = next(self._faults)
             if self._strike(fault):
                 self.done[fault] += 1
