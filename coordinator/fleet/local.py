@@ -9,8 +9,6 @@ import sys
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
-import psutil
-
 from protocol.errors import KiezgridError
 
 Order = dict[str, Any]
@@ -97,10 +95,8 @@ class Nursery:
         return events
 
     def _wake(self) -> None:
-        """A stopped nursery would neither restart agents nor end them."""
-        with contextlib.suppress(psutil.Error):
-            if psutil.Process(self._process.pid).status() == psutil.STATUS_STOPPED:
-                self._process.send_signal(signal.SIGCONT)
+        """A stopped nursery would neither restart agents nor end them. A stop may still be pending."""
+        self._process.send_signal(signal.SIGCONT)
 
     def end(self) -> None:
         if self not in self._alive:
