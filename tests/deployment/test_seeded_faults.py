@@ -11,7 +11,7 @@ def test_a_fault_of_each_kind_still_gives_a_whole_plan(tmp_path, privacy):
     flags = ("--out", out, "--privacy", privacy, "--gap", 0.05, "--faults", 5, "--stall", 2, "--seed", 1)
     with Started(ROOT / "benchmarks/faults.py", scenario, *flags) as run:
         run.ends(0)
-        assert "5 faults" in run.stdout
-    assert events(out, "resumed") and events(out, "agent_rejoined")
+        assert "5 faults" in run.stdout and "disconnect" in run.stdout
+    assert len(events(out, "resumed")) == 1
     assert summary(out)["privacy"] == privacy
     assert_whole_plan(out)
