@@ -32,9 +32,9 @@ def infer(recording: Recording, groups: Sequence[Sequence[str]]) -> Findings:
 
     guessed, shared_sun = dict[str, Portrait](), sun.shape(means)
     for members, bids in zip(groups, means, strict=True):
-        guessed |= dict.fromkeys(members, portray(bids, shared_sun))
+        guessed |= dict.fromkeys(members, portray(bids, sun.on_roof(bids, shared_sun)))
     # Words that make no sense under any guess at the mask say nothing; the group's sum is then all there is.
     best_sun = sun.shape(list(singles.values())) if singles else shared_sun
-    inferred = guessed | {building: portray(bids, best_sun) for building, bids in singles.items()}
+    inferred = guessed | {name: portray(bids, sun.on_roof(bids, best_sun)) for name, bids in singles.items()}
     answers = sum(len(reading.plans_of(recording, building)) for building in guessed)
     return Findings(inferred, guessed, answers, readable)

@@ -1,4 +1,4 @@
-"""The sun's hourly shape, which all roofs share, and how much of it is in a net load."""
+"""The sun's hourly shape on the roofs, and how much of it is in a net load."""
 
 from collections.abc import Sequence
 
@@ -16,6 +16,9 @@ DARK = (21, 22, *NIGHT, 4)
 NOTHING_KW = 1e-4
 TWILIGHT_KW = 0.2
 AGREEING_HOURS = 4
+LEANINGS = np.linspace(-0.3, 0.3, 31)
+"""How much more of the usual sun a roof gets with each hour after noon."""
+CLEARLY_LEANING = 1.02
 
 
 def during(hours_of_day: Sequence[int], hours: int) -> NDArray[np.bool_]:
@@ -33,6 +36,33 @@ def shape(fleet: Sequence[Bids]) -> Array:
     steps = [step for bids in fleet for step in _roof_steps(bids)]
     found: Array = np.median(steps, axis=0) if steps else _midday_dip(fleet)
     return found / max(found.max(), NOTHING_KW)
+
+
+def on_roof(bids: Bids, usual: Array) -> Array:
+    """The usual shape, leaning towards the morning or the evening if this roof faces east or west."""
+    after_noon = np.arange(len(usual)) % HOURS_PER_DAY - 12.0
+    leaning = usual * (1 + LEANINGS[:, None] * after_noon).clip(0)
+    fits = _day_contrast(leaning) @ -_idle_kw(bids)
+    fits /= np.linalg.norm(_day_contrast(leaning), axis=1) + 1e-9
+    best = int(fits.argmax())
+    if fits[best] < CLEARLY_LEANING * abs(fits[len(LEANINGS) // 2]) + NOTHING_KW:
+        return usual
+    found: Array = leaning[best] / leaning[best].max()
+    return found
+
+
+def _day_contrast(shapes: Array) -> Array:
+    """Without each day's level, which heating sets, and without each hour's, which habit sets."""
+    days = shapes.reshape(len(shapes), -1, HOURS_PER_DAY)
+    days = days - days.mean(axis=2, keepdims=True)
+    contrast: Array = (days - days.mean(axis=1, keepdims=True)).reshape(shapes.shape)
+    return contrast
+
+
+def _idle_kw(bids: Bids) -> Array:
+    plain_kw = bids.net_kw[~feeds_in_after_dark(bids.net_kw)]
+    idle_kw: Array = plain_kw.min(axis=0) if len(plain_kw) else np.median(bids.net_kw, axis=0)
+    return idle_kw
 
 
 def _roof_steps(bids: Bids) -> Array:
@@ -53,8 +83,7 @@ def _midday_dip(fleet: Sequence[Bids]) -> Array:
     """Failing that: how far the net loads sink by day below what the households use on a quiet evening."""
     dips_kw = []
     for bids in fleet:
-        plain_kw = bids.net_kw[~feeds_in_after_dark(bids.net_kw)]
-        idle_kw = plain_kw.min(axis=0) if len(plain_kw) else np.median(bids.net_kw, axis=0)
+        idle_kw = _idle_kw(bids)
         evening_kw = np.quantile(idle_kw[during(EVENING, len(idle_kw))].clip(0), 0.3)
         dips_kw.append((evening_kw - idle_kw).clip(0) * during(DAYLIGHT, len(idle_kw)))
     shapes = [dip_kw / dip_kw.max() for dip_kw in dips_kw if dip_kw.max() > max(map(np.max, dips_kw)) / 2]
