@@ -12,7 +12,7 @@ from agents.pricing import appraisal, options
 from agents.pricing.appraisal import Appraisal, heating_of
 from agents.pricing.priced import PricedProgram
 from agents.pricing.pricer import Pricer, Quote, excluding
-from agents.scheduling import exact, flows, response
+from agents.scheduling import exact, flows, response, search
 from agents.scheduling.check import is_exact
 from agents.site import Site
 from protocol import curve as curves
@@ -106,6 +106,7 @@ class Bidder:
             plan, _ = response.best_response(self.pricer, curve, request.effort, exact.WORTHWHILE)
         if is_exact(site, start):
             tuned = exact.retune(site, start, curve, request.effort)
+            tuned = search.resized(site, tuned, curve, request.effort)
             plan = min(plan, tuned, key=lambda each: site.cost_eur(each, curve))
         return self.propose(request.seq, plan)
 
@@ -145,4 +146,4 @@ class Bidder:
         curve = curves.meter(self.site.rules)
         if request.literal:
             return response.literal_response(self.pricer, curve, request.gap, request.seconds)
-        return response.best_response(self.pricer, curve, request.effort, request.gap / 5)
+        return response.best_response(self.pricer, curve, request.effort, request.gap / 5, request.gap / 2)

@@ -64,7 +64,10 @@ async def run(
                 message=f"{scenario.name}: {count} buildings, {days} typical days, method {options.method}.",
             )
             for warning in scenario.warnings:
-                job.log.warning("input", message=warning)
+                if options.privacy == "secure":  # it may quote one building's figures, so it is not logged
+                    screen.show({"event": "input", "level": "warning", "message": warning})
+                else:
+                    job.log.warning("input", message=warning)
             about: dict[str, Any] = {
                 "name": scenario.name,
                 "privacy": options.privacy,

@@ -4,12 +4,13 @@ The market adds this surcharge to an option's relaxed cost, so it stops choosing
 cheap only on paper. A surcharge is an estimate and never enters a bound.
 """
 
+import math
 from dataclasses import dataclass
 
 from agents.plan import Plan
 from agents.pricing.options import WITH_BATTERY
 from agents.pricing.pricer import Quote
-from agents.scheduling import exact
+from agents.scheduling import exact, lumps
 from agents.site import Site
 from protocol.curve import flat
 
@@ -31,7 +32,13 @@ def heating_of(option: int) -> int:
 
 def appraise(site: Site, quote: Quote, option: int, effort: int) -> Appraisal:
     relaxed, curve = quote.only(option), flat(quote.price_eur_kwh)
-    plan = relaxed and exact.realise(site, relaxed, curve, effort)
-    if relaxed is None or plan is None:
+    if relaxed is None:
+        return Appraisal(effort, UNWORKABLE_EUR, None)
+    hints = []
+    if effort > 1 and lumps.is_lumpy(site, relaxed.sizes, curve):
+        search = quote.whole_hours(option, effort)
+        search.raise_to(math.inf)
+        hints.append(search.promising(relaxed.sizes))
+    if (plan := exact.realise(site, relaxed, curve, effort, hints=hints)) is None:
         return Appraisal(effort, UNWORKABLE_EUR, None)
     return Appraisal(effort, max(site.cost_eur(plan, curve) - site.cost_eur(relaxed, curve), 0.0), plan)

@@ -119,12 +119,15 @@ class Quote:
             if index in done or cutoff_eur < 0.5:
                 return
             done.add(index)
-            cuts, steps, heat_prices = 5 + 5 * effort, 120 + 40 * effort, self._solved[index].heat_prices
-            search = WholeHours(
-                pricer.site, pricer.floors, index, self.price_eur_kwh, heat_prices, cuts, steps
-            )
+            search = self.whole_hours(found[0], effort)
             search.raise_to(self._heating[index] + cutoff_eur)
             self._heating[index] = max(self._heating[index], search.bound_eur)
+
+    def whole_hours(self, option: int, effort: int) -> WholeHours:
+        """For an option that has been solved at this price."""
+        pricer, index = self._pricer, self._pricer.heating.index(option & ~options.WITH_BATTERY)
+        cuts, steps, heat_prices = 5 + 5 * effort, 120 + 80 * effort, self._solved[index].heat_prices
+        return WholeHours(pricer.site, pricer.floors, index, self.price_eur_kwh, heat_prices, cuts, steps)
 
     def only(self, option: int) -> Plan | None:
         found = self.best(excluding(self._pricer.options != option))

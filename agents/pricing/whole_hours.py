@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from agents.model import BuildingModel, Freedom
 from agents.parameters import GENERATORS
-from agents.plan import HEAT, HEAT_PUMP, PV, SOLAR, TANK
+from agents.plan import CHP, HEAT, HEAT_PUMP, PV, SOLAR, TANK
 from agents.pricing import boxes
 from agents.pricing.floors import Floors
 from agents.site import Site
@@ -28,13 +28,11 @@ STEEP = 12.0
 
 
 def counts_hours(site: Site, largest: Array) -> NDArray[np.bool_]:
-    """For each option's largest sizes: whether counting pays. It does with a full-load heat pump,
-    or a heater alone.
+    """For each option's largest sizes: whether counting pays. With a CHP unit, whose loss lies in the
+    timing of its hours and not in their number, it pays only beside a full-load heat pump.
     """
-    full_load = (largest[:, HEAT] > 0) & (site.min_load > 0.9)
-    return np.asarray(
-        full_load[:, HEAT_PUMP] | (full_load.any(axis=1) & (full_load == (largest[:, HEAT] > 0)).all(axis=1))
-    )
+    min_load = (largest[:, HEAT] > 0) * site.min_load
+    return np.asarray((min_load[:, HEAT_PUMP] > 0.9) | (min_load.any(axis=1) & (largest[:, CHP] == 0)))
 
 
 def _classes(min_load: float) -> int:
@@ -121,6 +119,12 @@ class WholeHours:
     def bound_eur(self) -> float:
         """On the same footing as `Floors`: without the household's own demand."""
         return float(self._boxes.bound_eur[self._least]) + self._offset_eur
+
+    def promising(self, sizes: Array) -> Array:
+        """These sizes, moved to the middle of the box with the least bound."""
+        moved = sizes.copy()
+        moved[DIMENSIONS] = self._boxes.corners[self._least].mean(axis=0)
+        return moved
 
     def raise_to(self, cutoff_eur: float) -> None:
         """Stops at the cutoff, or when the cuts are used up."""

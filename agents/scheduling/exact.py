@@ -1,12 +1,13 @@
 """From a relaxed plan to one that obeys every on/off rule, and from there to a better one."""
 
-from itertools import islice
+from collections.abc import Sequence
+from itertools import islice, product
 
 import numpy as np
 
 from agents.model import Freedom
-from agents.plan import BATTERY, CHARGE, DISCHARGE, HEAT, PV, TANK, Plan
-from agents.scheduling import flows, lumps, patterns, sizing
+from agents.plan import BATTERY, PV, SOLAR, TANK, Plan
+from agents.scheduling import flows, lumps, patterns, search, sizing
 from agents.site import Site
 from protocol.curve import Curve
 from protocol.rules import HOURS_PER_DAY, Array
@@ -15,22 +16,33 @@ WORTHWHILE = 2e-4
 """Share of a building's own cost below which a loss to the on/off rules is left alone."""
 
 
-def realise(site: Site, relaxed: Plan, curve: Curve, effort: int, known: Plan | None = None) -> Plan | None:
+def realise(
+    site: Site,
+    relaxed: Plan,
+    curve: Curve,
+    effort: int,
+    known: Plan | None = None,
+    hints: Sequence[Array] = (),
+) -> Plan | None:
     """An exact plan with the same generators and sizes tuned to it; None if none was found.
 
-    `known` is an exact plan with these generators, from an earlier search.
+    `known` is an exact plan with these generators, from an earlier search. `hints` are sizes to try.
     """
     base = sizing.buyable(site, relaxed.sizes)
     candidates, fallback = [base], None
     if lumps.is_lumpy(site, base, curve):
         if known is None or effort > 0:
             candidates += lumps.candidates(site, base, curve, 3 + 5 * effort)
+        for hint, extra_m3 in product(hints, (0.0, 0.1, 0.25)):
+            candidates.append(sizing.buyable(site, hint + extra_m3 * (np.arange(len(hint)) == TANK)))
         if known is not None:
             sizes = known.sizes.copy()
             sizes[[PV, BATTERY]] = base[[PV, BATTERY]]
             sizes = sizing.buyable(site, sizes)
             candidates = [sizes, *candidates[1:]]
             fallback = flows.resizable(site, sizes, known.running)
+    elif relaxed.sizes[SOLAR] > 0:
+        candidates += sizing.other_collectors(site, base)
     plan = _best_of(site, candidates, relaxed, curve, 1 + effort)
     if plan is None and fallback is not None:
         plan = flows.optimise(site, fallback, curve)
@@ -39,6 +51,8 @@ def realise(site: Site, relaxed: Plan, curve: Curve, effort: int, known: Plan | 
             roomier = base.copy()
             roomier[TANK] += extra_m3
             plan = _best_of(site, [sizing.buyable(site, roomier)], relaxed, curve, 1)
+    if plan is None and lumps.is_lumpy(site, base, curve):
+        plan = _best_of(site, lumps.roomy(site, base, curve), relaxed, curve, 1)
     if plan is None:
         return None
     return retune(site, plan, curve, effort, site.cost_eur(relaxed, curve))
@@ -71,29 +85,16 @@ def _best_of(
     return min(filter(None, plans), key=lambda plan: site.cost_eur(plan, curve), default=None)
 
 
-def decisions(site: Site, plan: Plan) -> Freedom:
-    """The purchases and on/off decisions in a plan from SCIP's search, whose integers are only
-    nearly whole.
-    """
-    sizes = np.where(plan.sizes >= site.smallest / 2, plan.sizes, 0.0)
-    running = (plan.flows[HEAT] > (site.min_load * sizes[HEAT])[:, None] / 2) & (sizes[HEAT] > 0)[:, None]
-    return flows.resizable(site, sizes, running, plan.flows[CHARGE] > plan.flows[DISCHARGE])
-
-
 def reschedule(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
     """The same sizes, with each day that can be run more cheaply replaced.
 
     Effort 1 searches more widely; at effort 2 SCIP branches on each day, starting from the plan.
     """
-    running = plan.running
     if effort < 2:
         pattern = patterns.propose(site, plan.sizes, plan, curve, effort > 0)
-        running = np.where(np.repeat(pattern.found, HOURS_PER_DAY), pattern.running, running)
+        running = np.where(np.repeat(pattern.found, HOURS_PER_DAY), pattern.running, plan.running)
     else:
-        for day in range(site.rules.days):
-            found = patterns.search_day(site, plan.sizes, curve, day, running)
-            if found is not None:
-                running[:, day * HOURS_PER_DAY : (day + 1) * HOURS_PER_DAY] = found
+        running = search.running_hours(site, plan, curve)
     other = flows.optimise(site, Freedom(plan.sizes, plan.sizes, running), curve)
     if other is None:
         return plan

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from agents.devices.generator import Running
 from agents.model import BuildingModel, Freedom
@@ -15,7 +14,7 @@ from protocol.program import Program
 from protocol.rules import Array
 
 
-def resizable(site: Site, sizes: Array, running: NDArray[np.bool_], charging: Running = "relaxed") -> Freedom:
+def resizable(site: Site, sizes: Array, running: Running, charging: Running = "relaxed") -> Freedom:
     """The same devices and running hours, at any size."""
     return Freedom(site.smallest, site.largest * ((sizes > 0) | site.required), running, charging)
 

@@ -229,6 +229,34 @@ def _closes(system: Heating, menu: Menu, hours: NDArray[np.int64], choices: NDAr
 
 
 @compiled
+def _making_up_eur(
+    menu: Menu, hours: NDArray[np.int64], choices: NDArray[np.int64], supplied_kw: Array, borrowed_kwh: float
+) -> float:
+    """What it costs to put heat borrowed from the tank back, from the running sources' cheapest spare.
+
+    Beyond that spare it is free: the day then closes only by starting lower, where the tank loses less.
+    """
+    raised, total = supplied_kw.copy(), 0.0
+    while borrowed_kwh > SLACK:
+        cheapest, least_eur, room_kw = -1, np.inf, 0.0
+        for step in range(len(hours)):
+            t, c = hours[step], choices[step]
+            for j in range(1, menu.points[t, c]):
+                if menu.heat_kw[t, c, j] > raised[step] + SLACK:
+                    rise_eur = menu.cost_eur[t, c, j] - menu.cost_eur[t, c, j - 1]
+                    slope = rise_eur / (menu.heat_kw[t, c, j] - menu.heat_kw[t, c, j - 1])
+                    if slope < least_eur:
+                        cheapest, least_eur, room_kw = step, slope, menu.heat_kw[t, c, j] - raised[step]
+                    break
+        if cheapest < 0:
+            break
+        total += 1.1 * max(least_eur, 0.0) * min(room_kw, borrowed_kwh)
+        raised[cheapest] += room_kw
+        borrowed_kwh -= room_kw
+    return total
+
+
+@compiled
 def cyclic_days(
     system: Heating,
     guide_kwh: Array,
@@ -244,9 +272,7 @@ def cyclic_days(
     capacity, or -1 for the guide's level, or -2 for the guide's level at its fullest hour instead.
     """
     menu, paths, choices = _menu(system), _paths(24, buckets), np.zeros(24, np.int64)
-    modulating = False
-    for g in range(4):
-        modulating |= system.sizes_kw[g] > 0 and system.min_load[g] < 1
+    supplied_kw = np.zeros(24)
     for day in range(len(cost_eur)):
         guide = guide_kwh[24 * day : 24 * day + 24]
         for start in starts:
@@ -255,18 +281,21 @@ def cyclic_days(
             level = min(guide[entry], system.capacity_kwh) if start < 0 else start * system.capacity_kwh
             _forward(system, menu, paths, hours, level, guide_kwh, heat_value_eur[day], np.inf)
             scores = paths.cost_eur[24].copy()
-            for b in range(buckets + 1):
-                if modulating and scores[b] < np.inf:  # heat borrowed from the tank has to be made up
-                    scores[b] += 1.1 * abs(heat_value_eur[day]) * max(level - paths.level_kwh[24, b], 0.0)
             while scores.min() < cost_eur[day]:
                 end = bucket = int(np.argmin(scores))
                 for step in range(24, 0, -1):
-                    choices[step - 1] = paths.choice[step, bucket]
+                    choices[step - 1], supplied_kw[step - 1] = (
+                        paths.choice[step, bucket],
+                        paths.heat_kw[step, bucket],
+                    )
                     bucket = paths.parent[step, bucket]
                 if _closes(system, menu, hours, choices):
-                    cost_eur[day] = scores[end]
-                    for step in range(24):
-                        running[hours[step]] = menu.sets[choices[step]]
+                    borrowed_kwh = level - paths.level_kwh[24, end]
+                    score = scores[end] + _making_up_eur(menu, hours, choices, supplied_kw, borrowed_kwh)
+                    if score < cost_eur[day]:
+                        cost_eur[day] = score
+                        for step in range(24):
+                            running[hours[step]] = menu.sets[choices[step]]
                 scores[end] = np.inf
 
 

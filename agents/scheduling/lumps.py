@@ -82,9 +82,23 @@ def candidates(site: Site, base: Array, curve: Curve, count: int) -> list[Array]
         sizes[[main, TANK, SOLAR]] = size[best, 0], tank[best, 0], area[best, 0]
         sizes[PV] = roof_m2 - sizes[SOLAR] if crowds_pv else sizes[PV]
         picked.append(buyable(site, sizes))
-        alike = (abs(size / size[best] - 1) < 0.02) & (abs(tank - tank[best]) < 0.06)
-        estimate[(alike & (abs(area - area[best]) < 0.9))[:, 0]] = np.inf
+        alike = abs(size / size[best] - 1) < 0.02
+        if sum(abs(each[main] / sizes[main] - 1) < 0.02 for each in picked) < max(count // 3, 2):
+            alike &= (abs(tank - tank[best]) < 0.06) & (abs(area - area[best]) < 0.9)
+        estimate[alike[:, 0]] = np.inf
     return picked
+
+
+def roomy(site: Site, base: Array, curve: Curve) -> list[Array]:
+    """For when no candidate works: the largest tank, and main generators across their whole range."""
+    main, *others = _by_merit(site, base, heat_cost_eur(site, curve))
+    picked = []
+    for size_kw in np.unique(np.linspace(0.8 * base[main], min(2 * base[main], site.largest[main]), 8)):
+        sizes = base.copy()
+        sizes[others[:1]] = np.maximum(base[others[:1]] + base[main] - size_kw, site.smallest[others[:1]])
+        sizes[[main, TANK]] = max(size_kw, site.smallest[main]), site.largest[TANK]
+        picked.append(buyable(site, sizes))
+    return [sizes for sizes in picked if sizes[HEAT].sum() >= site.building.design_heat_load_kw - 1e-9]
 
 
 def _daily_window_kwh(site: Site, size_kw: Array, tank_m3: Array, area_m2: Array) -> tuple[Array, Array]:

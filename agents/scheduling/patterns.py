@@ -1,27 +1,16 @@
-"""On/off patterns for fixed sizes: from the dynamic program, or from SCIP's search."""
+"""On/off patterns for fixed sizes, from the dynamic program."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.model import BuildingModel, Freedom
 from agents.parameters import GENERATORS
 from agents.plan import CHARGE, DISCHARGE, HEAT, PV, SOLAR, TANK, Plan
 from agents.scheduling import levels, lumps
 from agents.site import Site
-from agents.solvers.integer import IntegerProgram
 from protocol.curve import Curve
-from protocol.program import Program
 from protocol.rules import HOURS_PER_DAY, Array
-
-# A node limit, not a time limit: the answer must not depend on the machine's load.
-SEARCH = {
-    "limits/totalnodes": 300,
-    "limits/gap": 1e-4,
-    "separating/maxroundsroot": 3,
-    "separating/maxrounds": 0,
-}
 
 
 @dataclass(frozen=True)
@@ -77,29 +66,6 @@ def propose(site: Site, sizes: Array, guide: Plan, curve: Curve, thorough: bool 
         search(np.array([-1.0, *np.linspace(0.04, 0.96, 10)]), 160)
     running = (sets >> np.arange(len(GENERATORS))[:, None] & 1).astype(bool)
     return Pattern(running, cost * np.array(site.rules.day_weights))
-
-
-def search_day(
-    site: Site, sizes: Array, curve: Curve, day: int, start: NDArray[np.bool_] | None = None
-) -> NDArray[np.bool_] | None:
-    """SCIP's pattern for one day, with the battery free to move; None if it finds none."""
-    alone, program = site.days(day), Program()
-    model = BuildingModel(program, alone, Freedom(sizes, sizes, "binary", Freedom.complete(alone).charging))
-    hours = slice(day * HOURS_PER_DAY, (day + 1) * HOURS_PER_DAY)
-    program.pay(alone.rules, curve.during(hours), model.net_terms, alone.electricity_kw)
-    solver = IntegerProgram(program, SEARCH)
-    if start is not None:
-        switches = model.switches.items()
-        solver.suggest(
-            {int(y): float(on) for k, ys in switches for y, on in zip(ys, start[k, hours], strict=True)}
-        )
-    values = solver.solve().values
-    if values is None:
-        return None
-    running = np.zeros((len(GENERATORS), HOURS_PER_DAY), dtype=bool)
-    for k, switch in model.switches.items():
-        running[k] = values[switch] > 0.5
-    return running
 
 
 def compile_kernels() -> None:

@@ -7,8 +7,8 @@ import numpy as np
 from agents.model import BuildingModel, Freedom
 from agents.plan import Plan
 from agents.pricing import options
-from agents.pricing.pricer import Pricer
-from agents.scheduling import exact, flows
+from agents.pricing.pricer import Pricer, excluding
+from agents.scheduling import exact, flows, search
 from agents.site import Site
 from agents.solvers.integer import IntegerProgram
 from agents.solvers.linear import LinearProgram
@@ -20,15 +20,19 @@ from protocol.rules import Array
 LAST_RESORT = {"limits/solutions": 1, "limits/totalnodes": 2000}
 
 
-def best_response(pricer: Pricer, curve: Curve, effort: int, gap: float) -> tuple[Plan, float]:
+def best_response(
+    pricer: Pricer, curve: Curve, effort: int, gap: float, prove: float = np.inf
+) -> tuple[Plan, float]:
     """The plan, and a proven bound on any plan's cost.
 
     Options are taken in the order of their bounds. Each one's relaxation against the curve yields
-    prices of heat and electricity, and those raise the bounds of the others.
+    prices of heat and electricity, and those raise the bounds of the others. While the bound is
+    further below the plan than the share `prove`, whole running hours are counted as well.
     """
     site = pricer.site
     bounds = _bounds_at(pricer, curve, np.median(curve.prices_eur_kwh, axis=0), None)
     relaxed: dict[int, Plan] = {}
+    prices: dict[int, Array] = {}
     waiting = np.ones(len(bounds), dtype=bool)
     best, best_eur = None, np.inf
     while waiting.any():
@@ -51,7 +55,7 @@ def best_response(pricer: Pricer, curve: Curve, effort: int, gap: float) -> tupl
             bounds[index] = np.inf
             continue
         relaxed[index] = model.plan(solution.values)
-        price = -solution.duals[balance] / site.rules.annuity
+        price = prices[index] = -solution.duals[balance] / site.rules.annuity
         bounds = np.maximum(bounds, _bounds_at(pricer, curve, price, solution.duals[model.heat_rows]))
         bounds[index] = solution.objective
     if bounds.min(initial=np.inf) == np.inf:
@@ -59,6 +63,15 @@ def best_response(pricer: Pricer, curve: Curve, effort: int, gap: float) -> tupl
     best = best or _search(site, curve, LAST_RESORT)[0]
     if best is None:
         raise unservable(proven=False)
+    best = search.resized(site, best, curve, effort)
+    enough_eur = site.cost_eur(best, curve) - prove * site.own_cost_eur(best)
+    while (index := int(np.argmin(bounds))) in prices and bounds[index] < enough_eur:
+        price = np.clip(prices.pop(index), curve.prices_eur_kwh[0], curve.prices_eur_kwh[-1])
+        quote, margin_eur = pricer.quote(price), curve.margin_eur(site.rules, price)
+        quote.tighten(
+            excluding(pricer.options != pricer.options.flat[index]), enough_eur - margin_eur, effort
+        )
+        bounds = np.maximum(bounds, quote.bounds().ravel() + margin_eur)
     return best, float(bounds.min())
 
 
@@ -89,7 +102,7 @@ def _search(site: Site, curve: Curve, settings: Mapping[str, float]) -> tuple[Pl
     if outcome.values is None:
         return None, outcome.bound
     rough = model.plan(outcome.values)
-    return flows.optimise(site, exact.decisions(site, rough), curve) or rough, outcome.bound
+    return flows.optimise(site, search.decisions(site, rough), curve) or rough, outcome.bound
 
 
 def unservable(proven: bool) -> ProtocolError:

@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.plan import HEAT, PV, SOLAR, TANK
 from agents.site import Site
-from protocol.rules import Array
+from protocol.rules import HOURS_PER_DAY, Array
 
 
 def buyable(site: Site, sizes: Array) -> Array:
@@ -22,6 +22,23 @@ def buyable(site: Site, sizes: Array) -> Array:
             missing_kw = site.building.design_heat_load_kw - sizes[HEAT].sum()
             sizes[k] = min(sizes[k] + max(missing_kw, 0.0), site.largest[k])
     return sizes
+
+
+def other_collectors(site: Site, sizes: Array) -> list[Array]:
+    """A collector that covers a summer day spares the burner an hour whose heat the tank could not lose."""
+    if site.required[SOLAR] or site.largest[SOLAR] == 0:
+        return []
+    heat_kwh, sun_kwh_m2 = (
+        series.reshape(-1, HOURS_PER_DAY).sum(axis=1) for series in (site.heat_kw, site.solar_kw_m2)
+    )
+    covering_m2 = np.maximum((1.05 * heat_kwh + 0.1) / np.maximum(sun_kwh_m2, 1e-9), site.smallest[SOLAR])
+    near = (covering_m2 > sizes[SOLAR]) & (covering_m2 < 1.3 * sizes[SOLAR] + 1.5)
+    others = []
+    for other_m2 in np.unique(covering_m2[near])[:3]:
+        changed = sizes.copy()
+        changed[SOLAR] = other_m2
+        others.append(buyable(site, changed))
+    return others
 
 
 def neighbours(site: Site, sizes: Array, rng: np.random.Generator) -> Iterator[Array]:

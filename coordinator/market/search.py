@@ -16,6 +16,7 @@ FEW, SOME = 12, 50
 """Up to so many buildings, one of them matters much, or a little."""
 MOST_BRANCHED = 24
 MOST_CYCLES = 5
+WIDE_GAP = 0.015
 
 
 def effort_for(buildings: int) -> int:
@@ -72,6 +73,8 @@ class Search:
             await catalogue.tighten(relaxed, appraised, {}, self._effort)
         if self._unfinished and session.buildings <= MOST_BRANCHED and max(session.group_sizes) == 1:
             await branching.branch(catalogue, relaxed, appraised, self._plan)
+        if session.buildings <= FEW:
+            await self._start_afresh()
         for cycle in range(MOST_CYCLES):
             before_eur = session.best_eur
             if self._unfinished:
@@ -108,6 +111,20 @@ class Search:
         await dispatch.polish(self._session.tolerance / 4, 12)
         await dispatch.redesign(0, 1, rethink=False)
         await dispatch.reschedule(0, 1)
+
+    async def _start_afresh(self) -> None:
+        """A wide gap may mean designs that only a joint change can improve. Let the buildings choose
+        again as if they weighed less on the price, and then settle.
+        """
+        session = self._session
+        for softness in (1.0, 0.8, 0.5):
+            if not self._unfinished or session.gap < WIDE_GAP or session.best is None:
+                return
+            order = self._rng.permutation(len(session.best)).tolist()
+            dispatch = Dispatch(session, list(session.best), session.clearing_price, order)
+            await dispatch.redesign(softness, 1, rethink=False)
+            await dispatch.redesign(softness / 2, 1, rethink=False)
+            await self._settle(dispatch)
 
     async def _improve(self, cycle: int) -> None:
         session = self._session

@@ -14,7 +14,7 @@ from agents import results
 from agents.model import BuildingModel, Freedom
 from agents.parameters import DEVICES, GENERATORS
 from agents.plan import Plan
-from agents.scheduling import exact
+from agents.scheduling import search
 from agents.scheduling.response import unservable
 from agents.site import Site
 from agents.solvers.integer import IntegerProgram
@@ -115,7 +115,7 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
         raise _no_plan(sites, connected, found.status)
 
     rough = compact.plans(found.values)
-    settled = [exact.decisions(site, plan) for site, plan in zip(sites, rough, strict=True)]
+    settled = [search.decisions(site, plan) for site, plan in zip(sites, rough, strict=True)]
     plans = (Compact.build(sites, settled, connected).solve_relaxed() or (rough, 0.0))[0]
     bound_eur = found.bound
     if bound_eur == -np.inf:  # SCIP was stopped before its first relaxation

@@ -1,0 +1,65 @@
+"""Wall time and peak memory of one run, process start included.
+
+python benchmarks/measure.py scenarios/136.yaml [--out DIR] [any flag of a run]
+"""
+
+import argparse
+import contextlib
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+SAMPLING_SHARE = 0.03
+"""Reading the memory of many processes is slow, so it gets no more than this share of one core."""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    status: int
+    wall_s: float
+    peak_gib: float
+    """The largest sampled sum of the proportional set sizes (PSS), which counts shared pages once."""
+    processes: int
+
+
+def watch(command: Sequence[str]) -> Measurement:
+    started_s, peak, most = time.monotonic(), 0, 0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL) as root:
+        while root.poll() is None:
+            before_s, total = time.process_time(), 0
+            family = [root, *root.children(recursive=True)]
+            for process in family:
+                with contextlib.suppress(psutil.Error):
+                    total += process.memory_full_info().pss
+            peak, most = max(peak, total), max(most, len(family))
+            with contextlib.suppress(psutil.TimeoutExpired):
+                root.wait(max((time.process_time() - before_s) / SAMPLING_SHARE, 0.25))
+    return Measurement(root.returncode, time.monotonic() - started_s, peak / 2**30, most)
+
+
+def run(words: Sequence[object], out: Path) -> tuple[Measurement, dict[str, Any] | None]:
+    """One kiezgrid command, and its summary if it gave a plan."""
+    measured = watch([sys.executable, "-m", "coordinator", *map(str, words), "--out", str(out)])
+    return measured, None if measured.status else json.loads((out / "summary.json").read_text())
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--out", type=Path, default=Path("results/measure"))
+    args, words = parser.parse_known_args()
+    measured, summary = run(words, args.out)
+    if summary:
+        print(f"{summary['annual_cost_eur']:.1f} EUR/a, gap {summary['gap']:.3%}, {summary['rounds']} rounds", end=", ")
+    print(f"{measured.wall_s:.1f} s, {measured.peak_gib:.2f} GiB (PSS) in {measured.processes} processes")
+    return measured.status
+
+
+if __name__ == "__main__":
+    sys.exit(main())
