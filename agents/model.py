@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from agents.devices import battery, generator, purchase, tank
 from agents.devices.generator import Running
 from agents.parameters import DEVICES, GENERATORS
-from agents.plan import BATTERY, BOILER, CHARGE, CHP, DISCHARGE, FLOWS, NOTHING, PV, SOLAR, TANK, Plan
+from agents.plan import BATTERY, BOILER, CHARGE, CHP, DISCHARGE, FLOWS, HEAT_PUMP, HEATER, NOTHING, PV, SOLAR, TANK, Plan
 from agents.site import Site
 from protocol.program import Index, Program, Term
 from protocol.rules import Array
@@ -84,7 +84,9 @@ class BuildingModel:
                 if k == PV and not site.waste_may_pay:
                     self._flows[k] = (area, yield_kw_m2)
                 else:
-                    self.program.require(site.rules.hours, [(self._flow(k), -1.0), (area, yield_kw_m2)], 0.0)
+                    flow = self._flow(k)
+                    rows = self.program.require(site.rules.hours, [(flow, -1.0), (area, yield_kw_m2)], 0.0)
+                    self.program.settle_by(rows, flow)
         if areas:
             self.program.require(1, areas, upper=site.building.roof_area_m2 + NOTHING / 10)
 
@@ -106,7 +108,13 @@ class BuildingModel:
             gas_meter = program.variables("gas_meter", 1, upper=1.0, cost=site.meter_eur)
             program.require(len(burners), [(int(gas_meter[0]), 1.0), (np.array(burners), -1.0)], lower=0.0)
         vessel = site.building.devices.tank
-        return tank.balance(program, vessel, self.purchases[TANK], self._flow(TANK), supplies, site.heat_kw)
+        level = self._flow(TANK)
+        rows = tank.balance(program, vessel, self.purchases[TANK], level, supplies, site.heat_kw)
+        for k in (CHP, HEAT_PUMP, BOILER, HEATER):  # the usual order of their running costs
+            if k in self.heat:
+                program.settle_by(rows, self.heat[k])
+        program.settle_by(rows, level)
+        return rows
 
     def costs_at(self, own_costs: Array, price_eur_kwh: Array) -> Array:
         """Equation (A.35): the program's costs with the net load paid at a flat price."""

@@ -33,6 +33,8 @@ class Matrix:
     entry_column: Index
     entry_value: Array
     offset: float
+    pivots: tuple[tuple[Index, Index], ...] = ()
+    """Rows, and for each a variable that is likely to settle it. The first usable one counts."""
 
 
 class Program:
@@ -46,6 +48,7 @@ class Program:
         self._columns: list[Array] = []
         self._sides: list[Array] = []
         self._entries: list[tuple[Index, Index, Array]] = []
+        self._pivots: list[tuple[Index, Index]] = []
 
     def variables(
         self,
@@ -81,12 +84,18 @@ class Program:
         columns[:], values[:] = term
         self._entries.append((rows, columns, values))
 
+    def settle_by(self, rows: Index, variables: Index) -> None:
+        """A hint for the simplex method's first basis. It changes the effort, never the optimum."""
+        self._pivots.append((rows, variables))
+
     def pay(self, rules: Rules, curve: Curve, terms: Sequence[Term], constant_kw: Array) -> Index:
         """Charge the net load `terms + constant_kw` along the curve; returns the balance rows."""
         anchor_kw, anchor_eur, segments = curve.segments(rules)
         self.offset += anchor_eur
         bought = [(self.variables(f"grid{k}", rules.hours, *each), -1.0) for k, each in enumerate(segments)]
-        return self.require(rules.hours, [*terms, *bought], anchor_kw - constant_kw, anchor_kw - constant_kw)
+        rows = self.require(rules.hours, [*terms, *bought], anchor_kw - constant_kw, anchor_kw - constant_kw)
+        self.settle_by(rows, bought[-1][0])
+        return rows
 
     def matrix(self) -> Matrix:
         lower, upper, cost, integer = np.concatenate(self._columns, axis=1)
@@ -94,4 +103,6 @@ class Program:
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         used = values != 0
         entries = rows[used], columns[used], values[used]
-        return Matrix(lower, upper, cost, integer > 0, row_lower, row_upper, *entries, self.offset)
+        return Matrix(
+            lower, upper, cost, integer > 0, row_lower, row_upper, *entries, self.offset, tuple(self._pivots)
+        )

@@ -40,7 +40,9 @@ def limit_heat(
         on = program.variables(f"{purchase.name}_on", hours, upper=1.0, integer=True)
         capacity = _running_capacity(program, purchase, on)
     variables, scale = capacity
-    program.require(hours, [(heat, 1.0), (variables, -scale)], 0.0 if min_load == 1 else -np.inf, 0.0)
+    rows = program.require(hours, [(heat, 1.0), (variables, -scale)], 0.0 if min_load == 1 else -np.inf, 0.0)
+    if min_load == 1:
+        program.settle_by(rows, heat)
     if 0 < min_load < 1:
         program.require(hours, [(heat, 1.0), (variables, -min_load * scale)], lower=0.0)
     return on

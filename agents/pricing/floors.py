@@ -21,15 +21,23 @@ class Floors:
         self.smallest = np.array([f.smallest * (f.largest > 0) * ~f.optional for f in freedoms])
         self.fixed_eur = np.array([site.capital_eur(sizes) - site.unit_eur @ sizes for sizes in self.largest])
 
+    def _running_eur(self, price_eur_kwh: Array) -> Array:
+        site, rules = self._site, self._site.rules
+        return np.outer(site.running_eur, rules.hour_weights) + site.power[HEAT] * rules.annuity * price_eur_kwh
+
+    def guesses(self, price_eur_kwh: Array) -> Array:
+        """Rows of λ that need no solver: heat at each generator's mean or least running cost of the day."""
+        by_day = self._running_eur(price_eur_kwh).reshape(-1, self._site.rules.days, HOURS_PER_DAY)
+        return np.repeat(np.vstack([by_day.mean(axis=2), by_day.min(axis=2)]), HOURS_PER_DAY, axis=1)
+
     def margins(self, heat_prices: Array, price_eur_kwh: Array) -> tuple[Array, Array]:
         """For each row of λ: what a unit of each size earns in each hour, and the value of the demand."""
         site = self._site
         dual = site.rules.annuity * price_eur_kwh
-        running = np.outer(site.running_eur, site.rules.hour_weights) + site.power[HEAT] * dual
         by_day = heat_prices.reshape(len(heat_prices), -1, HOURS_PER_DAY)
         later = np.roll(by_day, -1, axis=2).reshape(heat_prices.shape)
         earns = np.zeros((len(heat_prices), len(site.unit_eur), site.rules.hours))
-        earns[:, HEAT] = heat_prices[:, None] - running
+        earns[:, HEAT] = heat_prices[:, None] - self._running_eur(price_eur_kwh)
         earns[:, PV] = dual * site.pv_kw_m2
         earns[:, SOLAR] = heat_prices * site.solar_kw_m2
         earns[:, TANK] = (site.tank_keeps * later - heat_prices) * site.tank_kwh_m3

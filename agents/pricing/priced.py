@@ -7,6 +7,7 @@ import numpy as np
 from agents.model import BuildingModel, Freedom
 from agents.plan import Plan
 from agents.site import Site
+from agents.solvers.basis import Basis
 from agents.solvers.linear import LinearProgram
 from protocol.program import Program
 from protocol.rules import Array
@@ -21,10 +22,14 @@ class Optimum:
 
 
 class PricedProgram:
-    def __init__(self, site: Site, freedom: Freedom) -> None:
+    def __init__(self, site: Site, freedom: Freedom, start: Basis | None = None) -> None:
         program = Program()
         self._model = BuildingModel(program, site, freedom)
-        self._solver = LinearProgram(program.matrix())
+        self._solver = LinearProgram(program.matrix(), start)
+
+    @property
+    def basis(self) -> Basis | None:
+        return self._solver.basis
 
     def solve(self, price_eur_kwh: Array) -> Optimum | None:
         model = self._model

@@ -11,10 +11,12 @@ from agents.pricing.floors import Floors
 from agents.pricing.priced import Optimum, PricedProgram
 from agents.pricing.whole_hours import WholeHours, counts_hours
 from agents.site import Site
+from agents.solvers.basis import Basis
 from protocol.rules import HOURS_PER_DAY, Array
 
-WARM_PROGRAMS = 6
-"""Each takes about 2 MB, and saves about 12 ms when it is needed again."""
+FEWEST_WARM, MOST_WARM, REBUILDS_EACH = 3, 6, 6
+"""A warm program takes about 2 MB and saves 4 ms a round, so more are kept only as rebuilding adds up."""
+IDLE_QUOTES = 4
 
 
 class Pricer:
@@ -27,23 +29,38 @@ class Pricer:
         self.impossible = np.zeros(len(self.heating), dtype=bool)
         self._heat_prices: dict[int, Array] = {}
         self._programs: dict[int, PricedProgram] = {}
+        self._bases: dict[int, Basis | None] = {}
+        self._last_used: dict[int, int] = {}
+        self._rebuilds = self._quotes = 0
         self._battery: PricedProgram | None = None
 
     def quote(self, price_eur_kwh: Array) -> "Quote":
+        self._quotes += 1
+        for index in [*self._programs][:-1]:
+            if self._quotes - self._last_used[index] > IDLE_QUOTES + self._rebuilds:
+                self._shelve(index)
         return Quote(self, price_eur_kwh)
 
+    def _shelve(self, index: int) -> None:
+        self._bases[index] = self._programs.pop(index).basis
+
     def solve(self, index: int, price_eur_kwh: Array) -> Optimum | None:
-        program = self._programs.pop(index, None)
-        program = program or PricedProgram(self.site, options.freedom(self.site, self.heating[index]))
+        if (program := self._programs.pop(index, None)) is None:
+            self._rebuilds += index in self._bases
+            if len(self._programs) >= min(FEWEST_WARM + self._rebuilds // REBUILDS_EACH, MOST_WARM):
+                self._shelve(next(iter(self._programs)))
+            freedom = options.freedom(self.site, self.heating[index])
+            program = PricedProgram(self.site, freedom, self._bases.pop(index, None))
         optimum = program.solve(price_eur_kwh)
         if optimum is None:
             self.impossible[index] = True
             return None
-        self._programs[index] = program
-        if len(self._programs) > WARM_PROGRAMS:
-            del self._programs[next(iter(self._programs))]
+        self._programs[index], self._last_used[index] = program, self._quotes
         self._heat_prices[index] = optimum.heat_prices
         return optimum
+
+    def is_warm(self, index: int) -> bool:
+        return index in self._programs
 
     def known_floors(self, price_eur_kwh: Array) -> Array:
         known = list(self._heat_prices.values()) or [np.zeros(self.site.rules.hours)]
@@ -81,6 +98,7 @@ class Quote:
         )
         self._solved: dict[int, Optimum] = {}
         self._battery_plan: Plan | None = None
+        self._guessed = False
 
     def bounds(self) -> Array:
         """Proven for every option."""
@@ -97,6 +115,9 @@ class Quote:
             if pricer.batteries[column] and self._battery_plan is None:
                 optimum = pricer.battery(self.price_eur_kwh)
                 self._battery_plan, self._battery[column] = optimum.plan, optimum.value_eur
+            elif index not in self._solved and not self._guessed and not pricer.is_warm(int(index)):
+                self._guessed = True
+                self.learn(pricer.floors.guesses(self.price_eur_kwh))
             elif index not in self._solved:
                 self._solve(int(index))
             else:
@@ -134,7 +155,7 @@ class Quote:
         return found[1] if found else None
 
     def learn(self, heat_prices: Array) -> None:
-        floors = self._pricer.floors.at(heat_prices[None], self.price_eur_kwh)
+        floors = self._pricer.floors.at(np.atleast_2d(heat_prices), self.price_eur_kwh)
         self._heating = np.maximum(self._heating, floors)
 
     def _solve(self, index: int) -> None:

@@ -16,6 +16,7 @@ from agents.plan import CHP, HEAT, HEAT_PUMP, PV, SOLAR, TANK
 from agents.pricing import boxes
 from agents.pricing.floors import Floors
 from agents.site import Site
+from agents.solvers.basis import Basis
 from agents.solvers.linear import LinearProgram
 from protocol.program import Program, Term
 from protocol.rules import HOURS_PER_DAY, Array
@@ -114,6 +115,7 @@ class WholeHours:
         )
         self._boxes.corners[0] = smallest[DIMENSIONS], largest[DIMENSIONS]
         self._used, self._least = 1, 0
+        self._basis: Basis | None = None
 
     @property
     def bound_eur(self) -> float:
@@ -184,12 +186,13 @@ class WholeHours:
             size = model.purchases[k].size
             program.require(len(heat), [*daily, (size, -site.min_load[k] * hours[:, k])], lower=0.0)
             program.require(len(heat), [*daily, (size, -most)], upper=0.0)
-        solver = LinearProgram(program.matrix())
+        solver = LinearProgram(program.matrix(), self._basis)
         costs = model.costs_at(solver.cost, self._price)
         if SOLAR in model.purchases:
             costs[model.purchases[SOLAR].size] += self._roof_eur
         if (solution := solver.solve(costs)) is not None:
             self._add_cut(solution.duals[model.heat_rows])
+            self._basis = solver.basis
 
 
 def compile_kernels() -> None:

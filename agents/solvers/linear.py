@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyscipopt
 
+from agents.solvers.basis import Basis
 from protocol.program import Matrix
 from protocol.rules import Array
 
@@ -50,7 +51,8 @@ def _tightened(matrix: Matrix) -> tuple[Matrix, bool]:
 
 
 class LinearProgram:
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: Matrix, start: Basis | None = None) -> None:
+        """`start` is the basis of an earlier program. It is used if that one had the same shape."""
         self.cost = matrix.cost
         matrix, first = _tightened(matrix)
         matrix, second = _tightened(matrix)
@@ -82,6 +84,17 @@ class LinearProgram:
             finite(matrix.lower[self._free]),
             finite(matrix.upper[self._free]),
         )
+        if start is None or not start.fits(self._free, self._rows):
+            start = Basis.guess(matrix, self._free, self._rows)
+        if len(self._free):
+            lp.setBase(*start.states(matrix))
+
+    @property
+    def basis(self) -> Basis | None:
+        if not self._solved:
+            return None
+        columns, rows = self._lp.getBase()
+        return Basis(self._free, self._rows, np.array(columns, np.int8), np.array(rows, np.int8))
 
     def solve(self, cost: Array | None = None) -> Solution | None:
         """The optimum, or None if the program has no feasible point."""

@@ -1,0 +1,47 @@
+"""Where the simplex method starts. A good start halves a first solve, and never changes the optimum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyscipopt
+from numpy.typing import NDArray
+
+from protocol.program import Index, Matrix
+from protocol.rules import Array
+
+LOWER, BASIC, UPPER = (int(getattr(pyscipopt.SCIP_BASESTAT, name)) for name in ("LOWER", "BASIC", "UPPER"))
+
+
+@dataclass(frozen=True)
+class Basis:
+    columns: Index
+    rows: Index
+    column_states: NDArray[np.int8]
+    row_states: NDArray[np.int8]
+
+    @classmethod
+    def guess(cls, matrix: Matrix, columns: Index, rows: Index) -> "Basis":
+        """From the model's hints, for these columns and rows of the matrix."""
+        column_states = np.full(len(matrix.lower), BASIC, np.int8)
+        row_states = np.full(len(matrix.row_lower), LOWER, np.int8)
+        column_states[columns], row_states[rows] = LOWER, BASIC
+        for hinted, variables in matrix.pivots:
+            usable = (row_states[hinted] == BASIC) & (column_states[variables] != BASIC)
+            row_states[hinted[usable]], column_states[variables[usable]] = LOWER, BASIC
+        return cls(columns, rows, column_states[columns], row_states[rows])
+
+    def fits(self, columns: Index, rows: Index) -> bool:
+        return np.array_equal(self.columns, columns) and np.array_equal(self.rows, rows)
+
+    def states(self, matrix: Matrix) -> tuple[list[int], list[int]]:
+        """As SCIP wants them: nothing rests on an infinite bound."""
+
+        def finite(states: NDArray[np.int8], lower: Array, upper: Array) -> list[int]:
+            side = np.where((lower == -np.inf) | ((states == UPPER) & (upper < np.inf)), UPPER, LOWER)
+            listed: list[int] = np.where(states == BASIC, BASIC, side).tolist()
+            return listed
+
+        return (
+            finite(self.column_states, matrix.lower[self.columns], matrix.upper[self.columns]),
+            finite(self.row_states, matrix.row_lower[self.rows], matrix.row_upper[self.rows]),
+        )
