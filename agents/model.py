@@ -11,7 +11,21 @@ from numpy.typing import NDArray
 from agents.devices import battery, generator, purchase, tank
 from agents.devices.generator import Running
 from agents.parameters import DEVICES, GENERATORS
-from agents.plan import BATTERY, BOILER, CHARGE, CHP, DISCHARGE, FLOWS, HEAT_PUMP, HEATER, NOTHING, PV, SOLAR, TANK, Plan
+from agents.plan import (
+    BATTERY,
+    BOILER,
+    CHARGE,
+    CHP,
+    DISCHARGE,
+    FLOWS,
+    HEAT_PUMP,
+    HEATER,
+    NOTHING,
+    PV,
+    SOLAR,
+    TANK,
+    Plan,
+)
 from agents.site import Site
 from protocol.program import Index, Program, Term
 from protocol.rules import Array

@@ -23,7 +23,9 @@ class Floors:
 
     def _running_eur(self, price_eur_kwh: Array) -> Array:
         site, rules = self._site, self._site.rules
-        return np.outer(site.running_eur, rules.hour_weights) + site.power[HEAT] * rules.annuity * price_eur_kwh
+        return (
+            np.outer(site.running_eur, rules.hour_weights) + site.power[HEAT] * rules.annuity * price_eur_kwh
+        )
 
     def guesses(self, price_eur_kwh: Array) -> Array:
         """Rows of λ that need no solver: heat at each generator's mean or least running cost of the day."""

@@ -100,7 +100,9 @@ class Search:
         for softness in (0.4, 0, 0):
             before_eur = dispatch.cost_eur
             await dispatch.reschedule(softness, 1)
-            if not (softness or self._effort) and before_eur - dispatch.cost_eur < session.tolerance * abs(before_eur):
+            if not (softness or self._effort) and before_eur - dispatch.cost_eur < session.tolerance * abs(
+                before_eur
+            ):
                 break
         if few or max(session.group_sizes) > 1 or not session.has_plan:
             await dispatch.polish(session.tolerance / 4, 12)
