@@ -6,6 +6,7 @@ python benchmarks/measure.py scenarios/136.yaml [--out DIR] [any flag of a run]
 import argparse
 import contextlib
 import json
+import math
 import subprocess
 import sys
 import time
@@ -29,7 +30,8 @@ class Measurement:
     processes: int
 
 
-def watch(command: Sequence[str]) -> Measurement:
+def watch(command: Sequence[str], most_s: float = math.inf) -> Measurement:
+    """A command that takes longer than `most_s` is killed."""
     started_s, peak, most = time.monotonic(), 0, 0
     with psutil.Popen(command, stdout=subprocess.DEVNULL) as root:
         while root.poll() is None:
@@ -39,14 +41,21 @@ def watch(command: Sequence[str]) -> Measurement:
                 with contextlib.suppress(psutil.Error):
                     total += process.memory_full_info().pss
             peak, most = max(peak, total), max(most, len(family))
+            if time.monotonic() - started_s > most_s:
+                root.kill()
             with contextlib.suppress(psutil.TimeoutExpired):
                 root.wait(max((time.process_time() - before_s) / SAMPLING_SHARE, 0.25))
     return Measurement(root.returncode, time.monotonic() - started_s, peak / 2**30, most)
 
 
-def run(words: Sequence[object], out: Path) -> tuple[Measurement, dict[str, Any] | None]:
-    """One kiezgrid command, and its summary if it gave a plan."""
-    measured = watch([sys.executable, "-m", "coordinator", *map(str, words), "--out", str(out)])
+def run(
+    words: Sequence[object],
+    out: Path,
+    most_s: float = math.inf,
+    program: Sequence[str] = ("-m", "coordinator"),
+) -> tuple[Measurement, dict[str, Any] | None]:
+    """One command, and its summary if it gave a plan."""
+    measured = watch([sys.executable, *program, *map(str, words), "--out", str(out)], most_s)
     return measured, None if measured.status else json.loads((out / "summary.json").read_text())
 
 
@@ -56,7 +65,10 @@ def main() -> int:
     args, words = parser.parse_known_args()
     measured, summary = run(words, args.out)
     if summary:
-        print(f"{summary['annual_cost_eur']:.1f} EUR/a, gap {summary['gap']:.3%}, {summary['rounds']} rounds", end=", ")
+        print(
+            f"{summary['annual_cost_eur']:.1f} EUR/a, gap {summary['gap']:.3%}, {summary['rounds']} rounds",
+            end=", ",
+        )
     print(f"{measured.wall_s:.1f} s, {measured.peak_gib:.2f} GiB (PSS) in {measured.processes} processes")
     return measured.status
 

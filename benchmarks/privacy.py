@@ -6,8 +6,10 @@ python benchmarks/privacy.py SCENARIO... [--gap 0.005] [--group-size 8] [--out r
 import argparse
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
+
+from pipe_table import table
 
 from coordinator.options import PRIVACIES, Options
 from coordinator.study.result import Result
@@ -58,11 +60,6 @@ def leak_row(run: Result) -> list[str]:
     ]
     read = f"{leak['readable_answers']:,} of {leak['answers']:,}"
     return [str(run.summary["name"]), leak["privacy"], str(leak["groups"]), read, *scores]
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    rule = ["---", "---", *["---:"] * (len(header) - 2)]
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
 
 
 def main() -> None:

@@ -1,0 +1,63 @@
+"""The compact model in HiGHS, as a peer for methods.py. It writes only a cost and a gap.
+
+python benchmarks/highs.py SCENARIO --time-limit SECONDS --out DIR
+"""
+
+import argparse
+import json
+import sys
+import time
+from pathlib import Path
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+import scenarios
+from agents.model import Freedom
+from agents.site import Site
+from coordinator.options import Options
+from coordinator.study.compact import Compact
+from protocol.program import Program
+
+
+def model_of(program: Program) -> highspy.HighsLp:
+    matrix, model = program.matrix(), highspy.HighsLp()
+    entries = (matrix.entry_value, (matrix.entry_row, matrix.entry_column))
+    columns = sparse.csc_array(entries, shape=(program.rows, program.columns))
+    model.num_row_, model.num_col_ = columns.shape
+    model.col_cost_, model.offset_ = matrix.cost, matrix.offset
+    model.col_lower_, model.col_upper_ = matrix.lower, matrix.upper
+    model.row_lower_, model.row_upper_ = matrix.row_lower, matrix.row_upper
+    model.a_matrix_.start_, model.a_matrix_.index_ = columns.indptr, columns.indices
+    model.a_matrix_.value_ = columns.data
+    model.integrality_ = [highspy.HighsVarType(int(whole)) for whole in matrix.integer]
+    return model
+
+
+def main() -> int:
+    started_s, parser = time.monotonic(), argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenario", type=Path)
+    parser.add_argument("--time-limit", type=float, required=True)
+    parser.add_argument("--out", type=Path, required=True)
+    args = parser.parse_args()
+    scenario = scenarios.load(args.scenario)
+    sites = [Site(building, scenario.rules) for building in scenario.buildings]
+    solver = highspy.Highs()
+    solver.passModel(model_of(Compact.build(sites, list(map(Freedom.complete, sites)), True).program))
+    solver.setOptionValue("mip_rel_gap", Options().gap)
+    solver.setOptionValue("time_limit", max(args.time_limit - (time.monotonic() - started_s), 0.1))
+    solver.run()
+    found = solver.getInfo()
+    if found.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return 1
+    gap = found.mip_gap if np.isfinite(found.mip_gap) else None
+    late = solver.getModelStatus() == highspy.HighsModelStatus.kTimeLimit
+    summary = {"annual_cost_eur": found.objective_function_value, "gap": gap}
+    args.out.mkdir(parents=True, exist_ok=True)
+    (args.out / "summary.json").write_text(json.dumps(summary | {"status": "time_limit" if late else "done"}))
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
