@@ -1,0 +1,111 @@
+"""Every routine that spares SCIP some work, held against SCIP on seeded random buildings."""
+
+import numpy as np
+import pytest
+from support.fleets import write_scenario
+
+import scenarios
+from agents.model import BuildingModel, Freedom
+from agents.plan import HEAT_PUMP
+from agents.pricing import options
+from agents.pricing.pricer import Pricer, excluding
+from agents.scheduling import exact, flows, patterns
+from agents.scheduling.check import is_exact
+from agents.site import Site
+from agents.solvers.integer import IntegerProgram
+from protocol import curve as curves
+from protocol.program import Program
+
+
+def random_site(folder, seed, days=1, **keys):
+    rng = np.random.default_rng(seed)
+    gas = float(rng.uniform(0.05, 0.2))
+    path = write_scenario(
+        folder,
+        [round(rng.uniform(4, 25), 1)],
+        days,
+        seed,
+        tariff={"gas_boiler_eur_kwh": gas, "gas_chp_eur_kwh": 0.9 * gas},
+        devices={"battery": {"fixed_cost_eur": 300, "unit_cost_eur": float(rng.uniform(100, 900))}},
+        **keys,
+    )
+    scenario = scenarios.load(path)
+    price = rng.uniform(-0.05 if seed % 4 == 3 else 0.1, 0.35, 24 * days)
+    site = Site(scenario.buildings[0], scenario.rules)
+    site.waste_may_pay = bool(price.min() < 0)
+    return site, price
+
+
+def scip(site, freedom, curve, nodes=-1):
+    """The best cost that SCIP finds, which is the optimum unless the nodes run out."""
+    program = Program()
+    model = BuildingModel(program, site, freedom)
+    program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
+    solver = IntegerProgram(program, {"limits/totalnodes": nodes})
+    return solver.model.getPrimalbound() if solver.solve().values is not None else np.inf
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_skipping_options_never_misses_the_best_one(tmp_path, seed):
+    """SCIP branches on all purchases. The pricer, warm from another price, solves only a few options."""
+    site, price = random_site(tmp_path, seed)
+    pricer, nothing = Pricer(site), np.zeros(1)
+    pricer.quote(price[::-1].copy()).best(nothing)
+    quote = pricer.quote(price)
+    _, plan = quote.best(nothing)
+    smallest = np.where(np.isin(np.arange(8), options.blurred(site)), 0, site.smallest)
+    best_eur = scip(site, Freedom(smallest, site.largest, optional=~site.required), curves.flat(price))
+    assert site.cost_eur(plan, curves.flat(price)) == pytest.approx(best_eur, abs=0.01)
+    assert quote.bounds().min() == pytest.approx(best_eur, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_floor_is_above_its_option(tmp_path, seed):
+    site, price = random_site(tmp_path, seed, days=2)
+    pricer = Pricer(site)
+    pricer.quote(price[::-1].copy()).best(np.zeros(1))
+    quote = pricer.quote(price)
+    quote.learn(pricer.floors.guesses(price))
+    floors = quote.bounds()
+    for option, floor_eur in zip(pricer.options.flat, floors.flat, strict=True):
+        plan = Pricer(site).quote(price).only(option)
+        assert plan is None or floor_eur <= site.cost_eur(plan, curves.flat(price)) + 1e-4
+
+
+def test_counting_whole_hours_raises_the_bound_but_never_past_an_exact_plan(tmp_path):
+    gains = []
+    for seed in range(8):
+        each = {0: {"forbidden": ["boiler", "chp", "battery"]}}
+        site, price = random_site(tmp_path / str(seed), seed, days=1 + seed % 2, each=each)
+        pricer, flat = Pricer(site), curves.flat(price)
+        quote, allowed = pricer.quote(price), excluding(pricer.options >> HEAT_PUMP & 1 == 0)
+        _, relaxed = quote.best(allowed)
+        quote.tighten(allowed, np.inf, 2)
+        bound_eur = (quote.bounds() + allowed).min()
+        ours = exact.realise(site, relaxed, flat, 2)
+        must_buy = np.arange(8) == HEAT_PUMP
+        freedom = Freedom(site.smallest, site.largest, "binary", optional=~site.required & ~must_buy)
+        assert bound_eur <= min(scip(site, freedom, flat, nodes=200), site.cost_eur(ours, flat)) + 1e-3
+        gains.append(bound_eur - site.cost_eur(relaxed, flat))
+    assert min(gains) > -1e-3
+    assert np.median(gains) > 1
+
+
+def loss_of_the_dynamic_program(folder, seed):
+    forbidden = [["battery"], ["battery", "boiler"], ["battery", "boiler", "chp"]][seed % 3]
+    site, price = random_site(folder, seed, each={0: {"forbidden": forbidden}})
+    meter = curves.meter(site.rules)
+    _, relaxed = Pricer(site).quote(price).best(np.zeros(1))
+    design = exact.realise(site, relaxed, meter, 0)
+    pattern = patterns.propose(site, design.sizes, design, meter, thorough=True)
+    plan = flows.optimise(site, Freedom(design.sizes, design.sizes, pattern.running), meter)
+    assert pattern.found.all() and is_exact(site, design) and is_exact(site, plan)
+    best_eur = scip(site, Freedom(design.sizes, design.sizes, "binary"), meter, nodes=500)
+    return site.cost_eur(plan, meter) / best_eur - 1
+
+
+def test_the_dynamic_program_gives_exact_days_close_to_those_of_scip(tmp_path):
+    """It is a heuristic, and loses most where a full-load heat pump only just fits its tank."""
+    losses = [loss_of_the_dynamic_program(tmp_path / str(seed), seed) for seed in range(8)]
+    assert np.median(losses) < 0.002
+    assert max(losses) < 0.025
