@@ -72,7 +72,8 @@ class Folder:
 
     def refuse_foreign_files(self) -> None:
         foreign = [] if self.has_results else [name for name in self._names if (self.out / name).exists()]
-        if self.work.exists() and not self.staged.exists() and any(self.work.iterdir()):
+        ours = self.staged.exists() or self.checkpoint.exists()  # a copy may have lost its empty folders
+        if self.work.exists() and not ours and any(self.work.iterdir()):
             foreign.append(self.work.name)
         if foreign:
             raise InputError(
