@@ -15,6 +15,7 @@ from protocol.rules import Array
 MOST_NODES = 24
 MOST_ROUNDS = 500
 MOST_PLANS = 3
+MOST_DIVES = 5
 STALL_NODES = 6
 
 
@@ -42,13 +43,14 @@ async def branch(
     catalogue: Catalogue,
     relaxed: Generation,
     appraised: Generation,
-    plan: Callable[[Generation, Scopes], Awaitable[None]],
+    plan: Callable[[Generation, Scopes], Awaitable[bool]],
 ) -> None:
     """Raise the session's bound to the least bound of the tree's leaves, and `plan` where that
     promises a gain.
     """
     session, queue = catalogue.session, list[Node]()
     closed_eur, numbers, plans, last_round = np.inf, 0, 0, session.rounds + MOST_ROUNDS
+    dives = 0
     scopes: Scopes = {}
     history: list[float] = []
     bound_eur = session.bound_eur
@@ -84,10 +86,10 @@ async def branch(
         await appraised.converge(2 * session.tolerance, 15, until=0.85)
         catalogue.keep(appraised)
         bound_eur = max(bound_eur, await catalogue.tighten(relaxed, appraised, scopes, catalogue.effort // 2))
-        if (
-            plans < MOST_PLANS
-            and _split_choice(appraised) is None
-            and appraised.clearing.cost_eur < session.best_eur
-        ):
-            plans += 1
-            await plan(appraised, scopes)
+        whole = _split_choice(appraised) is None
+        promising = appraised.clearing.cost_eur < (session.best_eur if whole else enough_eur)
+        if promising and plans < MOST_PLANS and (whole or dives < MOST_DIVES):
+            dives += not whole
+            rounds = session.rounds
+            plans += await plan(appraised, scopes)
+            last_round += session.rounds - rounds

@@ -87,13 +87,16 @@ class Search:
         if self._unfinished and self._effort < 2:
             await catalogue.tighten(relaxed, appraised, {}, self._effort + 1)
 
-    async def _plan(self, market: Generation, scopes: Scopes) -> None:
-        """From a market that may split groups between choices to an exact plan."""
+    async def _plan(self, market: Generation, scopes: Scopes) -> bool:
+        """From a market that may split groups between choices to an exact plan. False if the rounded
+        choices promise nothing new.
+        """
         session, few = self._session, self._session.buildings <= FEW
         market = await purchases.dive(self._catalogue, market, scopes)
         choices = tuple(column.label for column, _ in purchases.heaviest(market))
-        if choices in self._planned and session.has_plan:
-            return
+        hopeless = bool(scopes) and market.clearing.cost_eur >= session.best_eur
+        if session.has_plan and (hopeless or choices in self._planned):
+            return False
         self._planned.add(choices)
         dispatch = Dispatch(session, market.clearing.offers(), market.centre)
         await dispatch.design(0.3 if few else 0.6, min(self._effort, 1))
@@ -108,6 +111,7 @@ class Search:
             await dispatch.polish(session.tolerance / 4, 12)
         if few and session.budget.gap <= 0.01:
             await self._settle(dispatch)
+        return True
 
     async def _settle(self, dispatch: Dispatch) -> None:
         """Cheap for a few buildings, and there it finds much."""
