@@ -1,6 +1,6 @@
 """The gap on 20 seeded fleets of 4 to 8 buildings, under prices that make the problem hard.
 
-python benchmarks/random_fleets.py [--seed 0] [--out results/random]
+python benchmarks/random_fleets.py [--seed 0] [--fleets 20] [--out results/random]
 """
 
 import argparse
@@ -45,10 +45,11 @@ def fleet(seed: int) -> dict[str, Any]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0, help="of the first fleet")
+    parser.add_argument("--fleets", type=int, default=FLEETS)
     parser.add_argument("--out", type=Path, default=Path("results/random"))
     args, gaps = parser.parse_args(), []
     args.out.mkdir(parents=True, exist_ok=True)
-    for seed in range(args.seed, args.seed + FLEETS):
+    for seed in range(args.seed, args.seed + args.fleets):
         (path := args.out / f"{seed}.yaml").write_text(yaml.safe_dump(fleet(seed)))
         summary = api.solve(path, args.out / str(seed)).summary
         gaps.append(summary["gap"])

@@ -132,7 +132,23 @@ def heaviest(generation: Generation) -> list[tuple[Column, float]]:
     return [next(iter(label_shares(used).items())) for used in generation.clearing.shares]
 
 
-async def dive(catalogue: Catalogue, start: Generation, scopes: Scopes) -> Generation:
+async def best_dive(catalogue: Catalogue, start: Generation, scopes: Scopes, retries: int) -> Generation:
+    """While rounding loses much of the asked gap, dive again from a choice that came second."""
+    session, relaxed_eur = catalogue.session, start.clearing.cost_eur
+    seconds = [choice for used in start.clearing.shares for choice in list(label_shares(used).items())[1:]]
+    best = await dive(catalogue, start, scopes)
+    for column, _ in sorted(seconds, key=lambda choice: -choice[1])[:retries]:
+        if best.clearing.cost_eur - relaxed_eur < session.budget.gap * abs(relaxed_eur) / 2:
+            break
+        if session.within(0.6):
+            other = await dive(catalogue, start, scopes, first=column)
+            best = min(best, other, key=lambda each: each.clearing.cost_eur)
+    return best
+
+
+async def dive(
+    catalogue: Catalogue, start: Generation, scopes: Scopes, first: Column | None = None
+) -> Generation:
     """Round the split groups half at a time, so that the rest can make up for it, until none is split."""
     session, generation = catalogue.session, start
     for step in range(DIVE_STEPS + 1):
@@ -141,10 +157,10 @@ async def dive(catalogue: Catalogue, start: Generation, scopes: Scopes) -> Gener
         if not split:
             break
         last = step == DIVE_STEPS or not session.within(0.6)
-        settled = {
-            column.group: Scope(like=column)
-            for column, _ in (choices if last else split[: (len(split) + 1) // 2])
-        }
+        rounded = [column for column, _ in (choices if last else split[: (len(split) + 1) // 2])]
+        if first is not None and not (step or last):
+            rounded = [first]
+        settled = {column.group: Scope(like=column) for column in rounded}
         scopes = {**scopes, **settled}
         if generation is start:
             generation = start.copy("dive")

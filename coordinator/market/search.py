@@ -92,7 +92,7 @@ class Search:
         choices promise nothing new.
         """
         session, few = self._session, self._session.buildings <= FEW
-        market = await purchases.dive(self._catalogue, market, scopes)
+        market = await purchases.best_dive(self._catalogue, market, scopes, 0 if scopes else 2 * self._effort)
         choices = tuple(column.label for column, _ in purchases.heaviest(market))
         hopeless = bool(scopes) and market.clearing.cost_eur >= session.best_eur
         if session.has_plan and (hopeless or choices in self._planned):
