@@ -17,6 +17,9 @@ FEW, SOME = 12, 50
 MOST_BRANCHED = 24
 MOST_CYCLES = 5
 WIDE_GAP = 0.015
+ROUGH = (5, 3)
+"""The tolerances at which a larger fleet first leaves the relaxed and the appraised market, as multiples of
+the usual one. The last rounds hardly change its plan, so they wait until the bound needs them."""
 
 
 def effort_for(buildings: int) -> int:
@@ -53,10 +56,11 @@ class Search:
         relaxed = appraised = catalogue.open(
             "relax", {}, (session.rules.buy + session.rules.sell) / 2, appraised=False
         )
-        await relaxed.converge(session.tolerance, 400 if session.buildings <= SOME else 150, until=0.4)
+        first, second = (session.tolerance * (1 if self._effort else factor) for factor in ROUGH)
+        await relaxed.converge(first, 400 if session.buildings <= SOME else 150, until=0.4)
         catalogue.keep(relaxed)
         offers = relaxed.clearing.offers()
-        if session.overloaded(offers) and relaxed.slack <= session.tolerance:
+        if session.overloaded(offers) and relaxed.slack <= first:
             await relaxed.converge(0.0, 50, until=0.5)  # a small overload can hide within the tolerance
             if session.overloaded(offers := relaxed.clearing.offers()):
                 raise unmet_limit(
@@ -64,13 +68,18 @@ class Search:
                 )
         if session.within(0.45):
             appraised = await catalogue.appraise(relaxed, {})
-            await appraised.converge(session.tolerance, 30, until=0.55)
+            await appraised.converge(second, 30, until=0.55)
             catalogue.keep(appraised)
         await self._plan(appraised, {})
         await self._keep_the_limits(relaxed)
 
         if self._unfinished:
             await catalogue.tighten(relaxed, appraised, {}, self._effort)
+        if self._unfinished and not self._effort:
+            for market in (relaxed, appraised):
+                await market.converge(session.tolerance, 30, until=0.85)
+            if self._unfinished:
+                await catalogue.tighten(relaxed, appraised, {}, self._effort)
         if self._unfinished and session.buildings <= MOST_BRANCHED and max(session.group_sizes) == 1:
             await branching.branch(catalogue, relaxed, appraised, self._plan)
         if session.buildings <= FEW:
