@@ -99,3 +99,14 @@ def test_the_example_turns_to_heat_pumps_as_gas_gets_dear(house, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["sweep", str(house)])
     rows = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "gas_price_sweep.py"))["rows"]
     assert rows[0.05]["heat_pump"] == 0 < rows[0.2]["heat_pump"]
+
+
+def test_a_large_fleet_goes_back_to_pricing_only_when_the_bound_falls_short(tmp_path):
+    each = {k: {"forbidden": ["heat_pump", "heater", "battery", *["chp"] * (k > 2)]} for k in range(51)}
+    path, bounds = write_scenario(tmp_path, [38 - k % 17 * 2 for k in each], 1, each=each), []
+    for gap, returns in ((0.05, False), (0.001, True)):
+        result = api.solve(path, tmp_path / str(gap), gap=gap, agents_per_process=26)
+        phases = result.convergence["phase"].tolist()
+        assert ("relax" in phases[phases.index("design") :]) == returns
+        bounds.append(result.summary["lower_bound_eur"])
+    assert bounds[0] < bounds[1] <= result.summary["annual_cost_eur"]
