@@ -117,7 +117,10 @@ class LinearProgram:
 
     def _optimise(self) -> bool:
         # After a change of costs the old basis is still feasible, which suits the primal simplex.
-        for dual in (not self._solved, self._solved):
+        # A guessed or borrowed basis can be singular, so the later attempts go without one.
+        for dual, afresh in ((not self._solved, False), (self._solved, False), (True, True), (False, True)):
+            self._lp.setIntParam(pyscipopt.SCIP_LPPARAM.FROMSCRATCH, afresh)
+            self._lp.setIntParam(pyscipopt.SCIP_LPPARAM.SCALING, afresh and not dual)
             try:
                 self._lp.solve(dual=dual)
             except Exception:  # pyscipopt reports numerical trouble as a bare Exception
