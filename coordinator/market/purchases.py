@@ -151,6 +151,9 @@ async def dive(
 ) -> Generation:
     """Round the split groups half at a time, so that the rest can make up for it, until none is split."""
     session, generation = catalogue.session, start
+    tolerance = 1.5 * session.tolerance
+    if not catalogue.effort and max(session.group_sizes) > 1:  # summed proposals converge slowly
+        tolerance = max(tolerance, start.slack + session.tolerance / 2)
     for step in range(DIVE_STEPS + 1):
         choices = heaviest(generation)
         split = sorted((choice for choice in choices if choice[1] < WHOLE), key=lambda choice: -choice[1])
@@ -166,6 +169,6 @@ async def dive(
             generation = start.copy("dive")
         ruled_out = {c for c in generation.master.columns if not settled.get(c.group, FREE).allows(c)}
         generation.narrow(question(scopes, catalogue.effort if generation.appraised else None), ruled_out)
-        await generation.converge(1.5 * session.tolerance, 15 if last or len(split) == 1 else 4, until=0.65)
+        await generation.converge(tolerance, 15 if last or len(split) == 1 else 4, until=0.65)
     catalogue.keep(generation)
     return generation

@@ -44,6 +44,7 @@ class Search:
     def __init__(self, session: Session) -> None:
         self._session, self._effort = session, effort_for(session.buildings)
         self._catalogue = Catalogue(session, self._effort)
+        self._grouped = max(session.group_sizes) > 1
         self._rng = np.random.default_rng(0)
         self._planned: set[tuple[float, ...]] = set()
 
@@ -76,11 +77,8 @@ class Search:
         if self._unfinished:
             await catalogue.tighten(relaxed, appraised, {}, self._effort)
         if self._unfinished and not self._effort:
-            for market in (relaxed, appraised):
-                await market.converge(session.tolerance, 30, until=0.85)
-            if self._unfinished:
-                await catalogue.tighten(relaxed, appraised, {}, self._effort)
-        if self._unfinished and session.buildings <= MOST_BRANCHED and max(session.group_sizes) == 1:
+            await self._catch_up(relaxed, appraised)
+        if self._unfinished and session.buildings <= MOST_BRANCHED and not self._grouped:
             await branching.branch(catalogue, relaxed, appraised, self._plan)
         if session.buildings <= FEW:
             await self._start_afresh()
@@ -116,11 +114,24 @@ class Search:
                 before_eur
             ):
                 break
-        if few or max(session.group_sizes) > 1 or not session.has_plan:
+        if few or (self._grouped and self._effort) or not session.has_plan:
             await dispatch.polish(session.tolerance / 4, 12)
         if few and session.budget.gap <= 0.01:
             await self._settle(dispatch)
         return True
+
+    async def _catch_up(self, relaxed: Generation, appraised: Generation) -> None:
+        """What a large fleet has put off, in case it would not be needed."""
+        session = self._session
+        if self._grouped and session.best is not None:
+            await Dispatch(session, list(session.best), session.clearing_price).polish(
+                session.tolerance / 4, 12
+            )
+        for market in (relaxed, appraised):
+            if self._unfinished:
+                await market.converge(session.tolerance, 30, until=0.85)
+        if self._unfinished:
+            await self._catalogue.tighten(relaxed, appraised, {}, self._effort)
 
     async def _settle(self, dispatch: Dispatch) -> None:
         """Cheap for a few buildings, and there it finds much."""
