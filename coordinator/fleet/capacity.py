@@ -10,8 +10,8 @@ import psutil
 
 from protocol.errors import InputError
 
-# Measured with benchmarks/measure.py, for 12 typical days.
-BASE_MB, PROCESS_MB, AGENT_MB = 500.0, 12.0, 10.0
+# Fitted to the peaks of benchmarks/methods.py, for 12 typical days, and rounded up.
+BASE_MB, PROCESS_MB, AGENT_MB = 500.0, 16.0, 5.0
 SPARE_FILES = 400
 AMPLE_FILES = 65536
 
