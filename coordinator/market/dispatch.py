@@ -39,7 +39,7 @@ class Dispatch:
     def _waves(self, slow: bool, hurry: bool = False) -> Iterator[list[int]]:
         """Slow answers are asked for at least two at a time, so that a second core has work."""
         groups = self._order
-        pairs = max(self.session.group_sizes) == 1 and len(groups) > (3 if slow else 8)
+        pairs = not self.session.grouped and len(groups) > (3 if slow else 8)
         width = len(groups) if hurry else max(round(len(groups) / WAVES), 1 + pairs)
         return (groups[start : start + width] for start in range(0, len(groups), width))
 
@@ -133,7 +133,7 @@ class Dispatch:
         self.offers = [old.with_days(new, better) for old, new in zip(self.offers, trial.offers, strict=True)]
         self._close("schedule", 0)
 
-    async def polish(self, tolerance: float, rounds: int) -> None:
+    async def polish(self) -> None:
         """Column generation over sizes and flows, with every on/off decision held."""
         blends = [offer.blend for offer in self.offers]
 
@@ -142,7 +142,7 @@ class Dispatch:
 
         columns = [Column(group, 0, 0.0, offer) for group, offer in enumerate(self.offers)]
         generation = Generation(self.session, "polish", question, columns, self.guide)
-        await generation.converge(tolerance, rounds)
+        await generation.converge(self.session.tolerance / 4, 12)
         if generation.clearing.cost_eur < self.cost_eur - 1e-3:
             self.offers = generation.clearing.offers()
         self._close("polish", 0)

@@ -152,7 +152,7 @@ async def dive(
     """Round the split groups half at a time, so that the rest can make up for it, until none is split."""
     session, generation = catalogue.session, start
     tolerance = 1.5 * session.tolerance
-    if not catalogue.effort and max(session.group_sizes) > 1:  # summed proposals converge slowly
+    if not catalogue.effort and session.grouped:  # summed proposals converge slowly
         tolerance = max(tolerance, start.slack + session.tolerance / 2)
     for step in range(DIVE_STEPS + 1):
         choices = heaviest(generation)

@@ -44,7 +44,6 @@ class Search:
     def __init__(self, session: Session) -> None:
         self._session, self._effort = session, effort_for(session.buildings)
         self._catalogue = Catalogue(session, self._effort)
-        self._grouped = max(session.group_sizes) > 1
         self._rng = np.random.default_rng(0)
         self._planned: set[tuple[float, ...]] = set()
 
@@ -78,7 +77,7 @@ class Search:
             await catalogue.tighten(relaxed, appraised, {}, self._effort)
         if self._unfinished and not self._effort:
             await self._catch_up(relaxed, appraised)
-        if self._unfinished and session.buildings <= MOST_BRANCHED and not self._grouped:
+        if self._unfinished and session.buildings <= MOST_BRANCHED and not session.grouped:
             await branching.branch(catalogue, relaxed, appraised, self._plan)
         if session.buildings <= FEW:
             await self._start_afresh()
@@ -114,8 +113,8 @@ class Search:
                 before_eur
             ):
                 break
-        if few or (self._grouped and self._effort) or not session.has_plan:
-            await dispatch.polish(session.tolerance / 4, 12)
+        if few or (session.grouped and self._effort) or not session.has_plan:
+            await dispatch.polish()
         if few and session.budget.gap <= 0.01:
             await self._settle(dispatch)
         return True
@@ -123,10 +122,8 @@ class Search:
     async def _catch_up(self, relaxed: Generation, appraised: Generation) -> None:
         """What a large fleet has put off, in case it would not be needed."""
         session = self._session
-        if self._grouped and session.best is not None:
-            await Dispatch(session, list(session.best), session.clearing_price).polish(
-                session.tolerance / 4, 12
-            )
+        if session.grouped and session.best is not None:
+            await Dispatch(session, list(session.best), session.clearing_price).polish()
         for market in (relaxed, appraised):
             if self._unfinished:
                 await market.converge(session.tolerance, 30, until=0.85)
@@ -137,7 +134,7 @@ class Search:
         """Cheap for a few buildings, and there it finds much."""
         for _ in range(3):
             await dispatch.shake(self._rng, 0)
-        await dispatch.polish(self._session.tolerance / 4, 12)
+        await dispatch.polish()
         await dispatch.redesign(0, 1, rethink=False)
         await dispatch.reschedule(0, 1)
 
@@ -164,7 +161,7 @@ class Search:
         if self._unfinished:
             await dispatch.shake(self._rng, 1)
         if self._unfinished:
-            await dispatch.polish(session.tolerance / 4, 12)
+            await dispatch.polish()
         if self._unfinished and cycle == 1 and (session.buildings <= MOST_BRANCHED or not session.has_plan):
             await dispatch.reschedule(0, 2)
 

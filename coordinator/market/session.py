@@ -79,6 +79,7 @@ class Session:
         self.rules, self.group_sizes, self.budget = rules, group_sizes, budget
         self.groups = range(len(group_sizes))
         self.buildings = sum(group_sizes)
+        self.grouped = max(group_sizes) > 1
         self.grid = curves.grid(rules)
         self.bound_eur = -np.inf
         self.best: list[Offer] | None = None
