@@ -22,7 +22,7 @@ from pipe_table import table
 
 from agents import kernels
 from coordinator.study.result import Result
-from scenarios.bundled import locate
+from scenarios.loading.bundled import locate
 
 FULL, MOST_PROCESSES = 136, 340
 MARKET, PAPER, SCIP, HIGHS = METHODS = ("market", "paper", "compact, SCIP", "compact, HiGHS")

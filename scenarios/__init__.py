@@ -1,5 +1,5 @@
 """Turns users' files into solver input."""
 
-from scenarios.scenario import Scenario, load
+from scenarios.loading.scenario import Scenario, load
 
 __all__ = ["Scenario", "load"]

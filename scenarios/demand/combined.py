@@ -5,8 +5,8 @@ from typing import NamedTuple
 from protocol.rules import Array
 from scenarios.demand.generated import DemandGenerator, occupants
 from scenarios.files.series import Series
-from scenarios.place import Place
-from scenarios.schema import BuildingKeys
+from scenarios.keys.place import Place
+from scenarios.keys.schema import BuildingKeys
 
 
 class Demand(NamedTuple):

@@ -6,10 +6,10 @@ from functools import cache, cached_property
 import numpy as np
 
 from protocol.rules import Array
-from scenarios.calendar_year import HOURS, Calendar
+from scenarios.days.calendar_year import HOURS, Calendar
 from scenarios.demand.household import Households
 from scenarios.demand.space_heat import Habits, space_heat_per_kw
-from scenarios.schema import BuildingKeys
+from scenarios.keys.schema import BuildingKeys
 from scenarios.weather.source import Weather
 
 _RESIDENTS_PER_APARTMENT = 2.5

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from protocol.rules import HOURS_PER_DAY, Array
-from scenarios.calendar_year import DAYS, HOURS, Calendar
+from scenarios.days.calendar_year import DAYS, HOURS, Calendar
 from scenarios.demand.rhythms import electricity_rhythm, hot_water_rhythm
 
 ELECTRICITY_KWH_PER_APARTMENT = 1300

@@ -1,8 +1,9 @@
 """The series that a building's keys point to."""
 
 from scenarios.files.series import Series, SeriesReader, series_file
-from scenarios.place import Place
-from scenarios.schema import BuildingKeys, SeriesFile
+from scenarios.keys.file_keys import SeriesFile
+from scenarios.keys.place import Place
+from scenarios.keys.schema import BuildingKeys
 
 _HEAT = ("heat", "space_heat", "hot_water")
 

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from protocol.rules import HOURS_PER_DAY, Array
-from scenarios.calendar_year import DAYS, Calendar
-from scenarios.shipped import demandlib_file
+from scenarios.days.calendar_year import DAYS, Calendar
+from scenarios.loading.shipped import demandlib_file
 
 _DAY_NUMBERS = np.arange(1, DAYS + 1)
 _SEASONS = ("winter", "transition", "summer", "transition", "winter")

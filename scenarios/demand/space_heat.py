@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from protocol.rules import HOURS_PER_DAY, Array
-from scenarios.calendar_year import HOURS
+from scenarios.days.calendar_year import HOURS
 
 _DESIGN_ROOM_C = 20.0
 _MILDEST_DESIGN_C = -5.0

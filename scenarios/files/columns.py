@@ -4,8 +4,8 @@ import re
 
 from scenarios.files.headers import UNITS, Unit, foreign_unit, quantity_of, squashed, unit_in, unit_named
 from scenarios.files.table import Table
-from scenarios.place import quoted
-from scenarios.schema import SeriesFile
+from scenarios.keys.file_keys import SeriesFile
+from scenarios.keys.place import quoted
 
 _UNIT_TITLE = re.compile(r"einheit|\bunit\b|\b(werte|values) in\b", re.IGNORECASE)
 

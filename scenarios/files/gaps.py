@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from protocol.rules import HOURS_PER_DAY, Array
-from scenarios.place import Place
+from scenarios.keys.place import Place
 
 LONGEST_INTERPOLATED_HOURS = 3
 LONGEST_GAP_HOURS = 24

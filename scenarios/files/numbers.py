@@ -10,7 +10,7 @@ import numpy as np
 from protocol.rules import Array
 from scenarios.files.rows import Rows
 from scenarios.files.workbook import Cell
-from scenarios.place import Place, quoted
+from scenarios.keys.place import Place, quoted
 
 _MISSING = {"", "nan", "na", "n/a", "n.a.", "n/e", "#n/a", "#nv", "null", "none", "-", "--", "---", "–", "?"}
 _PLAIN = str.maketrans({"−": "-", "'": None, "\u2019": None, "\xa0": " ", "\u202f": " ", "\u2009": " "})

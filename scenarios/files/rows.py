@@ -11,8 +11,8 @@ from pathlib import Path
 from scenarios.files.headers import is_unit
 from scenarios.files.text import decode, read_bytes
 from scenarios.files.workbook import Cell, HeaderTest, Row, worksheet
-from scenarios.limits import MAX_CELLS, MAX_ROWS
-from scenarios.place import Place
+from scenarios.keys.limits import MAX_CELLS, MAX_ROWS
+from scenarios.keys.place import Place
 
 _DELIMITERS = ";\t|,"
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)

@@ -24,7 +24,7 @@ from scenarios.files.rows import read_rows
 from scenarios.files.table import Table, find_table
 from scenarios.files.text import beside
 from scenarios.files.year import Layout, by_order, by_stamps
-from scenarios.schema import SeriesFile
+from scenarios.keys.file_keys import SeriesFile
 
 
 class Series(NamedTuple):

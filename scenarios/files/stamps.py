@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from scenarios.files.rows import Rows
 from scenarios.files.workbook import Cell
-from scenarios.place import quoted
+from scenarios.keys.place import quoted
 
 Minutes: TypeAlias = NDArray[np.int64]
 MINUTES_PER_DAY = 1440

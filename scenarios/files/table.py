@@ -12,7 +12,7 @@ from scenarios.files.numbers import is_missing, readings
 from scenarios.files.rows import Rows
 from scenarios.files.stamps import from_serial, looks_like_date, looks_like_time
 from scenarios.files.workbook import Cell, Row
-from scenarios.place import quoted, suggestion
+from scenarios.keys.place import quoted, suggestion
 
 _COUNTERS = re.compile(
     r"(year|jahr|month|monat|day|tag|hour|stunde|minute|time|timestep|timestamp|zeit|zeitstempel|date|datum"

@@ -7,8 +7,8 @@ import stat
 from pathlib import Path
 
 from protocol.errors import InputError
-from scenarios.limits import MAX_FILE_BYTES
-from scenarios.place import nearest
+from scenarios.keys.limits import MAX_FILE_BYTES
+from scenarios.keys.place import nearest
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (

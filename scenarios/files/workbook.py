@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 from warnings import catch_warnings
 
 from protocol.errors import InputError
-from scenarios.limits import MAX_UNPACKED_BYTES
-from scenarios.place import Place, quoted, suggestion
+from scenarios.keys.limits import MAX_UNPACKED_BYTES
+from scenarios.keys.place import Place, quoted, suggestion
 
 Cell: TypeAlias = str | float
 """A float where the workbook holds a number, so that no decimal mark has to be guessed."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from scenarios.files.numbers import column_values
 from scenarios.files.rows import Rows
-from scenarios.place import Place
+from scenarios.keys.place import Place
 from scenarios.weather.station import Site, Station, station
 
 _HEADER = re.compile(r"^.*\bMM[ \t;\xa0]+DD[ \t;\xa0]+HH\b.*\bB[ \t;\xa0]+D\b.*$", re.MULTILINE)

@@ -6,8 +6,8 @@ from scenarios.files.columns import choose_column
 from scenarios.files.headers import words
 from scenarios.files.series import Series, SeriesReader, series_file
 from scenarios.files.table import Table
-from scenarios.place import Place
-from scenarios.schema import SeriesFile, WeatherKeys
+from scenarios.keys.file_keys import SeriesFile, WeatherKeys
+from scenarios.keys.place import Place
 
 _HORIZONTAL = re.compile(r"\bghi\b|horiz|globalstrahlung|^g h$")
 _PART = re.compile(r"\b(dhi|dni)\b|diffus|dire[ck]t|beam")

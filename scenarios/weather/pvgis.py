@@ -4,7 +4,7 @@ import io
 import re
 from pathlib import Path
 
-from scenarios.calendar_year import HOURS
+from scenarios.days.calendar_year import HOURS
 from scenarios.files.rows import split_rows
 from scenarios.files.workbook import Row
 from scenarios.weather.station import Site, Station, station

@@ -3,7 +3,7 @@
 import numpy as np
 
 from protocol.rules import HOURS_PER_DAY, Array
-from scenarios.calendar_year import DAYS, HOURS, PLAIN_YEAR
+from scenarios.days.calendar_year import DAYS, HOURS, PLAIN_YEAR
 from scenarios.weather.station import Station
 
 _LOWEST_SUN_DEG = 3

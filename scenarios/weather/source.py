@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from protocol.rules import Array
-from scenarios.calendar_year import Calendar
+from scenarios.days.calendar_year import Calendar
 from scenarios.files.clock import standard_offset_minutes, zone_named
 from scenarios.files.rows import is_workbook
 from scenarios.files.series import SeriesReader
 from scenarios.files.text import beside, decode, read_bytes
-from scenarios.place import Place, quoted
-from scenarios.schema import ScenarioKeys, WeatherKeys
-from scenarios.shipped import demandlib_file
+from scenarios.keys.file_keys import WeatherKeys
+from scenarios.keys.place import Place, quoted
+from scenarios.keys.schema import ScenarioKeys
+from scenarios.loading.shipped import demandlib_file
 from scenarios.weather.dwd import is_try, read_try
 from scenarios.weather.epw import is_epw, read_epw
 from scenarios.weather.plain import read_plain

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from protocol.rules import Array
-from scenarios.calendar_year import HOURS, hour_name
+from scenarios.days.calendar_year import HOURS, hour_name
 from scenarios.files.gaps import filled
 from scenarios.files.ranges import check_range
 from scenarios.files.rows import Rows

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scenario_files import HOUSE, IRRADIANCE_W_M2, TEMPERATURE_C, refusal, write_table, year_scenario
 
 from scenarios import load
-from scenarios.calendar_year import Calendar
+from scenarios.days.calendar_year import Calendar
+from scenarios.days.typical_days import select_days
 from scenarios.demand.household import Households
 from scenarios.demand.rhythms import electricity_rhythm, hot_water_rhythm
 from scenarios.demand.space_heat import Habits, space_heat_per_kw
-from scenarios.typical_days import select_days
 
 
 def annual_kwh(scenario, quantity):

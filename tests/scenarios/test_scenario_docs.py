@@ -6,7 +6,8 @@ from pathlib import Path
 import msgspec
 
 from agents.parameters import DEVICES, Devices
-from scenarios import load, schema
+from scenarios import load
+from scenarios.keys import file_keys, schema
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -23,7 +24,9 @@ def test_the_guides_files_load_as_printed(tmp_path):
 def test_the_reference_names_every_key():
     words = set(re.findall(r"\w+", (DOCS / "scenarios.md").read_text(encoding="utf-8")))
     records = [
-        item for item in vars(schema).values() if isinstance(item, type) and issubclass(item, msgspec.Struct)
+        item
+        for item in (vars(schema) | vars(file_keys)).values()
+        if isinstance(item, type) and issubclass(item, msgspec.Struct)
     ]
     records += [type(Devices()[name]) for name in DEVICES]
     assert {key for record in records for key in record.__struct_fields__} <= words

@@ -11,7 +11,7 @@ from agents.building import Building
 from agents.parameters import Economics
 from protocol.errors import InputError
 from scenarios import load
-from scenarios.schema import BuildingKeys, ScenarioKeys
+from scenarios.keys.schema import BuildingKeys, ScenarioKeys
 
 HEAD = "weather: weather.csv\nday_weights: [365]\n"
 REST = "design_heat_load_kw: 9, roof_area_m2: 40, profile: a.csv"

@@ -12,9 +12,9 @@ from scenario_files import HOUSE, day_scenario, refusal, stamps, write_table, ye
 
 from protocol.errors import InputError
 from scenarios import load
-from scenarios.calendar_year import Calendar
+from scenarios.days.calendar_year import Calendar
 from scenarios.files.series import Series, SeriesReader
-from scenarios.schema import SeriesFile
+from scenarios.keys.schema import SeriesFile
 
 BERLIN = ZoneInfo("Europe/Berlin")
 POWER_KW = np.random.default_rng(1).integers(100, 3000, 8760) / 1000

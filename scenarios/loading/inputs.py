@@ -9,18 +9,26 @@ import numpy as np
 
 from agents.building import Building
 from protocol.rules import Array, Rules
-from scenarios.calendar_year import Calendar
+from scenarios.buildings.equipment import existing_devices, forbidden_devices, resolve_devices
+from scenarios.buildings.roster import Entry, read_roster
+from scenarios.days.calendar_year import Calendar
+from scenarios.days.typical_days import Days, select_days
 from scenarios.demand.combined import Demand, typical_day_demand, year_demand
 from scenarios.demand.generated import DemandGenerator
 from scenarios.demand.measured import read_measured
-from scenarios.economics import resolve_economics
-from scenarios.equipment import existing_devices, forbidden_devices, resolve_devices
 from scenarios.files.series import SeriesReader
-from scenarios.place import Place
-from scenarios.roster import Entry, read_roster
-from scenarios.schema import ScenarioKeys
-from scenarios.tariffs import Tariffs, checked, co2_eur_kwh, every_hour, gas_tariff, on_days, read_tariff
-from scenarios.typical_days import Days, select_days
+from scenarios.keys.place import Place
+from scenarios.keys.schema import ScenarioKeys
+from scenarios.prices.economics import resolve_economics
+from scenarios.prices.tariffs import (
+    Tariffs,
+    checked,
+    co2_eur_kwh,
+    every_hour,
+    gas_tariff,
+    on_days,
+    read_tariff,
+)
 from scenarios.weather.source import read_weather
 
 DEFAULT_TYPICAL_DAYS = 12

@@ -3,8 +3,8 @@
 from msgspec import structs
 
 from agents.parameters import Economics
-from scenarios.place import Place
-from scenarios.schema import EconomicsKeys, PriceGrowth
+from scenarios.keys.place import Place
+from scenarios.keys.schema import EconomicsKeys, PriceGrowth
 
 PAPER_INTEREST_RATE = 0.05
 PAPER_PERIOD_YEARS = 10

@@ -8,16 +8,16 @@ from typing import Any
 from agents.building import Building
 from agents.parameters import Devices
 from protocol.rules import Rules
-from scenarios import plausibility
-from scenarios.bundled import locate
-from scenarios.conform import conform
-from scenarios.description import Description
-from scenarios.document import merged, plain_data, read_document
-from scenarios.feasibility import check_servable
-from scenarios.inputs import Inputs
-from scenarios.place import Place
-from scenarios.schema import FORMAT_VERSION, ScenarioKeys
-from scenarios.typical_days import Days
+from scenarios.buildings.feasibility import check_servable
+from scenarios.days.typical_days import Days
+from scenarios.keys.conform import conform
+from scenarios.keys.document import merged, plain_data, read_document
+from scenarios.keys.place import Place
+from scenarios.keys.schema import FORMAT_VERSION, ScenarioKeys
+from scenarios.loading import plausibility
+from scenarios.loading.bundled import locate
+from scenarios.loading.description import Description
+from scenarios.loading.inputs import Inputs
 
 _MOST_WARNINGS = 200
 

@@ -7,7 +7,7 @@ import numpy as np
 from agents.building import Building
 from agents.parameters import GENERATORS
 from protocol.rules import HOURS_PER_DAY, Array
-from scenarios.place import Place
+from scenarios.keys.place import Place
 
 _TOLERANCE = 1e-6
 

@@ -14,8 +14,8 @@ from scenarios.files.numbers import decimal_mark, is_missing, number, usual_mark
 from scenarios.files.rows import Rows, read_rows
 from scenarios.files.text import beside
 from scenarios.files.workbook import Cell, Row
-from scenarios.place import Place, nearest, quoted
-from scenarios.schema import SeriesFile, TableFile
+from scenarios.keys.file_keys import SeriesFile, TableFile
+from scenarios.keys.place import Place, nearest, quoted
 
 _FILE_KEYS = ("profile", "electricity", "heat", "space_heat", "hot_water")
 _ENERGY = {"kwh": 1.0, "kwha": 1.0, "kwhyear": 1.0, "mwh": 1e3, "mwha": 1e3}

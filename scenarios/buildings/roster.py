@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from protocol.names import folder_name
-from scenarios.building_table import read_building_table
-from scenarios.conform import conform
-from scenarios.limits import MAX_BUILDINGS, MAX_FOLDER_NAME_BYTES
-from scenarios.place import Place, quoted
-from scenarios.schema import BuildingKeys, TableFile
+from scenarios.buildings.building_table import read_building_table
+from scenarios.keys.conform import conform
+from scenarios.keys.file_keys import TableFile
+from scenarios.keys.limits import MAX_BUILDINGS, MAX_FOLDER_NAME_BYTES
+from scenarios.keys.place import Place, quoted
+from scenarios.keys.schema import BuildingKeys
 
 
 class Entry(NamedTuple):

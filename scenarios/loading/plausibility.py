@@ -8,11 +8,11 @@ from msgspec import structs
 from agents.building import Building
 from agents.parameters import DEVICES, UNITS, Devices
 from protocol.rules import Array
-from scenarios.calendar_year import DAYS
-from scenarios.place import Place
-from scenarios.schema import ScenarioKeys
-from scenarios.tariffs import Tariffs
-from scenarios.typical_days import Days
+from scenarios.days.calendar_year import DAYS
+from scenarios.days.typical_days import Days
+from scenarios.keys.place import Place
+from scenarios.keys.schema import ScenarioKeys
+from scenarios.prices.tariffs import Tariffs
 
 _KW_PER_APARTMENT = 15
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from agents.parameters import GasTariff
 from protocol.rules import HOURS_PER_DAY, Array
-from scenarios.calendar_year import DAYS, Calendar
+from scenarios.days.calendar_year import DAYS, Calendar
+from scenarios.days.typical_days import Days, repeats_daily
 from scenarios.files.series import Series, SeriesReader
-from scenarios.place import Place
-from scenarios.schema import EmissionKeys, PriceFile, TariffKeys
-from scenarios.typical_days import Days, repeats_daily
+from scenarios.keys.file_keys import PriceFile
+from scenarios.keys.place import Place
+from scenarios.keys.schema import EmissionKeys, TariffKeys
 
 _ROUNDING_EUR_KWH = 1e-9
 

@@ -12,8 +12,8 @@ from typing import Any
 import yaml
 
 from scenarios.files.text import decode, read_bytes
-from scenarios.limits import MAX_SCENARIO_BYTES, MAX_YAML_ALIASES, MAX_YAML_DEPTH, MAX_YAML_VALUES
-from scenarios.place import Place, quoted
+from scenarios.keys.limits import MAX_SCENARIO_BYTES, MAX_YAML_ALIASES, MAX_YAML_DEPTH, MAX_YAML_VALUES
+from scenarios.keys.place import Place, quoted
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "null", "map", "seq")}

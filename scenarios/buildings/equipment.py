@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import Any
 
 from agents.parameters import DEVICES, Devices
-from scenarios.conform import conform, is_empty
-from scenarios.document import merged
-from scenarios.place import Place, quoted, suggestion
-from scenarios.schema import BuildingKeys
+from scenarios.keys.conform import conform, is_empty
+from scenarios.keys.document import merged
+from scenarios.keys.place import Place, quoted, suggestion
+from scenarios.keys.schema import BuildingKeys
 
 
 def resolve_devices(section: Any, place: Place, inherited: Any = None) -> Devices:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from protocol.errors import InputError
 
-_FOLDER = Path(__file__).parent
+_FOLDER = Path(__file__).parents[1]
 
 
 def locate(path: str | Path) -> Path:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from msgspec import inspect as kinds
 
-from scenarios.place import Place, quoted, suggestion
+from scenarios.keys.place import Place, quoted, suggestion
 
 T = TypeVar("T")
 

@@ -1,9 +1,9 @@
 """What was understood, in plain text for the `check` command."""
 
 from agents.parameters import UNITS
+from scenarios.days.typical_days import Days
 from scenarios.files.clock import standard_offset_minutes
-from scenarios.inputs import Inputs, Reduced
-from scenarios.typical_days import Days
+from scenarios.loading.inputs import Inputs, Reduced
 
 _TITLES = ("electricity kWh/a", "peak kW", "heat kWh/a", "peak kW", "design kW", "roof m²")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from protocol.rules import HOURS_PER_DAY, Array
-from scenarios.calendar_year import DAYS, Calendar, Indices, day_name
+from scenarios.days.calendar_year import DAYS, Calendar, Indices, day_name
 
 # Against 1 for irradiance. Temperature counts most, because heat is the largest flow of energy.
 _TEMPERATURE_WEIGHT = 2.5

@@ -1,0 +1,1 @@
+"""The list of buildings, and what each has and may buy."""

@@ -1,0 +1,1 @@
+"""The calendar, and the typical days that stand for the year."""

@@ -1,0 +1,1 @@
+"""From all inputs to a checked and described scenario."""
