@@ -2,7 +2,15 @@
 
 from msgspec import field
 
-from agents.parameters import Devices, Economics, GasTariff, NonNegative, Positive, Record
+from agents.parameters import Devices, Economics, Fuel, GasTariff, NonNegative, Positive, Record
+
+
+class Vehicles(Record, frozen=True, kw_only=True):
+    """All of a building's cars together."""
+
+    daily_kwh: NonNegative
+    charger_kw: list[NonNegative]
+    """For each hour of the market's rules; 0 while they are away."""
 
 
 class Building(Record, frozen=True, kw_only=True):
@@ -22,6 +30,9 @@ class Building(Record, frozen=True, kw_only=True):
     existing: dict[str, Positive] = field(default_factory=dict)
     """Sizes of devices already there. They stay as they are and cost maintenance only."""
     forbidden: tuple[str, ...] = ()
+    fuels: dict[str, Fuel] = field(default_factory=dict)
+    """With any CO2 price in their prices. Unless gas is among them, `gas` prices it."""
+    vehicles: Vehicles | None = None
 
     def size_range(self, device: str) -> tuple[float, float]:
         """The smallest and the largest size if the building has the device; (0, 0) if it cannot."""

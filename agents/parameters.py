@@ -4,7 +4,7 @@ Defaults come from Appendix A.5 of the paper. It omits efficiencies, the COP cur
 constants; those are assumptions, listed in docs/model.md.
 """
 
-from typing import Annotated
+from typing import Annotated, TypeAlias
 
 from msgspec import Meta, Struct, field
 
@@ -15,6 +15,10 @@ Efficiency = Annotated[float, Meta(gt=0, le=1)]
 FuelEfficiency = Annotated[float, Meta(gt=0, le=1.2)]  # on the lower heating value, so it may exceed 1
 HourlyLoss = Annotated[float, Meta(ge=0, le=0.5)]
 Celsius = Annotated[float, Meta(ge=-90, le=200)]
+
+GAS = "gas"
+MOST_GENERATORS = 10
+"""For one building. The mixes that an agent must bound double with each."""
 
 GENERATORS = ("boiler", "chp", "heater", "heat_pump")
 DEVICES = (*GENERATORS, "pv", "solar_thermal", "tank", "battery")
@@ -41,6 +45,13 @@ class GasTariff(Record, frozen=True, kw_only=True):
     chp_subsidy_eur_kwh: NonNegative = 0.0541
 
 
+class Fuel(Record, frozen=True, kw_only=True):
+    price_eur_kwh: NonNegative
+    co2_kg_kwh: NonNegative
+    standing_eur_a: NonNegative = 0.0
+    """Paid once by each building that has a device for this fuel."""
+
+
 class Device(Record, frozen=True, kw_only=True):
     fixed_cost_eur: NonNegative
     unit_cost_eur: NonNegative
@@ -48,13 +59,25 @@ class Device(Record, frozen=True, kw_only=True):
     maintenance: Share
     min_size: NonNegative
     max_size: Positive
+    grant: Share = 0.0
+    """The share of the first investment that others pay."""
+    replacements: NonNegative = 0.0
+    """The present value of all replacements within the period, as a share of the first investment."""
 
 
-class Generator(Device, frozen=True, kw_only=True):
+class Generator(Device, frozen=True, kw_only=True, tag_field="kind"):
     min_load: Share
 
+    @property
+    def kind(self) -> str:
+        return str(self.__struct_config__.tag)
 
-class Boiler(Generator, frozen=True, kw_only=True):
+
+class Burner(Generator, frozen=True, kw_only=True):
+    fuel: str = GAS
+
+
+class Boiler(Burner, frozen=True, kw_only=True, tag="boiler"):
     fixed_cost_eur: NonNegative = 1010.30
     unit_cost_eur: NonNegative = 47.60
     residual_value: Share = 0.3070
@@ -65,7 +88,7 @@ class Boiler(Generator, frozen=True, kw_only=True):
     efficiency: FuelEfficiency = 0.95
 
 
-class Chp(Generator, frozen=True, kw_only=True):
+class Chp(Burner, frozen=True, kw_only=True, tag="chp"):
     fixed_cost_eur: NonNegative = 11208.21
     unit_cost_eur: NonNegative = 646.37
     residual_value: Share = 0.2046
@@ -77,7 +100,7 @@ class Chp(Generator, frozen=True, kw_only=True):
     heat_to_power: Positive = 2.5
 
 
-class Heater(Generator, frozen=True, kw_only=True):
+class Heater(Generator, frozen=True, kw_only=True, tag="heater"):
     fixed_cost_eur: NonNegative = 161.50
     unit_cost_eur: NonNegative = 4.56
     residual_value: Share = 0.3070
@@ -88,7 +111,7 @@ class Heater(Generator, frozen=True, kw_only=True):
     efficiency: Efficiency = 1.0
 
 
-class HeatPump(Generator, frozen=True, kw_only=True):
+class HeatPump(Generator, frozen=True, kw_only=True, tag="heat_pump"):
     fixed_cost_eur: NonNegative = 2935.60
     unit_cost_eur: NonNegative = 599.44
     residual_value: Share = 0.2729
@@ -158,6 +181,9 @@ class Battery(Device, frozen=True, kw_only=True):
     discharge_kw_per_kwh: NonNegative = 0.148
 
 
+AnyGenerator: TypeAlias = Boiler | Chp | Heater | HeatPump
+
+
 class Devices(Record, frozen=True, kw_only=True):
     boiler: Boiler = field(default_factory=Boiler)
     chp: Chp = field(default_factory=Chp)
@@ -167,7 +193,17 @@ class Devices(Record, frozen=True, kw_only=True):
     solar_thermal: SolarThermal = field(default_factory=SolarThermal)
     tank: Tank = field(default_factory=Tank)
     battery: Battery = field(default_factory=Battery)
+    further: dict[str, AnyGenerator] = field(default_factory=dict)
+    """The generators that a catalogue or a scenario adds, under names that are users' text."""
+
+    @property
+    def generators(self) -> dict[str, AnyGenerator]:
+        return {name: getattr(self, name) for name in GENERATORS} | self.further
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.generators, *DEVICES[len(GENERATORS) :])
 
     def __getitem__(self, name: str) -> Device:
-        device: Device = getattr(self, name)
+        device: Device = self.further[name] if name in self.further else getattr(self, name)
         return device

@@ -25,10 +25,16 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     gas_kg_kwh: float
     import_limit_kw: float | None = None
     export_limit_kw: float | None = None
+    sharing_fee_eur_kwh: tuple[float, ...] = ()
+    """For each hour, or empty for no fee."""
+    peak_eur_kw_a: float = 0.0
+    cap_kg_a: float | None = None
 
     def __post_init__(self) -> None:
         if not len(self.import_eur_kwh) == len(self.export_eur_kwh) == self.hours > 0:
             raise ValueError("each tariff needs 24 values for every day weight")
+        if len(self.sharing_fee_eur_kwh) not in (0, self.hours):
+            raise ValueError("the sharing fee needs 24 values for every day weight")
 
     @property
     def days(self) -> int:
@@ -61,6 +67,16 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     @cached_property
     def sell(self) -> Array:
         return np.array(self.export_eur_kwh, dtype=float)
+
+    @cached_property
+    def fee(self) -> Array:
+        """It counts up to import less export price, since a dearer fee would be avoided."""
+        return np.clip(np.array(self.sharing_fee_eur_kwh or 0.0), 0.0, self.buy - self.sell)
+
+    @property
+    def peak_eur_kw(self) -> float:
+        """The peak charge as an annuity."""
+        return self.peak_eur_kw_a * self.electricity_factor
 
     def annual_kwh(self, power_kw: Array) -> float:
         return float(self.hour_weights @ power_kw)
