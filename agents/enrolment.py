@@ -7,7 +7,7 @@ from typing import Annotated
 from msgspec import Meta
 
 from agents.building import Building
-from agents.parameters import DEVICES, Record
+from agents.parameters import Record
 from protocol import files
 from protocol.errors import InputError
 
@@ -36,9 +36,10 @@ def read(path: Path) -> Enrolment:
         path, Enrolment, "`kiezgrid split` writes a building.yaml for each building."
     )
     building = enrolment.building
+    known = building.devices.names
     for name in (*building.existing, *building.forbidden):
-        if name not in DEVICES:
-            raise InputError(f"{path}: {name!r} is not a device. Use one of {', '.join(DEVICES)}.")
+        if name not in known:
+            raise InputError(f"{path}: {name!r} is not a device. Use one of {', '.join(known)}.")
     for name in ("electricity_kw", "heat_kw", "temperature_c", "irradiance_w_m2"):
         if not all(map(math.isfinite, getattr(building, name))):
             raise InputError(f"{path}: {name} holds a value that is not a finite number. Correct it.")
