@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from agents.building import Building
-from agents.parameters import GENERATORS
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.keys.place import Place
 
@@ -13,7 +12,7 @@ _TOLERANCE = 1e-6
 
 
 def check_servable(building: Building, day_names: Sequence[str], place: Place) -> None:
-    capacity_kw = sum(building.size_range(name)[1] for name in GENERATORS)
+    capacity_kw = sum(building.size_range(name)[1] for name in building.devices.generators)
     remedy = _remedy(building)
     if building.design_heat_load_kw > capacity_kw + _TOLERANCE:
         raise place.error(
@@ -51,10 +50,11 @@ def _largest_collector_kw(building: Building) -> Array:
 
 
 def _remedy(building: Building) -> str:
-    free = [name for name in GENERATORS if name not in building.forbidden and name not in building.existing]
+    generators = building.devices.generators
+    free = [name for name in generators if name not in building.forbidden and name not in building.existing]
     ways = [f"raise devices.{free[0]}.max_size"] if free else []
-    if set(GENERATORS) & set(building.forbidden):
+    if generators.keys() & building.forbidden:
         ways.append("allow a forbidden generator")
-    if set(GENERATORS) & set(building.existing):
+    if generators.keys() & building.existing:
         ways.append("give up an existing one")
     return f"Otherwise {', '.join(ways)}, or split the building."

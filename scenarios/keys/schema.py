@@ -1,16 +1,16 @@
 """Every key of a scenario. docs/scenarios.md explains them."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from msgspec import Meta, field
 
-from agents.parameters import GasTariff, NonNegative, Positive, Record
+from agents.parameters import Fuel, GasTariff, NonNegative, Positive, Record
 from scenarios.keys.file_keys import Azimuth, Price, PriceFile, SeriesFile, TableFile, Tilt, WeatherKeys
 
 FORMAT_VERSION = 1
 _GAS = GasTariff()
 
-DeviceName = Literal["boiler", "chp", "heater", "heat_pump", "pv", "solar_thermal", "tank", "battery"]
+Hour = Annotated[int, Meta(ge=0, le=24)]
 Rate = Annotated[float, Meta(ge=-0.2, le=0.5)]
 
 
@@ -21,12 +21,15 @@ class TariffKeys(Record, frozen=True, kw_only=True):
     gas_chp_eur_kwh: NonNegative = _GAS.gas_chp_eur_kwh
     gas_meter_eur_a: NonNegative = _GAS.gas_meter_eur_a
     chp_subsidy_eur_kwh: NonNegative = _GAS.chp_subsidy_eur_kwh
+    sharing_fee_eur_kwh: Price | list[Price] | str | PriceFile = 0.0
+    peak_eur_kw_a: NonNegative = 0.0
 
 
 class EmissionKeys(Record, frozen=True, kw_only=True):
     grid_kg_kwh: NonNegative = 0.535
     gas_kg_kwh: NonNegative = 0.200
     co2_price_eur_t: NonNegative = 0.0
+    cap_kg_a: Annotated[float, Meta(ge=-1e12, le=1e12)] | None = None
 
 
 class PriceGrowth(Record, frozen=True, kw_only=True):
@@ -52,6 +55,15 @@ class TransformerKeys(Record, frozen=True, kw_only=True):
     export_limit_kw: NonNegative | None = None
 
 
+class VehicleKeys(Record, frozen=True, kw_only=True):
+    """The defaults are a commuter's car at a wallbox."""
+
+    count: Annotated[int, Meta(ge=0, le=10_000)] = 1
+    daily_kwh: NonNegative = 7.0
+    charger_kw: NonNegative = 11.0
+    away: tuple[Hour, ...] = (8, 18)
+
+
 class BuildingKeys(Record, frozen=True, kw_only=True):
     id: str
     design_heat_load_kw: NonNegative
@@ -67,8 +79,9 @@ class BuildingKeys(Record, frozen=True, kw_only=True):
     heat: str | SeriesFile | None = None
     space_heat: str | SeriesFile | None = None
     hot_water: str | SeriesFile | None = None
-    existing: dict[DeviceName, NonNegative] = field(default_factory=dict)
-    forbidden: list[DeviceName] | str = field(default_factory=list)
+    existing: dict[str, NonNegative] = field(default_factory=dict)
+    forbidden: list[str] | str = field(default_factory=list)
+    vehicles: VehicleKeys | None = None
     devices: Any = None
     """Checked once it is laid over the scenario's own `devices`."""
 
@@ -85,6 +98,7 @@ class ScenarioKeys(Record, frozen=True, kw_only=True):
     tariff: TariffKeys = field(default_factory=TariffKeys)
     emissions: EmissionKeys = field(default_factory=EmissionKeys)
     transformer: TransformerKeys = field(default_factory=TransformerKeys)
+    fuels: dict[str, Fuel] = field(default_factory=dict)
     devices: Any = None
     buildings: list[Any] | str | TableFile
     """Checked one by one, so that a message can name the building."""

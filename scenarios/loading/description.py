@@ -23,7 +23,9 @@ class Description:
         notes = [demand.source]
         if keys.tilt_deg is not None or keys.azimuth_deg is not None:
             notes.append(_plane(self.inputs.weather.roof_plane_deg(keys.tilt_deg, keys.azimuth_deg)))
-        notes += [f"existing {name} {size:g} {UNITS[name]}" for name, size in building.existing.items()]
+        notes += [
+            f"existing {name} {size:g} {UNITS.get(name, 'kW')}" for name, size in building.existing.items()
+        ]
         if building.forbidden:
             notes.append(f"forbidden: {', '.join(building.forbidden)}")
         if building.devices != self.inputs.devices:

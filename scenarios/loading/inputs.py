@@ -11,6 +11,7 @@ from agents.building import Building
 from protocol.rules import Array, Rules
 from scenarios.buildings.equipment import existing_devices, forbidden_devices, resolve_devices
 from scenarios.buildings.roster import Entry, read_roster
+from scenarios.buildings.vehicles import resolve_vehicles
 from scenarios.days.calendar_year import Calendar
 from scenarios.days.typical_days import Days, select_days
 from scenarios.demand.combined import Demand, typical_day_demand, year_demand
@@ -25,6 +26,7 @@ from scenarios.prices.tariffs import (
     checked,
     co2_eur_kwh,
     every_hour,
+    fuel_tariffs,
     gas_tariff,
     on_days,
     read_tariff,
@@ -53,7 +55,8 @@ class Inputs:
         self.given_days = len(keys.day_weights) if keys.day_weights else None
         self.economics = resolve_economics(keys.economics, place, self.warnings)
         self.gas = gas_tariff(keys.tariff, keys.emissions, place)
-        self.devices = resolve_devices(keys.devices, place)
+        self.fuels = fuel_tariffs(keys.fuels, keys.emissions)
+        self.devices = resolve_devices(keys.devices, self.fuels, place)
         self.roster = read_roster(keys.buildings, folder, place, self.warnings)
         self.weather = read_weather(keys, folder, place, self.warnings)
         self.file_days = Days.given(keys.day_weights) if keys.day_weights else Days.whole_year()
@@ -68,6 +71,8 @@ class Inputs:
         self.calendar = Calendar(first_day)
         hourly = Tariffs(*(every_hour(series, self.calendar, self.given_days) for series in prices))
         self.tariffs = checked(hourly, self.file_days, place)
+        fee = read_tariff(keys.tariff, "sharing_fee_eur_kwh", reader, place)
+        self.fee_eur_kwh = every_hour(fee, self.calendar, self.given_days)
         self._warm_reader: SeriesReader | None = reader
 
     def _reader(self) -> SeriesReader:
@@ -95,6 +100,11 @@ class Inputs:
             gas_kg_kwh=emissions.gas_kg_kwh,
             import_limit_kw=transformer.import_limit_kw,
             export_limit_kw=transformer.export_limit_kw,
+            sharing_fee_eur_kwh=tuple(days.scaled(self.fee_eur_kwh).tolist())
+            if self.fee_eur_kwh.any()
+            else (),
+            peak_eur_kw_a=self.keys.tariff.peak_eur_kw_a,
+            cap_kg_a=emissions.cap_kg_a,
         )
 
     def buildings(self, days: Days) -> Iterator[Reduced]:
@@ -111,7 +121,9 @@ class Inputs:
             keys, place = entry
             self.weather.check_roof(keys.tilt_deg, keys.azimuth_deg, place)
             devices = (
-                resolve_devices(keys.devices, place, self.keys.devices) if keys.devices else self.devices
+                resolve_devices(keys.devices, self.fuels, place, self.keys.devices)
+                if keys.devices
+                else self.devices
             )
             measured = read_measured(keys, reader, place)
             if self.given_days:
@@ -129,8 +141,10 @@ class Inputs:
                 devices=devices,
                 economics=self.economics,
                 gas=self.gas,
-                existing=existing_devices(keys, place),
-                forbidden=forbidden_devices(keys, place),
+                existing=existing_devices(keys, devices, place),
+                forbidden=forbidden_devices(keys, devices, place),
+                fuels=self.fuels,
+                vehicles=resolve_vehicles(keys.vehicles, len(days.weights), place),
             )
             yield Reduced(entry, building, demand)
 

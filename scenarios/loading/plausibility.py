@@ -77,5 +77,5 @@ def question_building(building: Building, apartments: int | None, days: Days, pl
     for device, existing in building.existing.items():
         smallest, largest = building.devices[device].min_size, building.devices[device].max_size
         yield from _question(
-            f"existing.{device}", existing, UNITS[device], smallest / 50, largest * 30, place
+            f"existing.{device}", existing, UNITS.get(device, "kW"), smallest / 50, largest * 30, place
         )

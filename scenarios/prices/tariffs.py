@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import structs
 
-from agents.parameters import GasTariff
+from agents.parameters import Fuel, GasTariff
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.days.calendar_year import DAYS, Calendar
 from scenarios.days.typical_days import Days, repeats_daily
@@ -83,6 +84,15 @@ def on_days(year: Tariffs, days: Days) -> Tariffs:
 
 def co2_eur_kwh(emissions: EmissionKeys, kg_kwh: float) -> float:
     return emissions.co2_price_eur_t / 1000 * kg_kwh
+
+
+def fuel_tariffs(fuels: dict[str, Fuel], emissions: EmissionKeys) -> dict[str, Fuel]:
+    return {
+        name: structs.replace(
+            fuel, price_eur_kwh=fuel.price_eur_kwh + co2_eur_kwh(emissions, fuel.co2_kg_kwh)
+        )
+        for name, fuel in fuels.items()
+    }
 
 
 def gas_tariff(keys: TariffKeys, emissions: EmissionKeys, place: Place) -> GasTariff:
