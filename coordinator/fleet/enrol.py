@@ -1,12 +1,10 @@
 """Split a scenario into the public market file and one private file a building."""
 
 import contextlib
-import math
+import itertools
 import secrets
 import shutil
-from itertools import pairwise
 from pathlib import Path
-from typing import Literal
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
@@ -15,29 +13,10 @@ from coordinator.fleet import certificates
 from coordinator.server.membership import Market, Member, fingerprint
 from protocol import files
 from protocol.errors import InputError, KiezgridError
+from protocol.groups import Privacy, draw
+from protocol.groups import grouping as grouping
 from protocol.names import folder_name
-from protocol.secure import SMALLEST_GROUP
 from scenarios import Scenario
-
-Privacy = Literal["open", "secure"]
-
-MOST_COLUMNS = 200
-"""A larger fleet is summed into this many groups or fewer, so that the master stays small."""
-
-
-def grouping(buildings: int, privacy: Privacy, group_size: int) -> list[range]:
-    """Neighbours in the scenario's order, in groups of nearly equal size."""
-    size = math.ceil(buildings / MOST_COLUMNS)
-    if privacy == "secure":
-        if buildings < SMALLEST_GROUP:
-            raise InputError(
-                f"--privacy secure needs at least {SMALLEST_GROUP} buildings, "
-                f"and the scenario has {buildings}: "
-                "each could read the other from the sum. Use --privacy open."
-            )
-        size = max(size, group_size)
-    count = max(buildings // size, 1)
-    return [range(*ends) for ends in pairwise(k * buildings // count for k in range(count + 1))]
 
 
 def building_file(folder: Path, building_id: str, suffix: str) -> Path:
@@ -48,16 +27,16 @@ def enrol(
     scenario: Scenario, privacy: Privacy, group_size: int, folder: Path, buildings: Path, suffix: str
 ) -> Market:
     """The coordinator's files go into `folder`, and a folder for each building into `buildings`."""
-    groups, members = grouping(len(scenario.buildings), privacy, group_size), []
-    certificate = certificates.create(folder)
-    for positions in groups:
-        keys = {
-            scenario.buildings[k].id: Ed25519PrivateKey.generate() for k in positions if privacy == "secure"
-        }
+    by_id = {building.id: building for building in scenario.buildings}
+    # From the ids alone, since keys are new in every run and the plan must not be.
+    groups, members = draw(dict.fromkeys(by_id, b""), privacy, group_size), []
+    certificate, positions = certificates.create(folder), itertools.count()
+    for names in groups:
+        keys = {name: Ed25519PrivateKey.generate() for name in names if privacy == "secure"}
         roster = {name: key.public_key().public_bytes_raw() for name, key in keys.items()}
         members.append(list[Member]())
-        for position in positions:
-            building, secret = scenario.buildings[position], secrets.token_urlsafe(32)
+        for name in names:
+            building, secret, position = by_id[name], secrets.token_urlsafe(32), next(positions)
             group = Group(signing_key=keys[building.id].private_bytes_raw(), roster=roster) if keys else None
             enrolment = Enrolment(
                 secret=secret, position=position, certificate=certificate, group=group, building=building

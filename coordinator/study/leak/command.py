@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from coordinator.fleet.enrol import grouping
 from coordinator.options import Options
 from coordinator.output import tables
 from coordinator.output.folder import Folder
@@ -12,6 +11,7 @@ from coordinator.study.leak import inference, recording, scoring
 from coordinator.study.report.privacy import verdict
 from coordinator.study.result import Result
 from protocol.errors import InputError, KiezgridError
+from protocol.groups import draw
 from protocol.rules import HOURS_PER_DAY, Rules
 from protocol.secure import SMALLEST_GROUP
 
@@ -69,9 +69,7 @@ def _groups(summary: dict[str, Any]) -> list[list[str]]:
     buildings = summary["buildings"]
     if "groups" in summary or len(buildings) < SMALLEST_GROUP:
         return list(summary.get("groups", [buildings]))
-    return [
-        [buildings[k] for k in group] for group in grouping(len(buildings), "secure", Options().group_size)
-    ]
+    return draw(dict.fromkeys(buildings, b""), "secure", Options().group_size)
 
 
 def _public_rules(result: Result) -> Rules:
