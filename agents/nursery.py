@@ -34,7 +34,7 @@ def _load() -> Host:
     watcher.start()
     from agents import kernels, pack
 
-    with contextlib.suppress(OSError):  # no room for the cache; each agent then compiles what it needs
+    with contextlib.suppress(OSError):  # no process to spare; each agent then compiles what it needs
         kernels.compile_all()
     loaded.set()
     watcher.join()  # a fork must find no other thread
@@ -57,7 +57,7 @@ def _child(host: Host, order: dict[str, Any], lifeline: int) -> NoReturn:
         os._exit(status)
 
 
-def _report(**event: int) -> None:
+def _report(**event: int | str) -> None:
     os.write(1, json.dumps(event).encode() + b"\n")
 
 
@@ -103,7 +103,12 @@ def main() -> None:
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     with contextlib.suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
-    host, packs = _load(), dict[int, int]()
+    try:
+        host, packs = _load(), dict[int, int]()
+    except Exception as error:
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        _report(failure=f"{type(error).__name__}: {error}"[:2000] + f" (in {last.filename})")
+        os._exit(1)
     try:
         with contextlib.suppress(BrokenPipeError):
             _obey(host, packs)

@@ -7,13 +7,14 @@ import time
 from collections.abc import Sequence
 
 from coordinator.interrupts import Interrupts
-from protocol.errors import NEEDS_POSIX, KiezgridError
+from protocol import installation
+from protocol.errors import KiezgridError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     started_s, interrupts = time.monotonic(), Interrupts()
-    if os.name != "posix":
-        print(f"error: {NEEDS_POSIX}", file=sys.stderr)
+    if fault := installation.fault():
+        print(f"error: {fault}", file=sys.stderr)
         return 1
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the terminal's encoding

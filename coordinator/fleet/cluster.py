@@ -24,6 +24,8 @@ class _Worker:
     name: str = field(default_factory=lambda: f"kiezgrid-{secrets.token_hex(8)}")
     token: Any = None
     """Dask's handle on the data that keeps this worker's lease alive."""
+    hold: Any = None
+    """The future of the task that tells Dask that this worker is in use."""
     packs: set[int] = field(default_factory=set)
     orders: list[Order] = field(default_factory=list)
     call: asyncio.Task[list[Event] | None] | None = None
@@ -36,7 +38,8 @@ class Cluster:
 
     def __init__(self, client: Any, clock: Clock, log: FilteringBoundLogger) -> None:
         self._client, self._clock, self._log = client, clock, log
-        self._had_workers = True
+        self._summons: Any = None
+        """A task that waits while there is no worker, so that an adaptive cluster starts one."""
         self._workers: dict[str, _Worker] = {}
         self._unplaced: list[Order] = []
         self._census: asyncio.Task[dict[str, int]] | None = None
@@ -91,10 +94,12 @@ class Cluster:
         if not self._census.done() or self._census.exception() or self._client.status != "running":
             raise KiezgridError("The Dask scheduler no longer answers.")
         addresses, self._census = self._census.result(), None
-        if self._had_workers and not addresses:
+        if addresses:
+            self._summons = None
+        elif self._summons is None:
+            self._summons = self._client.submit(int, pure=False)
             message = "The Dask scheduler has no workers, so no agent can start. Waiting for one."
             self._log.warning("no_workers", message=message)
-        self._had_workers = bool(addresses)
         for address in sorted(addresses):
             self._workers.setdefault(address, _Worker())
         gone = [self._workers.pop(address) for address in list(self._workers) if address not in addresses]
@@ -126,6 +131,8 @@ class Cluster:
         try:
             if first := worker.token is None:
                 worker.token = (await self._client.scatter({worker.name: 0}, workers=[address]))[worker.name]
+                task = lease.holder(worker.name)
+                worker.hold = self._client.submit(task, key=f"hold-{worker.name}", workers=[address])
             news = (await self._client.run(lease.tend, worker.name, first, orders, workers=[address]))[
                 address
             ]
@@ -162,5 +169,5 @@ class Cluster:
 def _give_up(worker: _Worker) -> list[Event]:
     """Without its token the worker ends its agents, should it still be alive."""
     lost, worker.packs, worker.orders = sorted(worker.packs), set(), []
-    worker.token, worker.given_up = None, True
+    worker.token, worker.hold, worker.given_up = None, None, True
     return [{"pack": pack, "status": "worker lost"} for pack in lost]

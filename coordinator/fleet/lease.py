@@ -6,6 +6,7 @@ closes. Unlike a timer, this tells a dead coordinator from one that is busy with
 
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,23 @@ def tend(name: str, first: bool, orders: list[Order], dask_worker: Any) -> list[
             _NURSERIES[name] = Nursery()
             threading.Thread(target=_end_with_token, args=(name, dask_worker), daemon=True).start()
         return _NURSERIES[name].tend(orders) if name in _NURSERIES else EXPIRED
+
+
+def holder(name: str) -> Callable[[], None]:
+    """A task that lasts as long as the token. Dask counts only tasks as work, and ends what seems idle.
+
+    A nested function travels by value, so the scheduler needs no kiezgrid.
+    """
+
+    def hold() -> None:
+        from distributed import get_worker, secede
+
+        worker = get_worker()
+        secede()  # frees the worker's thread, and bars an adaptive cluster from retiring the worker
+        while name in worker.data and worker.status.name not in ("closing", "closed"):
+            time.sleep(0.2)
+
+    return hold
 
 
 def _end_with_token(name: str, worker: Any) -> None:

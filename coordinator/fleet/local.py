@@ -25,6 +25,17 @@ ENVIRONMENT = {
 }
 
 
+def _search_path() -> str:
+    """Our own, in its order, so that an old backport in site-packages stays behind the standard library.
+
+    The working folder and the script's are left out, since a user's files there could hide a library.
+    """
+    root = Path(__file__).resolve().parents[2]
+    users = {Path().resolve(), Path(sys.argv[0] if sys.argv else "").resolve().parent} - {root}
+    folders = [Path(entry).resolve() for entry in sys.path]
+    return os.pathsep.join(str(folder) for folder in dict.fromkeys([*folders, root]) if folder not in users)
+
+
 class Launcher(Protocol):
     async def exchange(self, orders: list[Order]) -> list[Event]:
         """Pass on the orders, and return what has happened since the last call."""
@@ -50,14 +61,11 @@ class Nursery:
 
     def _spawn(self) -> None:
         self._unread, self._unwritten = b"", b""
-        # The package folder leads the path and the working folder is not on it: a user's own `agents`
-        # must not win.
-        path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "agents.nursery"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | ENVIRONMENT | {"PYTHONPATH": path},
+            env=os.environ | ENVIRONMENT | {"PYTHONPATH": _search_path()},
             start_new_session=True,  # Ctrl-C is the coordinator's to handle
         )
         assert self._process.stdin and self._process.stdout
@@ -75,19 +83,25 @@ class Nursery:
         with contextlib.suppress(BlockingIOError, BrokenPipeError):
             while self._unwritten:
                 self._unwritten = self._unwritten[os.write(self._pipes[0].fileno(), self._unwritten) :]
+        status = self._process.poll()  # first, so that its last words are read below
         with contextlib.suppress(BlockingIOError):
             while more := os.read(self._pipes[1].fileno(), 65536):
                 self._unread += more
         *lines, self._unread = self._unread.split(b"\n")
         events: list[Event] = [json.loads(line) for line in lines]
         for event in events:
+            if "failure" in event:
+                raise KiezgridError(
+                    f"The agents cannot start: {event['failure']}. "
+                    "Install kiezgrid again, with pipx or into a virtual environment of its own."
+                )
             if "errno" in event:
                 raise KiezgridError(
                     f"Cannot start another agent process: {os.strerror(event['errno'])}. "
                     "Use --agents-per-process, or raise `ulimit -u`."
                 )
         self._running -= {event["pack"] for event in events if "status" in event}
-        if (status := self._process.poll()) is not None and self._running:
+        if status is not None and self._running:
             events += [{"pack": pack, "status": status} for pack in sorted(self._running)]
             self._running.clear()
             self.end()

@@ -1,6 +1,7 @@
 """Keeps every agent process running: one that dies or freezes is started again."""
 
 import asyncio
+import signal
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,13 @@ RECONNECT_S = 30.0
 def start_allowance_s(buildings: int) -> float:
     """What a healthy fleet may need to load its libraries and join, on a busy machine."""
     return 120.0 + 0.5 * buildings
+
+
+def _ending(status: object) -> str:
+    if not isinstance(status, int) or status >= 0:
+        return f"exit status {status}"
+    hint = ", as the system does when memory runs out" if status == -signal.SIGKILL else ""
+    return f"ended by signal {-status}: {signal.strsignal(-status)}{hint}"
 
 
 @dataclass
@@ -100,7 +108,7 @@ class Supervisor:
             lines = pack.last_words.read_text().strip().splitlines() if pack.last_words.exists() else []
             raise KiezgridError(
                 f"The agent of building {name_some([link.building for link in pack.links])} died "
-                f"{pack.fruitless_starts} times in a row ({lines[-1] if lines else f'exit status {status}'})."
+                f"{pack.fruitless_starts} times in a row ({lines[-1] if lines else _ending(status)})."
             )
 
     def _frozen(self, pack: Pack, now_s: float) -> bool:

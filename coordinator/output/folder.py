@@ -1,6 +1,7 @@
 """The output folder. A run works in `unfinished/`, and its results replace earlier ones only when whole."""
 
 import contextlib
+import errno
 import json
 import shutil
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ SUMMARY = "summary.json"
 LOG = "log.jsonl"
 EARLIER_LOG = "log.earlier.jsonl"
 DISCARDED = ".discarded"
+_NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, 524)  # the last is Linux's ENOTSUPP
 RESULTS = (
     SUMMARY,  # first out and last in, so that a summary always stands beside its own files
     "convergence.csv",
@@ -30,6 +32,11 @@ RESULTS = (
     "buildings",
     "connected",
     "unconnected",
+    "carrying-on",
+    "front.csv",
+    "points",
+    "buildings.geojson",
+    "results.xlsx",
 )
 
 
@@ -53,14 +60,9 @@ class Folder:
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
-        lock = filelock.FileLock(self.out / ".lock", blocking=False)
         try:
             self.out.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except filelock.Timeout:
-            raise InputError(
-                f"Another run is writing to {self.out}. Wait for it, or choose another --out."
-            ) from None
+            lock = _acquired_lock(self.out)
         except OSError as error:
             raise InputError(f"Cannot write to {self.out}: {error.strerror}. Choose another --out.") from None
         try:
@@ -140,6 +142,26 @@ class Folder:
         for name in reversed(RESULTS):
             _move(self._replaced / "old" / name, self.out / name)
         shutil.rmtree(self._replaced)
+
+
+def _acquired_lock(out: Path) -> filelock.BaseFileLock:
+    """Cluster file systems often lack flock. There the lock is a file that names its process."""
+    busy = f"Another run is writing to {out}. Wait for it, or choose another --out."
+    try:
+        lock = filelock.FileLock(out / ".lock", blocking=False, fallback_to_soft=False)
+        lock.acquire()
+        return lock
+    except filelock.Timeout:
+        raise InputError(busy) from None
+    except OSError as error:
+        if error.errno not in _NO_FLOCK:
+            raise
+    soft = filelock.SoftFileLock(out / ".lock.pid")
+    try:
+        soft.acquire(timeout=0.5)  # one attempt clears a dead process's file, and the next one takes it
+    except filelock.Timeout:
+        raise InputError(f"{busy} If that run has ended, remove {soft.lock_file}.") from None
+    return soft
 
 
 def _names(agents_write_here: bool) -> list[str]:

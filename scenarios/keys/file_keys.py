@@ -8,7 +8,8 @@ from agents.parameters import Record
 
 Price = Annotated[float, Meta(ge=-1e4, le=1e4)]
 Tilt = Annotated[float, Meta(ge=0, le=90)]
-Azimuth = Annotated[float, Meta(ge=0, le=360)]
+Azimuth = float
+"""Its range is checked with the weather, whose message can name the convention."""
 
 
 class TableFile(Record, frozen=True, kw_only=True):

@@ -39,7 +39,7 @@ class Sky:
         from pvlib import irradiance, solarposition
 
         site = station.site
-        self.global_w_m2 = station.global_w_m2
+        self.global_w_m2, self.latitude_deg = station.global_w_m2, site.latitude_deg
         noon = 12 + site.utc_offset_h - site.longitude_deg / 15
         brightest = brightest_hour(self.global_w_m2)
         off_h = 0 if brightest is None else (noon - brightest - site.lag_h + 12) % HOURS_PER_DAY - 12

@@ -22,6 +22,9 @@ from scenarios.weather.sky import Sky, brightest_hour, delayed
 from scenarios.weather.station import Site, Station
 
 DEFAULT_TILT_DEG = 35.0
+_FLAT_DEG = 5
+_POLEWARD_DEG = 60
+_COMPASS = "0 is north, 90 east, 180 south and 270 west"
 _FORMATS = ((is_epw, read_epw), (is_pvgis, read_pvgis), (is_try, read_try))
 _EUROPEAN_ZONES = {0.0: "Europe/London", 1.0: "Europe/Berlin", 2.0: "Europe/Helsinki"}
 
@@ -44,16 +47,39 @@ class Weather:
         )
 
     def check_roof(self, tilt_deg: float | None, azimuth_deg: float | None, place: Place) -> None:
+        if azimuth_deg is not None and not 0 <= azimuth_deg <= 360:
+            raise place.error(
+                f"azimuth_deg is {azimuth_deg:g}, but must be 0 to 360: {_COMPASS}. "
+                + _from_south(azimuth_deg)
+            )
         if self.sky is None and (tilt_deg, azimuth_deg) != (None, None):
             raise place.error(
                 "the weather's irradiance is already on the collector plane, so tilt_deg and azimuth_deg "
                 "cannot apply. Remove them, or use weather with horizontal irradiance (TRY, EPW, PVGIS)."
             )
 
+    def question_roof(self, tilt_deg: float | None, azimuth_deg: float | None, place: Place) -> list[str]:
+        tilt_deg = self.roof_plane_deg(tilt_deg, azimuth_deg)[0]
+        if self.sky is None or azimuth_deg is None or tilt_deg < _FLAT_DEG:
+            return []
+        northern = self.sky.latitude_deg >= 0
+        if abs((azimuth_deg - 180 * (not northern) + 180) % 360 - 180) > _POLEWARD_DEG:
+            return []
+        return [
+            place.note(
+                f"with azimuth_deg {azimuth_deg:g} the roof faces {'north' if northern else 'south'}, "
+                f"away from the sun: {_COMPASS}. {_from_south(azimuth_deg)}"
+            )
+        ]
+
     def on_roof(self, tilt_deg: float | None, azimuth_deg: float | None) -> Array:
         if self.sky is None or (tilt_deg, azimuth_deg) == (None, None):
             return self.irradiance_w_m2
         return self.sky.on_plane(*self.roof_plane_deg(tilt_deg, azimuth_deg))
+
+
+def _from_south(azimuth_deg: float) -> str:
+    return f"If it is counted from south, as by PVGIS and installers, write {(azimuth_deg + 180) % 360:g}."
 
 
 def read_weather(scenario: ScenarioKeys, folder: Path, place: Place, warnings: list[str]) -> Weather:
@@ -134,7 +160,10 @@ def _turned(
         180.0 * (site.latitude_deg >= 0) if keys.azimuth_deg is None else keys.azimuth_deg,
     )
     temperature_c = delayed(station.temperature_c, utc_offset_h - site.utc_offset_h)
-    return Weather(source, zone, temperature_c, sky.on_plane(*plane_deg), first_day, sky, plane_deg)
+    weather = Weather(source, zone, temperature_c, sky.on_plane(*plane_deg), first_day, sky, plane_deg)
+    weather.check_roof(keys.tilt_deg, keys.azimuth_deg, place)
+    warnings += weather.question_roof(keys.tilt_deg, keys.azimuth_deg, place)
+    return weather
 
 
 def _stated_zone(name: str | None, place: Place) -> dt.tzinfo | None:

@@ -1,12 +1,13 @@
 """Agents on a real Dask scheduler with two worker processes."""
 
+import asyncio
 import contextlib
 import json
 import socket
 
 import pytest
 import structlog
-from distributed import Client
+from distributed import Client, LocalCluster
 from support.fleets import events, write_scenario
 from support.processes import HUNG_S, Started, assert_whole_plan, coordinator, until
 
@@ -72,3 +73,30 @@ async def test_an_address_without_a_scheduler_is_bad_input(monkeypatch):
         await cluster.Cluster.connect(
             f"tcp://127.0.0.1:{closed.getsockname()[1]}", Clock(), structlog.get_logger()
         )
+
+
+async def test_an_adaptive_cluster_with_an_idle_timeout_gives_a_worker_and_lets_us_keep_it():
+    """Without a task it would start no worker, retire ours within 0.3 s, and close after 1 s."""
+    settings = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
+    async with LocalCluster(
+        n_workers=0, threads_per_worker=1, scheduler_kwargs={"idle_timeout": 1}, asynchronous=True, **settings
+    ) as dask:
+        dask.adapt(minimum=0, maximum=1, interval="100ms")
+        ours = await cluster.Cluster.connect(dask.scheduler_address, Clock(), structlog.get_logger())
+        try:
+            await asyncio.wait_for(hold_a_worker(ours, dask.scheduler), HUNG_S)
+            workers = list(dask.scheduler.workers)
+            for _ in range(20):
+                assert await ours.exchange([]) == []
+                await asyncio.sleep(0.1)
+            assert list(dask.scheduler.workers) == workers and dask.scheduler.status.name == "running"
+        finally:
+            await ours.close()
+
+
+async def hold_a_worker(ours, scheduler):
+    while not any(worker.long_running for worker in scheduler.workers.values()):
+        await ours.exchange([])
+        for worker in ours._workers.values():
+            worker.packs.add(0)  # as if an agent ran there
+        await asyncio.sleep(0.05)

@@ -15,6 +15,7 @@ from support.fleets import events, summary, write_scenario
 from support.processes import agent_process, alive, assert_whole_plan, coordinator, files_of, until
 
 from coordinator.market.session import Reply
+from coordinator.output.folder import RESULTS
 
 LOADS_KW = (9, 12, 14)
 
@@ -131,7 +132,7 @@ def test_a_secure_comparison_with_odd_ids_is_resumed_and_keeps_only_sums(tmp_pat
     with coordinator(*words, calls=(6,)) as run, run.halted():
         run.kill_and_see_agents_go()
     publishing = "coordinator.output.folder:_move"
-    with coordinator(*words, "--resume", at=publishing, calls=(18,)) as run, run.halted():
+    with coordinator(*words, "--resume", at=publishing, calls=(len(RESULTS) + 4,)) as run, run.halted():
         run.kill_and_see_agents_go()
     assert not (out / "summary.json").exists()
     with contextlib.closing(sqlite3.connect(out / "unfinished/checkpoint.sqlite")) as db:

@@ -1,10 +1,12 @@
 """Earlier results stay whole until new ones are, wherever a run is cut off."""
 
+import errno
+import fcntl
 import os
 import shutil
 
 import pytest
-from support.processes import files_of
+from support.processes import Started, files_of
 
 from coordinator.output.folder import Folder
 from protocol.errors import InputError
@@ -79,3 +81,25 @@ def test_a_users_own_file_is_never_overwritten(tmp_path, name):
     with pytest.raises(InputError, match="not from an earlier run"):
         run(tmp_path, "new")
     assert (tmp_path / name).read_text() == "mine"
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_without_flock_a_second_run_is_still_refused_and_a_killed_one_is_not_in_the_way(
+    tmp_path, monkeypatch, code
+):
+    def no_flock(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(fcntl, "flock", no_flock)
+    with Folder(tmp_path, False).locked(), pytest.raises(InputError, match=r"Another run.*remove"):
+        run(tmp_path, "second")
+    killed = (
+        "import fcntl, os, pathlib, sys; from coordinator.output.folder import Folder\n"
+        f"def no_flock(*_): raise OSError({code}, '')\n"
+        "fcntl.flock = no_flock\n"
+        "with Folder(pathlib.Path(sys.argv[1]), False).locked(): os._exit(9)"
+    )
+    with Started("-c", killed, tmp_path) as process:
+        process.ends(9)
+    run(tmp_path, "third")
+    assert "third" in (tmp_path / "summary.json").read_text()
