@@ -1,90 +1,90 @@
-"""Picks typical days by k-medoids, on public data only, and reduces a year's series to them."""
+"""Picks typical days by k-medoids, on public data only."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from protocol.days import DAYS, Indices, Reduction
+from protocol.days import repeats_daily as repeats_daily
 from protocol.rules import HOURS_PER_DAY, Array
-from scenarios.days.calendar_year import DAYS, Calendar, Indices, day_name
+from scenarios.days.calendar_year import Calendar, day_name
 
 # Against 1 for irradiance. Temperature counts most, because heat is the largest flow of energy.
 _TEMPERATURE_WEIGHT = 2.5
 _WEEKEND_WEIGHT = 0.5
 _TARIFF_WEIGHT = 1.0
-_LARGEST_FACTOR = 2.0
 
 
-@dataclass(frozen=True)
-class Days:
-    """The days that the model sees. Where the files hold just these days, series pass unchanged."""
+@dataclass(frozen=True, kw_only=True)
+class Days(Reduction):
+    """The days that the model sees."""
 
-    weights: Array
     names: list[str]
-    medoids: Indices | None = None
-    members: Indices | None = None
-    """For each day of the year, the typical day that stands for it."""
+    reasons: list[str] | None = None
+    """Why each of the `extreme` days is there."""
 
     @classmethod
     def given(cls, weights: Sequence[float]) -> "Days":
-        return cls(np.array(weights, dtype=float), [f"day {day}" for day in range(len(weights))])
+        names = [f"day {day}" for day in range(len(weights))]
+        return cls(weights=np.array(weights, dtype=float), names=names)
 
     @classmethod
     def whole_year(cls) -> "Days":
-        return cls(np.ones(DAYS), [day_name(day) for day in range(DAYS)])
+        return cls(weights=np.ones(DAYS), names=[day_name(day) for day in range(DAYS)])
 
-    def annual(self, values: Array) -> float:
-        """The year's sum of a series on these days."""
-        return float(self.weights @ values.reshape(-1, HOURS_PER_DAY).sum(axis=1))
+    @classmethod
+    def standing_for(cls, stand_ins: Indices, extremes: Mapping[int, str] | None = None) -> "Days":
+        """`stand_ins` names, for each day of the year, the day that stands for it."""
+        medoids, members = np.unique(stand_ins, return_inverse=True)
+        return cls(
+            weights=np.bincount(members).astype(float),
+            names=[day_name(day) for day in medoids],
+            medoids=medoids,
+            members=members,
+            extreme=np.array(list(extremes), dtype=np.int64) if extremes else None,
+            reasons=list(extremes.values()) if extremes else None,
+        )
 
-    def shifted(self, year: Array) -> Array:
-        """For temperatures and prices, which may be negative: keeps the annual mean by adding a constant."""
-        if self.medoids is None:
-            return year
-        days = year.reshape(DAYS, HOURS_PER_DAY)
-        picked: Array = days[self.medoids].ravel()
-        return picked if repeats_daily(year) else picked + (year.sum() - self.annual(picked)) / len(year)
+    @property
+    def stand_ins(self) -> Indices:
+        return np.arange(DAYS) if self.medoids is None else self.medoids[self.members]
 
-    def scaled(self, year: Array) -> Array:
-        """For what cannot be negative: keeps the annual sum by a factor, never above the year's peak."""
-        if self.medoids is None or self.members is None:
-            return year
-        days, total = year.reshape(DAYS, HOURS_PER_DAY), float(year.sum())
-        picked: Array = days[self.medoids].ravel()
-        if repeats_daily(year):
-            return picked
-        peak = float(year.max())
-        if 1 / _LARGEST_FACTOR < self.annual(picked) / total < _LARGEST_FACTOR:
-            for _ in range(50):
-                picked = np.minimum(picked * (total / self.annual(picked)), peak)
-                if abs(self.annual(picked) / total - 1) < 1e-12:
-                    return picked
-        # The medoids say little about this series, as with a holiday home. Each cluster's mean keeps the sum.
-        return np.concatenate([days[self.members == day].mean(axis=0) for day in range(len(self.weights))])
-
-
-def repeats_daily(values: Array) -> bool:
-    return bool((values.reshape(-1, HOURS_PER_DAY) == values[:HOURS_PER_DAY]).all())
+    @property
+    def extremes(self) -> dict[int, str]:
+        """Each extreme day of the year, and why it is there."""
+        days = [] if self.extreme is None else self.extreme.tolist()
+        return dict(zip(days, self.reasons or (), strict=True))
 
 
 def select_days(
     count: int, temperature_c: Array, irradiance_w_m2: Array, tariffs: Sequence[Array], calendar: Calendar
 ) -> Days:
-    import kmedoids
-
     if count == DAYS:
         return Days.whole_year()
+    return Days.standing_for(cluster(count, distances(temperature_c, irradiance_w_m2, tariffs, calendar)))
+
+
+def distances(
+    temperature_c: Array, irradiance_w_m2: Array, tariffs: Sequence[Array], calendar: Calendar
+) -> Array:
+    """How unlike each two days of the year are."""
     weekend = np.repeat(calendar.weekdays >= 5, HOURS_PER_DAY).astype(float)
     varying = [tariff for tariff in tariffs if not repeats_daily(tariff)]
     features = [(temperature_c, _TEMPERATURE_WEIGHT), (irradiance_w_m2, 1.0), (weekend, _WEEKEND_WEIGHT)]
     features += [(tariff, _TARIFF_WEIGHT / len(varying) ** 0.5) for tariff in varying]
     points = np.hstack([weight * _standardised(series) for series, weight in features])
     # Rounded, so that the last digit of a unit conversion cannot decide between two days.
-    distances = np.array([np.linalg.norm(points - point, axis=1) for point in points]).round(7)
-    medoids = np.unique(kmedoids.fastpam1(distances, count, init="build").medoids).astype(np.int64)
-    used, members = np.unique(distances[:, medoids].argmin(axis=1), return_inverse=True)
-    names = [day_name(day) for day in medoids[used]]
-    return Days(np.bincount(members).astype(float), names, medoids[used], members)
+    return np.array([np.linalg.norm(points - point, axis=1) for point in points]).round(7)
+
+
+def cluster(count: int, apart: Array) -> Indices:
+    """For each day, the medoid of its cluster."""
+    import kmedoids
+
+    medoids = np.unique(kmedoids.fastpam1(apart, count, init="build").medoids).astype(np.int64)
+    nearest: Indices = medoids[apart[:, medoids].argmin(axis=1)]
+    return nearest
 
 
 def _standardised(year: Array) -> Array:

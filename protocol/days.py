@@ -1,0 +1,70 @@
+"""How a year's hourly series become those of a few days. Agents and the coordinator must do it alike."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from protocol.rules import HOURS_PER_DAY, Array
+
+Indices: TypeAlias = NDArray[np.int64]
+
+DAYS = 365
+_LARGEST_FACTOR = 2.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reduction:
+    """Without `medoids` the series hold just the model's days, and pass unchanged."""
+
+    weights: Array
+    medoids: Indices | None = None
+    """For each of the model's days, which day of the year it is."""
+    members: Indices | None = None
+    """For each day of the year, the model's day that stands for it."""
+    extreme: Indices | None = None
+    """The days of the year that stand for themselves alone. They are never shifted or scaled."""
+
+    def annual(self, values: Array) -> float:
+        """The year's sum of a series on these days."""
+        return float(self.weights @ values.reshape(-1, HOURS_PER_DAY).sum(axis=1))
+
+    def picked(self, year: Array) -> Array:
+        """The days as they are."""
+        return year if self.medoids is None else year.reshape(DAYS, HOURS_PER_DAY)[self.medoids].ravel()
+
+    def shifted(self, year: Array) -> Array:
+        """For temperatures and prices, which may be negative: keeps the annual mean by adding a constant."""
+        picked = self.picked(year)
+        if self.medoids is None or repeats_daily(year):
+            return picked
+        free = self._ordinary_hours(self.medoids)
+        shifted: Array = picked + free * ((year.sum() - self.annual(picked)) / self.annual(free))
+        return shifted
+
+    def scaled(self, year: Array) -> Array:
+        """For what cannot be negative: keeps the annual sum by a factor, never above the year's peak."""
+        picked = self.picked(year)
+        if self.medoids is None or self.members is None or repeats_daily(year):
+            return picked
+        free, peak = self._ordinary_hours(self.medoids), float(year.max())
+        kept, picked = picked * (1 - free), picked * free
+        total = float(year.sum()) - self.annual(kept)
+        if total > 0 and 1 / _LARGEST_FACTOR < self.annual(picked) / total < _LARGEST_FACTOR:
+            for _ in range(50):
+                picked = np.minimum(picked * (total / self.annual(picked)), peak)
+                if abs(self.annual(picked) / total - 1) < 1e-12:
+                    return picked + kept
+        # The medoids say little about this series, as with a holiday home. Each cluster's mean keeps the sum.
+        days = year.reshape(DAYS, HOURS_PER_DAY)
+        return np.concatenate([days[self.members == day].mean(axis=0) for day in range(len(self.weights))])
+
+    def _ordinary_hours(self, medoids: Indices) -> Array:
+        """1 for each hour of an ordinary day, and 0 for each of an extreme one."""
+        extreme = np.isin(medoids, () if self.extreme is None else self.extreme)
+        return np.repeat(1.0 - extreme, HOURS_PER_DAY)
+
+
+def repeats_daily(values: Array) -> bool:
+    return bool((values.reshape(-1, HOURS_PER_DAY) == values[:HOURS_PER_DAY]).all())
