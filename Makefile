@@ -2,13 +2,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run test lowest lint benchmark
 
 run: .venv/has-run
 	$(BIN)/python -m coordinator scenarios/136.yaml
 
 test: .venv/has-test
 	$(BIN)/python -m pytest -n 2
+
+# The tests on the lowest version of each dependency that pyproject.toml allows.
+LOWEST := .venv/lowest
+lowest: | $(BIN)/python
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '"[][a-z-]+>=[0-9.]+"' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/pins.txt --editable '.[test]'
+	$(LOWEST)/bin/python -m pytest -n 2
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
