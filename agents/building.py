@@ -1,8 +1,18 @@
 """All that one agent knows about its building. It never leaves the agent."""
 
-from msgspec import field
+from msgspec import field, structs
 
-from agents.parameters import Devices, Economics, Fuel, GasTariff, NonNegative, Positive, Record
+from agents.parameters import (
+    USUAL_GENERATOR,
+    Devices,
+    Economics,
+    Fuel,
+    GasTariff,
+    NonNegative,
+    Positive,
+    Record,
+)
+from protocol.rules import HOURS_PER_DAY
 
 
 class Vehicles(Record, frozen=True, kw_only=True):
@@ -45,3 +55,25 @@ class Building(Record, frozen=True, kw_only=True):
         if device in self.forbidden or largest < smallest or largest <= 0:
             return 0.0, 0.0
         return smallest, largest
+
+    def carrying_on(self) -> "Building":
+        """The building if nobody plans: it keeps what it has, and buys only the tank that all heat passes.
+
+        Where its generators do not suffice it gets the usual one, forbidden or not, and in any size it needs.
+        """
+        days = range(0, len(self.heat_kw), HOURS_PER_DAY)
+        coldest_day_kw = (
+            max(sum(self.heat_kw[start : start + HOURS_PER_DAY]) for start in days) / HOURS_PER_DAY
+        )
+        existing, devices, allowed = dict(self.existing), self.devices, {"tank"}
+        capacity_kw = sum(existing.get(name, 0.0) for name in devices.generators)
+        if capacity_kw < max(self.design_heat_load_kw, coldest_day_kw) - 1e-9:
+            existing.pop(USUAL_GENERATOR, None)
+            allowed.add(USUAL_GENERATOR)
+            usual = devices[USUAL_GENERATOR]
+            largest_kw = max(usual.max_size, self.design_heat_load_kw, *self.heat_kw)
+            devices = structs.replace(
+                devices, **{USUAL_GENERATOR: structs.replace(usual, max_size=largest_kw)}
+            )
+        forbidden = tuple(name for name in devices.names if name not in allowed and name not in existing)
+        return structs.replace(self, devices=devices, existing=existing, forbidden=forbidden)

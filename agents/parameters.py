@@ -20,6 +20,9 @@ GAS = "gas"
 MOST_GENERATORS = 10
 """For one building. The mixes that an agent must bound double with each."""
 
+USUAL_GENERATOR = "boiler"
+"""What a building that plans nothing heats with."""
+
 GENERATORS = ("boiler", "chp", "heater", "heat_pump")
 DEVICES = (*GENERATORS, "pv", "solar_thermal", "tank", "battery")
 UNITS = dict.fromkeys(GENERATORS, "kW") | {"pv": "m²", "solar_thermal": "m²", "tank": "m³", "battery": "kWh"}
@@ -203,6 +206,10 @@ class Devices(Record, frozen=True, kw_only=True):
     @property
     def names(self) -> tuple[str, ...]:
         return (*self.generators, *DEVICES[len(GENERATORS) :])
+
+    def unit(self, name: str) -> str:
+        """Of the device's size."""
+        return UNITS[self.further[name].kind if name in self.further else name]
 
     def __getitem__(self, name: str) -> Device:
         device: Device = self.further[name] if name in self.further else getattr(self, name)
