@@ -1,90 +1,60 @@
 """Reads a table with a row for each building into the same sections that YAML would give."""
 
-import os
 import re
-from functools import cache
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from msgspec import structs
-
-from agents.parameters import DEVICES, UNITS, Devices
+from scenarios.buildings.key_columns import Column, cell_text, key_columns, put_cell
 from scenarios.files.headers import is_unit_row, squashed
-from scenarios.files.numbers import decimal_mark, is_missing, number, usual_mark
+from scenarios.files.numbers import decimal_mark, is_missing, usual_mark
 from scenarios.files.rows import Rows, read_rows
 from scenarios.files.text import beside
-from scenarios.files.workbook import Cell, Row
-from scenarios.keys.file_keys import SeriesFile, TableFile
+from scenarios.files.workbook import Row
+from scenarios.keys.file_keys import TableFile
 from scenarios.keys.place import Place, nearest, quoted
 
-_FILE_KEYS = ("profile", "electricity", "heat", "space_heat", "hot_water")
-_ENERGY = {"kwh": 1.0, "kwha": 1.0, "kwhyear": 1.0, "mwh": 1e3, "mwha": 1e3}
-_DEGREES = {"deg": 1.0, "grad": 1.0, "degrees": 1.0}
-# For each key: what a header may call it, and the units that may follow.
-_NUMBERS: dict[str, tuple[str, dict[str, float]]] = {
-    "design_heat_load_kw": ("designheatload heatload heizlast normheizlast", {"kw": 1.0, "w": 1e-3}),
-    "roof_area_m2": ("roofarea roof dachflaeche", {"m2": 1.0}),
-    "tilt_deg": ("tilt rooftilt neigung dachneigung", _DEGREES),
-    "azimuth_deg": ("azimuth roofazimuth azimut ausrichtung", _DEGREES),
-    "apartments": ("apartments flats dwellings wohnungen wohneinheiten", {}),
-    "residents": ("residents occupants bewohner personen", {}),
-    "annual_electricity_kwh": ("annualelectricity stromverbrauch jahresstromverbrauch", _ENERGY),
-    "annual_heat_kwh": ("annualheat waermeverbrauch waermebedarf jahreswaermebedarf", _ENERGY),
-}
 _ID_STAND_INS = ("building", "gebaeude", "name", "address", "adresse")
 _REMARKS = re.compile(
     r"notes?|comments?|remarks?|bemerkung(en)?|kommentar|unnamed\d+|" + "|".join(_ID_STAND_INS)
 )
+_AREAS = {"floor_area_m2", "footprint_m2"}
+_DESCRIPTIVE = {*_AREAS, "storeys", "year_built", "use", "supply_temperature_c", "vehicles"}
+_HEAT = {"design_heat_load_kw", "annual_heat_kwh", "profile", "heat", "space_heat"}
 
 
-class _Column(NamedTuple):
-    path: tuple[str, ...]
-    factor: float | None = None
-    """None for text."""
+def read_building_table(
+    file: TableFile, folder: Path, kinds: Mapping[str, str], plain: bool, warnings: list[str]
+) -> list[tuple[Any, Place]]:
+    """`plain` is set under the paper's catalogue. See `_meant`."""
+    path, known = beside(folder, file.file), key_columns(kinds)
 
+    def is_header(row: Row) -> bool:
+        names = {squashed(str(cell)) for cell in row[:200]}
+        keys = {known[name].path for name in names if name in known}
+        return len(keys) + (("id",) not in keys and not names.isdisjoint(_ID_STAND_INS)) >= 2
 
-@cache
-def _columns() -> dict[str, _Column]:
-    columns = {name: _Column(("id",)) for name in ("id", "buildingid", "gebaeudeid")}
-    columns["forbidden"] = _Column(("forbidden",))
-    for key, (names, units) in _NUMBERS.items():
-        for unit, factor in ({"": 1.0} | units).items():
-            columns |= {name + unit: _Column((key,), factor) for name in names.split()}
-    for key in _FILE_KEYS:
-        columns[squashed(key)] = _Column((key, "file"))
-        columns |= {squashed(key + part): _Column((key, part)) for part in SeriesFile.__struct_fields__}
-    for key in ("electricity", "heat"):
-        columns |= {key + unit: _Column((f"annual_{key}_kwh",), factor) for unit, factor in _ENERGY.items()}
-    for device in DEVICES:
-        for unit in ("", UNITS[device]):
-            columns[squashed(f"existing {device} {unit}")] = _Column(("existing", device), 1.0)
-        for key, default in structs.asdict(Devices()[device]).items():
-            column = _Column(("devices", device, key), None if isinstance(default, tuple) else 1.0)
-            columns |= {squashed(f"{prefix} {device} {key}"): column for prefix in ("devices", "")}
-    return columns
-
-
-def _is_header(row: Row) -> bool:
-    return sum(squashed(str(cell)) in _columns() for cell in row[:200]) >= 2
-
-
-def read_building_table(file: TableFile, folder: Path, warnings: list[str]) -> list[tuple[Any, Place]]:
-    path = beside(folder, file.file)
-    rows = read_rows(path, file.sheet, warnings, _is_header)
-    top = next((i for i, row in enumerate(rows.cells[:200]) if _is_header(row)), None)
+    rows = read_rows(path, file.sheet, warnings, is_header)
+    top = next((i for i, row in enumerate(rows.cells[:200]) if is_header(row)), None)
     if top is None:
-        raise rows.file.error("found no header row. It needs id, design_heat_load_kw and roof_area_m2.")
-    header, below = rows.cells[top], [_text(cell) for row in rows.cells[top + 1 : top + 2] for cell in row]
+        raise rows.file.error(
+            "found no header row. It needs id, and floor_area_m2 or else design_heat_load_kw and "
+            "roof_area_m2."
+        )
+    header, below = (
+        rows.cells[top],
+        [cell_text(cell) for row in rows.cells[top + 1 : top + 2] for cell in row],
+    )
     units = below if len(below) > 2 and is_unit_row(below) else []
-    columns = _understand(header, units, rows.place(top), warnings)
+    columns = _understand(
+        header, units, key_columns(kinds, map(str, header)), plain, rows.place(top), warnings
+    )
     first = top + 1 + bool(units)
     body = rows.only([i for i in range(first, len(rows.cells)) if _is_building(rows.cells[i], header)])
-    numeric = [cell for i, column in columns.items() if column.factor for cell in body.column(i)]
+    numeric = [cell for i, column in columns.items() if column.form == "number" for cell in body.column(i)]
     mark = decimal_mark(numeric) or usual_mark(body, numeric)
-    # Files are named relative to the scenario, like everywhere else, or else relative to the table.
-    folders = (folder, path.parent)
     sections = [
-        (_section(body, i, len(header), columns, mark, folders), body.place(i))
+        (_section(body, i, len(header), columns, mark, (folder, path.parent)), body.place(i))
         for i in range(len(body.cells))
     ]
     if len(sections) > 1 and squashed(str(sections[-1][0].get("id"))) in ("total", "sum", "summe", "gesamt"):
@@ -97,14 +67,42 @@ def _is_building(row: Row, header: Row) -> bool:
     return row != header and not remark
 
 
-def _understand(header: Row, units: list[str], place: Place, warnings: list[str]) -> dict[int, _Column]:
+def _meant(header: Row, names: list[str], known: dict[str, Column], plain: bool) -> dict[str, Column]:
+    """Under the paper's catalogue, a table with heat loads and roofs needs no description of its buildings.
+
+    Its Baujahr or Nutzung is then a remark in any wording, and only a key's exact name makes it a key.
+    """
+    given = {known[name].path[0] for name in names if name in known}
+    if not plain or not given >= {"design_heat_load_kw", "roof_area_m2"}:
+        return known
+    exact = {
+        name
+        for name, cell in zip(names, header, strict=True)
+        if name in known and _is_exact(str(cell), known[name])
+    }
+    return {
+        name: column for name, column in known.items() if column.path[0] not in _DESCRIPTIVE or name in exact
+    }
+
+
+def _is_exact(header: str, column: Column) -> bool:
+    dotted = header.strip().lower()
+    return dotted == column.path[0] or (
+        len(column.path) > 1 and squashed(dotted) == squashed("".join(column.path))
+    )
+
+
+def _understand(
+    header: Row, units: list[str], known: dict[str, Column], plain: bool, place: Place, warnings: list[str]
+) -> dict[int, Column]:
     names = [squashed(str(cell)) for cell in header]
     for i, unit in enumerate(units[: len(names)]):
         names[i] += squashed(unit) * (not names[i].endswith(squashed(unit)))
-    columns = {i: _columns()[name] for i, name in enumerate(names) if name in _columns()}
-    if _Column(("id",)) not in columns.values():
+    known = _meant(header, names, known, plain)
+    columns = {i: known[name] for i, name in enumerate(names) if name in known}
+    if Column(("id",)) not in columns.values():
         stand_ins = [names.index(name) for name in _ID_STAND_INS if name in names]
-        columns |= {i: _Column(("id",)) for i in stand_ins[:1]}
+        columns |= {i: Column(("id",)) for i in stand_ins[:1]}
     paths = [column.path for column in columns.values()]
     for twice in (path for path in paths if paths.count(path) > 1):
         raise place.error(f"two columns give {'.'.join(twice)}. Keep one.")
@@ -112,14 +110,17 @@ def _understand(header: Row, units: list[str], place: Place, warnings: list[str]
         i for i, name in enumerate(names) if name and i not in columns and not _REMARKS.fullmatch(name)
     ]
     for i in unknown:
-        if close := nearest(names[i], _columns(), 0.82):
-            key = ".".join(_columns()[close].path).removesuffix(".file")
+        if close := nearest(names[i], known, 0.82):
+            key = ".".join(known[close].path).removesuffix(".file")
             raise place.error(f"unknown column {quoted(header[i])}. Did you mean {key}? If not, rename it.")
     if unknown:
         warnings.append(place.note(f"not used: {', '.join(quoted(header[i]) for i in unknown[:30])}."))
-    for key in ("id", "design_heat_load_kw", "roof_area_m2"):
-        if (key,) not in paths:
-            raise place.error(f"there is no column {key}. Add it.")
+    given = {path[0] for path in paths}
+    if "id" not in given:
+        raise place.error("there is no column id. Add it.")
+    for key, others in (("design_heat_load_kw", _HEAT | _AREAS), ("roof_area_m2", _AREAS)):
+        if given.isdisjoint({key, *others}):
+            raise place.error(f"there is no column {key}. Add it, or floor_area_m2 to estimate it from.")
     return columns
 
 
@@ -127,7 +128,7 @@ def _section(
     body: Rows,
     index: int,
     width: int,
-    columns: dict[int, _Column],
+    columns: dict[int, Column],
     mark: str | None,
     folders: tuple[Path, Path],
 ) -> dict[str, Any]:
@@ -137,30 +138,11 @@ def _section(
             f"the row has {len(row)} cells, but the header has {width}. "
             f"Put quotes around a cell that contains {body.delimiter!r}."
         )
-    ids = (_text(row[i]) for i, column in columns.items() if column.path == ("id",) and i < len(row))
+    ids = (cell_text(row[i]) for i, column in columns.items() if column.path == ("id",) and i < len(row))
     place = place._replace(building=next((text for text in ids if text.isprintable()), None))
     section: dict[str, Any] = {}
-    for column, (path, factor) in columns.items():
-        cell = row[column] if column < len(row) else ""
-        if not _text(cell) or (is_missing(cell) and path != ("id",)):
-            continue
-        value: Any = _text(cell)
-        if factor:
-            value = factor * number(cell, mark, ".".join(path), place)
-        elif path[0] == "devices":
-            value = [
-                number(part, mark, ".".join(path), place)
-                for part in re.split(r"[,;]?\s+|;", value.strip("[]"))
-            ]
-        elif path[-1] == "file" and not os.path.exists(beside(folders[0], value)):  # noqa: PTH110
-            nearby = beside(folders[1], value)
-            value = os.path.relpath(nearby, folders[0]) if os.path.exists(nearby) else value  # noqa: PTH110
-        inner = section
-        for key in path[:-1]:
-            inner = inner.setdefault(key, {})
-        inner[path[-1]] = value
+    for i, column in columns.items():
+        cell = row[i] if i < len(row) else ""
+        if cell_text(cell) and (column.path == ("id",) or not is_missing(cell)):
+            put_cell(section, column, cell, mark, folders, place)
     return section
-
-
-def _text(cell: Cell) -> str:
-    return cell.strip() if isinstance(cell, str) else f"{cell:.15g}"

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from protocol.rules import Array
 from scenarios.demand.generated import DemandGenerator, occupants
+from scenarios.demand.uses import BUSINESSES, Business
 from scenarios.files.series import Series
 from scenarios.keys.place import Place
 from scenarios.keys.schema import BuildingKeys
@@ -34,16 +35,27 @@ def typical_day_demand(keys: BuildingKeys, measured: dict[str, Series], place: P
 def year_demand(
     keys: BuildingKeys, measured: dict[str, Series], generator: DemandGenerator, place: Place
 ) -> Demand:
-    hints = (keys.apartments, keys.residents, keys.annual_electricity_kwh)
-    if "electricity" not in measured and hints == (None, None, None):
+    business = BUSINESSES.get(keys.use or "")
+    household = business is None and (keys.apartments, keys.residents) != (None, None)
+    if "electricity" not in measured and keys.annual_electricity_kwh is None and not household:
         raise place.error(
             "nothing says how much electricity it needs. "
-            "Give apartments and residents, annual_electricity_kwh, a profile or an electricity file."
+            f"Give {'' if business else 'apartments and residents, '}floor_area_m2, annual_electricity_kwh, "
+            "a profile or an electricity file."
         )
     parts = {name: generator.calendar.by_weekday(series) for name, series in measured.items()}
-    drawn = _generate_rest(keys, set(parts), generator)
+    covered = set(parts) | ({"space_heat", "hot_water"} if "heat" in parts else set())
+    if business:
+        drawn = _standard(business, keys, parts, generator)
+        origin = (
+            f"BDEW profiles {business.electricity_profile.upper()} and {business.heat_profile} ({keys.use})"
+        )
+    else:
+        drawn = _household(keys, covered, generator)
+        origin = "generated (apartments: {}, residents: {})".format(*occupants(keys))
+    drawn = {name: power_kw for name, power_kw in drawn.items() if name not in covered}
     sources = {name: series.source for name, series in measured.items()}
-    sources |= dict.fromkeys(drawn, "generated (apartments: {}, residents: {})".format(*occupants(keys)))
+    sources |= dict.fromkeys(drawn, origin)
     parts |= drawn
     if "space_heat" in drawn and keys.annual_heat_kwh:
         parts["space_heat"] = _rest_of_bill(parts["space_heat"], parts["hot_water"], keys.annual_heat_kwh)
@@ -56,15 +68,28 @@ def year_demand(
     )
 
 
-def _generate_rest(keys: BuildingKeys, measured: set[str], generator: DemandGenerator) -> dict[str, Array]:
-    covered = measured | {"space_heat", "hot_water"} if "heat" in measured else measured
+def _standard(
+    business: Business, keys: BuildingKeys, measured: dict[str, Array], generator: DemandGenerator
+) -> dict[str, Array]:
+    heat_kwh, share = keys.annual_heat_kwh or 0.0, business.hot_water_share
+    if keys.annual_heat_kwh is None and "space_heat" in measured:
+        heat_kwh = float(measured["space_heat"].sum()) / (1 - share)
+    annual_kwh = {
+        "electricity": keys.annual_electricity_kwh or 0.0,
+        "hot_water": heat_kwh * share,
+        "space_heat": heat_kwh * (1 - share),
+    }
+    return {name: kwh * generator.business_shapes(business)[name] for name, kwh in annual_kwh.items()}
+
+
+def _household(keys: BuildingKeys, covered: set[str], generator: DemandGenerator) -> dict[str, Array]:
     drawn = {}
     if not covered >= {"electricity", "hot_water"}:
         drawn["electricity"], drawn["hot_water"] = generator.electricity_and_hot_water(keys)
         # A building without a design heat load has no heating system to warm its water.
-        drawn["hot_water"] *= keys.design_heat_load_kw > 0
+        drawn["hot_water"] *= bool(keys.design_heat_load_kw)
     drawn["space_heat"] = generator.space_heat(keys)
-    return {name: power_kw for name, power_kw in drawn.items() if name not in covered}
+    return drawn
 
 
 def _rest_of_bill(space_heat_kw: Array, hot_water_kw: Array, annual_kwh: float) -> Array:

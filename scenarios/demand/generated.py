@@ -1,4 +1,4 @@
-"""A building's demand from its apartments, residents and design heat load."""
+"""A building's demand from its apartments, residents and design heat load, or from its use."""
 
 import hashlib
 from functools import cache, cached_property
@@ -7,14 +7,19 @@ import numpy as np
 
 from protocol.rules import Array
 from scenarios.days.calendar_year import HOURS, Calendar
+from scenarios.demand.business import business_shapes
 from scenarios.demand.household import Households
 from scenarios.demand.space_heat import Habits, space_heat_per_kw
+from scenarios.demand.uses import Business
 from scenarios.keys.schema import BuildingKeys
 from scenarios.weather.source import Weather
 
 _RESIDENTS_PER_APARTMENT = 2.5
 _LARGEST_HOUSEHOLD = 5
 _BILL_KWH_PER_APARTMENT = 3500
+_USUAL_HABITS = Habits(time_constant_h=55.0, room_c=20.0, wakes_at=6)
+_FEWEST_FULL_LOAD_H = 300.0
+"""Where there is hardly a winter, a bill would otherwise suggest a huge heating system."""
 
 
 def occupants(keys: BuildingKeys) -> tuple[int, int]:
@@ -33,10 +38,19 @@ class DemandGenerator:
     def __init__(self, seed: int, calendar: Calendar, weather: Weather) -> None:
         self.seed, self.calendar, self.weather = seed, calendar, weather
         self._per_kw = cache(self._simulate)
+        self.business_shapes = cache(self._business_shapes)
 
     @cached_property
     def _households(self) -> Households:
         return Households(self.calendar)
+
+    @property
+    def full_load_hours(self) -> float:
+        """Of the space heating, in this weather."""
+        return max(float(self._per_kw(_USUAL_HABITS).sum()), _FEWEST_FULL_LOAD_H)
+
+    def _business_shapes(self, business: Business) -> dict[str, Array]:
+        return business_shapes(business, self.calendar, self.weather.temperature_c)
 
     def _simulate(self, habits: Habits) -> Array:
         return space_heat_per_kw(habits, self.weather.temperature_c, self.weather.irradiance_w_m2)
@@ -57,4 +71,4 @@ class DemandGenerator:
         return electricity_kw, hot_water_kw
 
     def space_heat(self, keys: BuildingKeys) -> Array:
-        return keys.design_heat_load_kw * self._per_kw(Habits.drawn(self._random(keys, 1)))
+        return (keys.design_heat_load_kw or 0.0) * self._per_kw(Habits.drawn(self._random(keys, 1)))

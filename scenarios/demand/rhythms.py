@@ -1,4 +1,4 @@
-"""When German households use electricity and hot water on average: BDEW H0 and VDI 4655."""
+"""When electricity and hot water are used in Germany on average: BDEW's profiles and VDI 4655."""
 
 import csv
 from functools import cache
@@ -16,13 +16,18 @@ _SEASON_STARTS = (80, 135, 258, 305)
 _H0_DYNAMISATION = (-3.916649251e-10, 3.2e-7, -7.02e-5, 0.0021, 1.24)
 
 
-def electricity_rhythm(calendar: Calendar) -> Array:
-    """Shape (365, 24), with a mean of 1."""
-    days = _h0_days()
+def standard_year(profile: str, calendar: Calendar) -> Array:
+    """One of BDEW's profiles for electricity, in the shape (365, 24)."""
+    days = _standard_days(profile)
     seasons = np.searchsorted(_SEASON_STARTS, _DAY_NUMBERS, side="right")
-    year = np.array(
+    return np.array(
         [days[_SEASONS[s], weekday] for s, weekday in zip(seasons, calendar.weekdays, strict=True)]
     )
+
+
+def electricity_rhythm(calendar: Calendar) -> Array:
+    """Of households. Shape (365, 24), with a mean of 1."""
+    year = standard_year("h0", calendar)
     year *= np.polyval(_H0_DYNAMISATION, _DAY_NUMBERS)[:, None]
     return year / float(year.mean())
 
@@ -37,12 +42,12 @@ def hot_water_rhythm(calendar: Calendar) -> Array:
 
 
 @cache
-def _h0_days() -> dict[tuple[str, int], Array]:
+def _standard_days(profile: str) -> dict[tuple[str, int], Array]:
     days: dict[tuple[str, int], Array] = {}
     with demandlib_file("bdew/bdew_data/selp_series.csv").open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
             day = days.setdefault((row["period"], int(row["weekday"]) - 1), np.zeros(HOURS_PER_DAY))
-            day[int(row[""][11:13])] += float(row["h0"])
+            day[int(row[""][11:13])] += float(row[profile])
     return days
 
 

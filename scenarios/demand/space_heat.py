@@ -9,7 +9,7 @@ from scenarios.days.calendar_year import HOURS
 
 _DESIGN_ROOM_C = 20.0
 _MILDEST_DESIGN_C = -5.0
-_ENVELOPE_SHARE = 0.75
+ENVELOPE_SHARE = 0.75
 """The rest of a design heat load is reserve: for reheating, and for airing every room at once."""
 _INTERNAL_GAINS_K = 3.0
 _SOLAR_GAINS_K_PER_W_M2 = 0.012
@@ -35,7 +35,7 @@ class Habits(NamedTuple):
 def space_heat_per_kw(habits: Habits, temperature_c: Array, irradiance_w_m2: Array) -> Array:
     """Heat flows are in kelvin here: divided by the envelope's loss per kelvin."""
     design_c = min(float(temperature_c.min()), _MILDEST_DESIGN_C)
-    full_k = (_DESIGN_ROOM_C - design_c) / _ENVELOPE_SHARE
+    full_k = (_DESIGN_ROOM_C - design_c) / ENVELOPE_SHARE
     unheated_c = temperature_c + _INTERNAL_GAINS_K + _SOLAR_GAINS_K_PER_W_M2 * irradiance_w_m2
     asleep = (np.arange(HOURS) - habits.wakes_at) % HOURS_PER_DAY >= 17
     set_point_c = habits.room_c - _NIGHT_SETBACK_K * asleep

@@ -5,17 +5,21 @@ msgspec's own conversion knows no lines, suggests no keys, and would take `true`
 
 import math
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import Any, TypeVar
 
 from msgspec import inspect as kinds
 
+from protocol.errors import InputError
 from scenarios.keys.place import Place, quoted, suggestion
 
 T = TypeVar("T")
 
 _NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _MEANT_AS_NUMBER = re.compile(r"[-+]?([\d.,]+( .*|%|€)?|\.?nan|\.?inf|true|false|yes|no)", re.IGNORECASE)
+TRUTH = dict.fromkeys(("true", "yes", "on", "1", "ja", "wahr"), True)
+TRUTH |= dict.fromkeys(("false", "no", "off", "0", "nein", "falsch"), False)
 _NUMBERS = (kinds.FloatType, kinds.IntType)
 _LISTS = (kinds.ListType, kinds.VarTupleType)
 _SECTIONS = (kinds.StructType, kinds.DictType)
@@ -25,6 +29,12 @@ def conform(value: Any, record: type[T], place: Place) -> T:
     hashable: type = record
     result: T = _convert({} if is_empty(value) else value, _kind(hashable), place)
     return result
+
+
+def unknown_key(key: str, value: Any, known: Iterable[str], place: Place) -> InputError:
+    comma = key.isdigit() and is_empty(value)
+    advice = "Write decimals with a point, not a comma." if comma else suggestion(key, known)
+    return place.under(key).error(f"unknown key {quoted(place.under(key).key)}. {advice}")
 
 
 def is_empty(value: Any) -> bool:
@@ -38,11 +48,15 @@ def _kind(record: type) -> kinds.Type:
 
 def _convert(value: Any, kind: kinds.Type, place: Place) -> Any:
     if isinstance(kind, kinds.UnionType):
+        if kind.includes_none and is_empty(value):
+            return None
         kind = _fitting(value, kind)
     if isinstance(kind, kinds.AnyType):
         return value
     if isinstance(kind, _NUMBERS):
         return _number(value, kind, place)
+    if isinstance(kind, kinds.BoolType) and isinstance(value, str | int) and str(value).lower() in TRUTH:
+        return TRUTH[str(value).lower()]
     if isinstance(kind, kinds.StructType) and isinstance(value, dict):
         return _record(value, kind, place)
     if isinstance(kind, kinds.DictType) and isinstance(value, dict):
@@ -88,9 +102,7 @@ def _record(section: dict[str, Any], kind: kinds.StructType, place: Place) -> An
     for key, value in section.items():
         inner = place.under(key)
         if key not in fields:
-            comma = key.isdigit() and is_empty(value)
-            advice = "Write decimals with a point, not a comma." if comma else suggestion(key, fields)
-            raise inner.error(f"unknown key {quoted(inner.key)}. {advice}")
+            raise unknown_key(key, value, fields, place)
         field = fields[key]
         if not is_empty(value) or (key == "id" and value):
             values[field.name] = _convert(value, field.type, inner)
@@ -146,5 +158,7 @@ def _expected(kind: kinds.Type) -> str:
     if isinstance(kind, kinds.StructType):
         return f"a section with keys such as {', '.join(field.name for field in kind.fields[:3])}"
     if isinstance(kind, kinds.DictType):
-        return "a section of names and values, such as {boiler: 20}"
+        return "a section of names and values, in the form {name: value}"
+    if isinstance(kind, kinds.BoolType):
+        return "true or false"
     return "a list in square brackets" if isinstance(kind, _LISTS) else "text"

@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from scenarios.files.text import decode, read_bytes
+from scenarios.keys.conform import is_empty
 from scenarios.keys.limits import MAX_SCENARIO_BYTES, MAX_YAML_ALIASES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from scenarios.keys.place import Place, quoted
 
@@ -25,7 +26,9 @@ class Scalar(str):
     """Written without quotes."""
 
 
-def read_document(path: Path) -> dict[str, Any]:
+def read_document(
+    path: Path, what: str = "scenario", such_as: str = "weather and buildings"
+) -> dict[str, Any]:
     place = Place(str(path))
     data = read_bytes(path, MAX_SCENARIO_BYTES)
     # Text pasted from a web page is often indented with no-break spaces.
@@ -37,7 +40,7 @@ def read_document(path: Path) -> dict[str, Any]:
     if len(documents) > 1:
         raise place.error("the file holds several YAML documents. Remove the --- between them.")
     if not documents or not isinstance(documents[0], dict):
-        raise place.error("this is not a scenario. It must be YAML with keys such as weather and buildings.")
+        raise place.error(f"this is not a {what}. It must be YAML with keys such as {such_as}.")
     return documents[0]
 
 
@@ -139,6 +142,17 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     return result
 
 
+def overlaid(defaults: Mapping[str, Any], section: Mapping[str, Any]) -> dict[str, Any]:
+    """Like `merged`, but None and a section left empty leave the default as it is."""
+    result = dict(defaults)
+    for key, value in section.items():
+        old = result.get(key)
+        if value is not None and not (isinstance(old, dict) and is_empty(value)):
+            result.pop(key, None)
+            result[key] = overlaid(old, value) if isinstance(old, dict) and isinstance(value, dict) else value
+    return result
+
+
 def plain_data(value: Any, place: Place, depth: int = 0) -> Any:
     """A copy of a caller's changes in JSON's types. Paths, tuples and numpy values are welcome."""
     if depth > MAX_YAML_DEPTH:
@@ -150,7 +164,7 @@ def plain_data(value: Any, place: Place, depth: int = 0) -> Any:
     if isinstance(value, list | tuple | range):
         return [plain_data(item, place, depth + 1) for item in value]
     if isinstance(value, str | PathLike):
-        return str(value)
+        return None if is_empty(value) else str(value)
     if value is None or isinstance(value, int | float):
         return value
     raise place.error(f"{place.key} cannot be a {type(value).__name__}. Give a number, text, list or dict.")

@@ -1,43 +1,51 @@
 """Every key of a scenario. docs/scenarios.md explains them."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 from msgspec import Meta, field
 
-from agents.parameters import Fuel, GasTariff, NonNegative, Positive, Record
+from agents.parameters import Celsius, Fuel, NonNegative, Positive, Record
 from scenarios.keys.file_keys import Azimuth, Price, PriceFile, SeriesFile, TableFile, Tilt, WeatherKeys
 
 FORMAT_VERSION = 1
-_GAS = GasTariff()
+HOURLY_PRICES = ("import_eur_kwh", "export_eur_kwh", "sharing_fee_eur_kwh")
 
 Hour = Annotated[int, Meta(ge=0, le=24)]
+Seed = Annotated[int, Meta(ge=0, le=2**63 - 1)]
+Area = Annotated[float, Meta(gt=0, le=1e6)]
+HourlyPrice: TypeAlias = Price | list[Price] | str | PriceFile
 Rate = Annotated[float, Meta(ge=-0.2, le=0.5)]
 
 
 class TariffKeys(Record, frozen=True, kw_only=True):
-    import_eur_kwh: Price | list[Price] | str | PriceFile = 0.2660
-    export_eur_kwh: Price | list[Price] | str | PriceFile = 0.1231
-    gas_boiler_eur_kwh: NonNegative = _GAS.gas_boiler_eur_kwh
-    gas_chp_eur_kwh: NonNegative = _GAS.gas_chp_eur_kwh
-    gas_meter_eur_a: NonNegative = _GAS.gas_meter_eur_a
-    chp_subsidy_eur_kwh: NonNegative = _GAS.chp_subsidy_eur_kwh
-    sharing_fee_eur_kwh: Price | list[Price] | str | PriceFile = 0.0
+    """Here and in the emissions, the catalogue supplies what has no default."""
+
+    import_eur_kwh: HourlyPrice
+    export_eur_kwh: HourlyPrice
+    gas_boiler_eur_kwh: NonNegative
+    gas_chp_eur_kwh: NonNegative
+    gas_meter_eur_a: NonNegative
+    chp_subsidy_eur_kwh: NonNegative
+    sharing_fee_eur_kwh: HourlyPrice = 0.0
     peak_eur_kw_a: NonNegative = 0.0
+
+    @property
+    def files(self) -> list[str]:
+        """The keys that name a file."""
+        return [key for key in HOURLY_PRICES if isinstance(getattr(self, key), str | PriceFile)]
 
 
 class EmissionKeys(Record, frozen=True, kw_only=True):
-    grid_kg_kwh: NonNegative = 0.535
-    gas_kg_kwh: NonNegative = 0.200
+    grid_kg_kwh: NonNegative
+    gas_kg_kwh: NonNegative
     co2_price_eur_t: NonNegative = 0.0
     cap_kg_a: Annotated[float, Meta(ge=-1e12, le=1e12)] | None = None
 
 
 class PriceGrowth(Record, frozen=True, kw_only=True):
-    """The defaults are the rates behind the paper's factors."""
-
-    electricity: Rate = 0.057
-    gas: Rate = 0.041
-    general: Rate = 0.017
+    electricity: Rate | None = None
+    gas: Rate | None = None
+    general: Rate | None = None
 
 
 class EconomicsKeys(Record, frozen=True, kw_only=True):
@@ -66,8 +74,14 @@ class VehicleKeys(Record, frozen=True, kw_only=True):
 
 class BuildingKeys(Record, frozen=True, kw_only=True):
     id: str
-    design_heat_load_kw: NonNegative
-    roof_area_m2: NonNegative
+    design_heat_load_kw: NonNegative | None = None
+    roof_area_m2: NonNegative | None = None
+    floor_area_m2: Area | None = None
+    footprint_m2: Area | None = None
+    storeys: Annotated[float, Meta(gt=0, le=200)] | None = None
+    year_built: Annotated[int, Meta(ge=800, le=2100)] | None = None
+    use: str | None = None
+    supply_temperature_c: Annotated[float, Meta(ge=25, le=95)] | None = None
     tilt_deg: Tilt | None = None
     azimuth_deg: Azimuth | None = None
     apartments: Annotated[int, Meta(ge=1, le=1000)] | None = None
@@ -86,19 +100,72 @@ class BuildingKeys(Record, frozen=True, kw_only=True):
     """Checked once it is laid over the scenario's own `devices`."""
 
 
-class ScenarioKeys(Record, frozen=True, kw_only=True):
+class LifetimeKeys(Record, frozen=True, kw_only=True):
+    """Of any device, beside the keys of its record in agents/parameters.py."""
+
+    lifetime_years: Annotated[float, Meta(ge=1, le=200)] | None = None
+
+
+class LiftKeys(Record, frozen=True, kw_only=True):
+    """Of a heat pump, in place of a fixed COP curve."""
+
+    cop_by_lift: tuple[Annotated[float, Meta(ge=-100, le=100)], ...] = ()
+    cop_factor: Annotated[float, Meta(gt=0, le=2)] = 1.0
+    source_temperature_c: Celsius | None = None
+
+
+class RosterFile(TableFile, frozen=True, kw_only=True):
+    """A table or a map of buildings."""
+
+    layer: str | None = None
+    crs: str | None = None
+    swap_axes: bool | None = None
+    include: list[str] = field(default_factory=list)
+    exclude: list[str] = field(default_factory=list)
+    defaults: Any = None
+    changes: Any = None
+    """These two are checked with each building."""
+
+
+class PriceKeys(Record, frozen=True, kw_only=True):
+    tariff: TariffKeys
+    emissions: EmissionKeys
+    fuels: dict[str, Fuel] = field(default_factory=dict)
+
+
+class Source(Record, frozen=True, kw_only=True):
+    text: str
+    year: int | None = None
+    costs_eur: dict[Positive, Positive] = field(default_factory=dict)
+    """What the source gives for a device of each size."""
+
+
+class CatalogueKeys(Record, frozen=True, kw_only=True):
+    title: str = ""
+    base: str = "paper"
+    extreme_days: bool | None = None
+    economics: EconomicsKeys = field(default_factory=EconomicsKeys)
+    tariff: Any = None
+    emissions: Any = None
+    fuels: Any = None
+    devices: Any = None
+    """These four are checked once they are laid over the base's."""
+    sources: dict[str, Source] = field(default_factory=dict)
+
+
+class ScenarioKeys(PriceKeys, frozen=True, kw_only=True):
     format_version: Annotated[int, Meta(ge=1)] = FORMAT_VERSION
     name: str | None = None
+    catalogue: str = "paper"
     weather: str | WeatherKeys
     time_zone: str | None = None
     typical_days: Annotated[int, Meta(ge=1, le=365)] | None = None
+    extreme_days: bool | None = None
     day_weights: list[Positive] | None = None
-    seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 1
+    seed: Seed = 1
+    normalise_ids: bool = True
     economics: EconomicsKeys = field(default_factory=EconomicsKeys)
-    tariff: TariffKeys = field(default_factory=TariffKeys)
-    emissions: EmissionKeys = field(default_factory=EmissionKeys)
     transformer: TransformerKeys = field(default_factory=TransformerKeys)
-    fuels: dict[str, Fuel] = field(default_factory=dict)
     devices: Any = None
-    buildings: list[Any] | str | TableFile
+    buildings: list[Any] | str | RosterFile
     """Checked one by one, so that a message can name the building."""

@@ -1,58 +1,87 @@
 """What was understood, in plain text for the `check` command."""
 
-from agents.parameters import UNITS
+from agents.building import Building
+from protocol.names import printable
+from scenarios.days.calendar_year import day_name
 from scenarios.days.typical_days import Days
 from scenarios.files.clock import standard_offset_minutes
+from scenarios.loading import in_force
 from scenarios.loading.inputs import Inputs, Reduced
 
 _TITLES = ("electricity kWh/a", "peak kW", "heat kWh/a", "peak kW", "design kW", "roof m²")
+_FIGURES = {
+    "footprint_m2": "footprint {:,.0f} m²",
+    "storeys": "{:g} storeys",
+    "floor_area_m2": "floor area {:,.0f} m²",
+    "year_built": "built {}",
+    "use": "use {}",
+    "apartments": "apartments",
+    "residents": "residents",
+    "annual_electricity_kwh": "annual electricity",
+    "annual_heat_kwh": "annual heat",
+    "design_heat_load_kw": "design heat load",
+    "roof_area_m2": "roof",
+    "supply_temperature_c": "supply at {:g} °C",
+}
 
 
 class Description:
     """Collects each building's figures while its year is at hand."""
 
     def __init__(self, inputs: Inputs, days: Days) -> None:
-        self.inputs, self.days = inputs, days
+        self.inputs, self.setting, self.days = inputs, inputs.setting, days
         self.rows: list[tuple[str, list[float], str]] = []
+        self.reserves = 0
 
-    def add(self, reduced: Reduced) -> None:
-        (keys, _), building, demand = reduced
+    def add(self, reduced: Reduced, planned: Building) -> None:
+        entry, _, demand, building = reduced
+        keys, devices, usual = entry.keys, building.devices, self.setting.devices
         figures = []
         for power_kw in (demand.electricity_kw, demand.heat_kw):
-            figures += [self.inputs.file_days.annual(power_kw), float(power_kw.max())]
-        notes = [demand.source]
+            figures += [self.setting.file_days.annual(power_kw), float(power_kw.max())]
+        notes = [*filter(None, [entry.mapped.label]), demand.source, *_origins(reduced)]
         if keys.tilt_deg is not None or keys.azimuth_deg is not None:
-            notes.append(_plane(self.inputs.weather.roof_plane_deg(keys.tilt_deg, keys.azimuth_deg)))
+            notes.append(_plane(self.setting.weather.roof_plane_deg(keys.tilt_deg, keys.azimuth_deg)))
         notes += [
-            f"existing {name} {size:g} {UNITS.get(name, 'kW')}" for name, size in building.existing.items()
+            f"existing {name} {size:g} {devices.unit(name)}" for name, size in building.existing.items()
         ]
         if building.forbidden:
             notes.append(f"forbidden: {', '.join(building.forbidden)}")
-        if building.devices != self.inputs.devices:
-            own = [name for name in UNITS if building.devices[name] != self.inputs.devices[name]]
-            notes.append(f"own parameters: {', '.join(own)}")
+        if keys.devices and devices != usual:
+            notes.append(
+                f"own parameters: {', '.join(name for name in devices.names if name in keys.devices)}"
+            )
+        if building.vehicles and (cars := keys.vehicles):
+            away = ", away from {} to {} h".format(*cars.away) if cars.away else ""
+            notes.append(
+                f"vehicles: {cars.count} × {cars.daily_kwh:g} kWh a day at {cars.charger_kw:g} kW{away}"
+            )
+        self.reserves += planned is not building and planned != building
         self.rows.append(
-            (building.id, [*figures, keys.design_heat_load_kw, keys.roof_area_m2], "; ".join(notes))
+            (building.id, [*figures, building.design_heat_load_kw, building.roof_area_m2], "; ".join(notes))
         )
 
     def text(self, name: str) -> str:
         facts = {
-            "Scenario": [f"{name} ({self.inputs.place.file})"],
+            "Scenario": [f"{name} ({self.setting.place.file})"],
             "Weather": self._weather(),
-            "Tariffs": self._tariffs(),
-            "Economics": self._economics(),
+            "Catalogue": in_force.catalogue_lines(self.setting),
+            "Tariffs": in_force.tariff_lines(self.inputs),
+            "Economics": in_force.economics_lines(self.setting),
+            "Devices": in_force.device_lines(self.setting),
             "Transformer": [self._transformer()],
             "Typical days": self._days(),
+            "Left out": [f"{name}: {reason}" for name, reason in self.inputs.roster.left_out],
         }
         lines = [
             f"{'' if i else title:<14}{line}"
             for title, texts in facts.items()
             for i, line in enumerate(texts)
         ]
-        return "\n".join([*lines, "", *self._buildings()])
+        return "\n".join(map(printable, [*lines, "", *self._buildings()]))
 
     def _weather(self) -> list[str]:
-        weather, days = self.inputs.weather, self.inputs.file_days
+        weather, days = self.setting.weather, self.setting.file_days
         air_c = weather.temperature_c
         mean_c = days.annual(air_c) / (24 * days.weights.sum())
         plane = f"at {_plane(weather.plane_deg)}" if weather.sky else "on the collector plane"
@@ -60,41 +89,15 @@ class Description:
         if weather.sky:
             sun = f"{weather.sky.global_w_m2.sum() / 1000:,.1f} kWh/m² horizontal, {sun}"
         lines = [weather.source, f"{mean_c:.2f} °C mean, {air_c.min():.1f} to {air_c.max():.1f} °C", sun]
-        if not self.inputs.given_days:
+        if not self.setting.given_days:
             lines.append(
                 f"hours in standard time (UTC{standard_offset_minutes(weather.zone) / 60:+g}), "
                 f"weekdays as in the year from {self.inputs.calendar.first_day}"
             )
         return lines
 
-    def _tariffs(self) -> list[str]:
-        inputs, lines = self.inputs, []
-        for way, prices, source in zip(
-            ("import", "export"), inputs.tariffs, inputs.tariff_sources, strict=True
-        ):
-            mean = inputs.file_days.annual(prices) / (24 * inputs.file_days.weights.sum())
-            spread = f" mean, {prices.min():.4f} to {prices.max():.4f}" if prices.min() < prices.max() else ""
-            lines.append(f"{way} {mean:.4f} EUR/kWh{spread}: {source}")
-        tariff, emissions = inputs.keys.tariff, inputs.keys.emissions
-        return [
-            *lines,
-            f"gas {tariff.gas_boiler_eur_kwh:.4f} EUR/kWh for boilers, {tariff.gas_chp_eur_kwh:.4f} for CHP",
-            f"gas meter {tariff.gas_meter_eur_a:g} EUR/a, "
-            f"CHP subsidy {tariff.chp_subsidy_eur_kwh:.4f} EUR/kWh",
-            f"CO2 {emissions.co2_price_eur_t:g} EUR/t on top, at {emissions.grid_kg_kwh:g} kg/kWh "
-            f"from the grid and {emissions.gas_kg_kwh:g} kg/kWh of gas",
-        ]
-
-    def _economics(self) -> list[str]:
-        factors = self.inputs.economics
-        return [
-            f"capital recovery factor {factors.capital_recovery_factor:.4f}; price factors "
-            f"{factors.price_factor_electricity:.4f} (electricity), {factors.price_factor_gas:.4f} (gas), "
-            f"{factors.price_factor_general:.4f} (general)"
-        ]
-
     def _transformer(self) -> str:
-        limits = self.inputs.keys.transformer
+        limits = self.setting.keys.transformer
         ways = {"import": limits.import_limit_kw, "export": limits.export_limit_kw}
         return ", ".join(
             f"{way} {'unlimited' if kw is None else f'up to {kw:g} kW'}" for way, kw in ways.items()
@@ -104,14 +107,21 @@ class Description:
         days = [
             f"{name} × {weight:g}" for name, weight in zip(self.days.names, self.days.weights, strict=True)
         ]
-        if not self.inputs.given_days and self.days.medoids is None:
+        if self.setting.given_days:
+            how = "given with their weights"
+        elif self.days.medoids is None:
             return ["every day of the year"]
-        how = (
-            "given with their weights"
-            if self.inputs.given_days
-            else f"by k-medoids; seed {self.inputs.keys.seed}"
-        )
-        return [f"{len(days)}, {how}", *(", ".join(days[i : i + 4]) for i in range(0, len(days), 4))]
+        else:
+            balanced = ", swapped within their clusters so that the bills add up to the year's"
+            how = f"by k-medoids{balanced * self.setting.extreme_days}; seed {self.setting.keys.seed}"
+        lines = [f"{len(days)}, {how}", *(", ".join(days[i : i + 4]) for i in range(0, len(days), 4))]
+        lines += [f"extreme: {day_name(day)}, {reason}" for day, reason in self.days.extremes.items()]
+        if self.reserves:
+            lines.append(
+                f"in {self.reserves:,} of the buildings, the year's hardest hours ask for more than the "
+                "design heat load or the smallest tank"
+            )
+        return lines
 
     def _buildings(self) -> list[str]:
         totals = [sum(column) for column in zip(*(figures for _, figures, _ in self.rows), strict=True)]
@@ -137,3 +147,18 @@ class Description:
 
 def _plane(plane_deg: tuple[float, float]) -> str:
     return "tilt {:g}°, azimuth {:g}°".format(*plane_deg)
+
+
+def _origins(reduced: Reduced) -> list[str]:
+    """Which figures are given, and what the others are estimated from."""
+    keys, estimated = reduced.completed.keys, reduced.completed.estimated
+    figures = {
+        key: text.format(value) for key, text in _FIGURES.items() if (value := getattr(keys, key)) is not None
+    }
+    groups = {
+        "given": [figure for key, figure in figures.items() if key not in estimated],
+        "estimated": [
+            f"{figure} (from {estimated[key]})" for key, figure in figures.items() if key in estimated
+        ],
+    }
+    return [f"{origin}: {', '.join(texts)}" for origin, texts in groups.items() if texts]

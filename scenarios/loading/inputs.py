@@ -1,152 +1,154 @@
-"""Everything that a scenario's keys and files say, before it is reduced to typical days."""
+"""A setting with its buildings, which can be reduced to any days."""
 
+import datetime as dt
 from collections.abc import Iterator
-from functools import lru_cache
-from pathlib import Path
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import structs
 
 from agents.building import Building
+from agents.parameters import Devices
 from protocol.rules import Array, Rules
-from scenarios.buildings.equipment import existing_devices, forbidden_devices, resolve_devices
-from scenarios.buildings.roster import Entry, read_roster
+from scenarios.buildings.entry import Entry
+from scenarios.buildings.equipment import existing_devices, forbidden_devices
+from scenarios.buildings.estimates import Completed, Estimate
+from scenarios.buildings.roster import Roster
 from scenarios.buildings.vehicles import resolve_vehicles
 from scenarios.days.calendar_year import Calendar
+from scenarios.days.extreme_days import DayChooser
+from scenarios.days.heat_reserve import with_heat_reserve
+from scenarios.days.loads import Loads
 from scenarios.days.typical_days import Days, select_days
 from scenarios.demand.combined import Demand, typical_day_demand, year_demand
 from scenarios.demand.generated import DemandGenerator
 from scenarios.demand.measured import read_measured
 from scenarios.files.series import SeriesReader
-from scenarios.keys.place import Place
-from scenarios.keys.schema import ScenarioKeys
-from scenarios.prices.economics import resolve_economics
-from scenarios.prices.tariffs import (
-    Tariffs,
-    checked,
-    co2_eur_kwh,
-    every_hour,
-    fuel_tariffs,
-    gas_tariff,
-    on_days,
-    read_tariff,
-)
-from scenarios.weather.source import read_weather
+from scenarios.loading.setting import Setting
 
 DEFAULT_TYPICAL_DAYS = 12
 
 
 class Reduced(NamedTuple):
     entry: Entry
-    building: Building
+    completed: Completed
     demand: Demand
+    building: Building
 
 
 class Inputs:
-    """Holds the public series. A building's year is made or read when needed, and not kept."""
+    """A building's year is made or read when needed. It is kept only where days are chosen by the demand."""
 
-    def __init__(self, keys: ScenarioKeys, folder: Path, place: Place) -> None:
-        if keys.day_weights is not None and keys.typical_days is not None:
-            raise place.error("both typical_days and day_weights are given. Keep one.")
-        if keys.day_weights is not None and not 0 < len(keys.day_weights) <= 366:
-            raise place.error(f"day_weights has {len(keys.day_weights)} entries. Give 1 to 366.")
-        self.keys, self.folder, self.place = keys, folder, place
-        self.warnings: list[str] = []
-        self.given_days = len(keys.day_weights) if keys.day_weights else None
-        self.economics = resolve_economics(keys.economics, place, self.warnings)
-        self.gas = gas_tariff(keys.tariff, keys.emissions, place)
-        self.fuels = fuel_tariffs(keys.fuels, keys.emissions)
-        self.devices = resolve_devices(keys.devices, self.fuels, place)
-        self.roster = read_roster(keys.buildings, folder, place, self.warnings)
-        self.weather = read_weather(keys, folder, place, self.warnings)
-        self.file_days = Days.given(keys.day_weights) if keys.day_weights else Days.whole_year()
+    def __init__(self, setting: Setting, roster: Roster, calendar: Calendar | None = None) -> None:
+        self.setting, self.roster = setting, roster
+        self.calendar = calendar or Calendar(self._first_day())
+        self.tariffs, self.fee_eur_kwh = setting.hourly_prices(self.calendar)
+        self._kept: dict[str, tuple[Completed, Demand]] = {}
+        self._usual_devices: dict[float, Devices] = {}
 
-        reader = self._reader()
-        prices = [read_tariff(keys.tariff, f"{way}_eur_kwh", reader, place) for way in ("import", "export")]
-        self.tariff_sources = [series.source for series in prices]
-        first_day = self.weather.first_day or prices[0].first_day or prices[1].first_day
-        if first_day is None and not self.given_days:
-            measured = (read_measured(entry.keys, reader, entry.place) for entry in self.roster)
-            first_day = next((s.first_day for found in measured for s in found.values() if s.first_day), None)
-        self.calendar = Calendar(first_day)
-        hourly = Tariffs(*(every_hour(series, self.calendar, self.given_days) for series in prices))
-        self.tariffs = checked(hourly, self.file_days, place)
-        fee = read_tariff(keys.tariff, "sharing_fee_eur_kwh", reader, place)
-        self.fee_eur_kwh = every_hour(fee, self.calendar, self.given_days)
-        self._warm_reader: SeriesReader | None = reader
+    def _first_day(self) -> dt.date | None:
+        setting = self.setting
+        public = (setting.weather.first_day, *(series.first_day for series in setting.prices.values()))
+        if any(public) or setting.given_days:
+            return next(filter(None, public), None)
+        reader = setting.reader(keep=True)
+        measured = (read_measured(Estimate(entry).keys, reader, entry.place) for entry in self.roster.entries)
+        return next((s.first_day for found in measured for s in found.values() if s.first_day), None)
 
-    def _reader(self) -> SeriesReader:
-        return SeriesReader(self.folder, self.weather.zone, self.given_days, self.warnings)
+    @cached_property
+    def chooser(self) -> DayChooser:
+        year, air_c, sun = (
+            Days.whole_year(),
+            self.setting.weather.temperature_c,
+            self.setting.weather.irradiance_w_m2,
+        )
+        years = (reduced.building for reduced in self.buildings(year))
+        loads = Loads.of(years) if self.roster.entries else Loads.assumed(air_c, sun)
+        return DayChooser(self.rules(year), air_c, sun, self.calendar, loads)
 
     def typical_days(self) -> Days:
-        if self.given_days:
-            return self.file_days
-        count, weather = self.keys.typical_days or DEFAULT_TYPICAL_DAYS, self.weather
+        setting = self.setting
+        if setting.given_days:
+            return setting.file_days
+        count, weather = setting.keys.typical_days or DEFAULT_TYPICAL_DAYS, setting.weather
+        if setting.extreme_days:
+            return self.chooser.first(count)
         return select_days(count, weather.temperature_c, weather.irradiance_w_m2, self.tariffs, self.calendar)
 
     def rules(self, days: Days) -> Rules:
-        emissions, transformer = self.keys.emissions, self.keys.transformer
-        tariffs = (
-            self.tariffs if days.medoids is None else checked(on_days(self.tariffs, days), days, self.place)
-        )
-        levy = co2_eur_kwh(emissions, emissions.grid_kg_kwh)
-        return Rules(
-            day_weights=days.weights.tolist(),
-            import_eur_kwh=(tariffs.buy + levy).tolist(),
-            export_eur_kwh=(tariffs.sell + levy).tolist(),
-            electricity_factor=self.economics.capital_recovery_factor
-            * self.economics.price_factor_electricity,
-            grid_kg_kwh=emissions.grid_kg_kwh,
-            gas_kg_kwh=emissions.gas_kg_kwh,
-            import_limit_kw=transformer.import_limit_kw,
-            export_limit_kw=transformer.export_limit_kw,
-            sharing_fee_eur_kwh=tuple(days.scaled(self.fee_eur_kwh).tolist())
-            if self.fee_eur_kwh.any()
-            else (),
-            peak_eur_kw_a=self.keys.tariff.peak_eur_kw_a,
-            cap_kg_a=emissions.cap_kg_a,
-        )
+        return self.setting.rules(self.tariffs, self.fee_eur_kwh, days)
 
     def buildings(self, days: Days) -> Iterator[Reduced]:
-        # The tables that are already open serve the first pass, and are let go after it.
-        reader, self._warm_reader = self._warm_reader or self._reader(), None
-        generator = DemandGenerator(self.keys.seed, self.calendar, self.weather)
-        temperature_c = days.shifted(self.weather.temperature_c).tolist()
+        """As the user states them. `planned` adds what the extreme days ask for."""
+        setting, weather = self.setting, self.setting.weather
+        reader, generator = setting.reader(), DemandGenerator(setting.keys.seed, self.calendar, weather)
+        temperature_c = days.shifted(weather.temperature_c).tolist()
 
         @lru_cache(maxsize=1000)
         def irradiance_w_m2(tilt_deg: float | None, azimuth_deg: float | None) -> list[float]:
-            return _floats(days.scaled(self.weather.on_roof(tilt_deg, azimuth_deg)))
+            return _floats(days.scaled(weather.on_roof(tilt_deg, azimuth_deg)))
 
-        for entry in self.roster:
-            keys, place = entry
-            self.weather.check_roof(keys.tilt_deg, keys.azimuth_deg, place)
-            devices = (
-                resolve_devices(keys.devices, self.fuels, place, self.keys.devices)
-                if keys.devices
-                else self.devices
-            )
-            measured = read_measured(keys, reader, place)
-            if self.given_days:
-                demand = typical_day_demand(keys, measured, place)
-            else:
-                demand = year_demand(keys, measured, generator, place)
+        for entry in self.roster.entries:
+            keys, place = entry.keys, entry.place
+            weather.check_roof(keys.tilt_deg, keys.azimuth_deg, place)
+            completed, demand = self._kept.get(keys.id) or self._demand(entry, reader, generator)
+            devices = self._devices(entry, completed.supply_temperature_c)
+            existing = existing_devices(keys, devices, completed.roof_area_m2, place)
             building = Building(
                 id=keys.id,
-                design_heat_load_kw=keys.design_heat_load_kw,
-                roof_area_m2=keys.roof_area_m2,
+                design_heat_load_kw=completed.design_heat_load_kw,
+                roof_area_m2=completed.roof_area_m2,
                 electricity_kw=_floats(days.scaled(demand.electricity_kw)),
                 heat_kw=_floats(days.scaled(demand.heat_kw)),
                 temperature_c=temperature_c,
                 irradiance_w_m2=irradiance_w_m2(keys.tilt_deg, keys.azimuth_deg),
                 devices=devices,
-                economics=self.economics,
-                gas=self.gas,
-                existing=existing_devices(keys, devices, place),
-                forbidden=forbidden_devices(keys, devices, place),
-                fuels=self.fuels,
+                economics=setting.finance.economics,
+                gas=setting.gas,
+                existing=existing,
+                forbidden=forbidden_devices(keys, devices, existing, place),
+                fuels=setting.fuels,
                 vehicles=resolve_vehicles(keys.vehicles, len(days.weights), place),
             )
-            yield Reduced(entry, building, demand)
+            yield Reduced(entry, completed, demand, building)
+
+    def planned(self, reduced: Reduced) -> Building:
+        building, heat_kw = reduced.building, reduced.demand.heat_kw
+        if not self.setting.extreme_days:
+            return building
+        generators = building.devices.generators.keys()
+        if sum(building.existing.get(name, 0) for name in generators) >= building.design_heat_load_kw > 0:
+            # The tank goes first, so that a heating that serves today is not declared too small.
+            alone = structs.replace(building, forbidden=tuple(generators - building.existing.keys()))
+            building = structs.replace(with_heat_reserve(alone, heat_kw), forbidden=building.forbidden)
+        return with_heat_reserve(building, heat_kw)
+
+    def _demand(
+        self, entry: Entry, reader: SeriesReader, generator: DemandGenerator
+    ) -> tuple[Completed, Demand]:
+        estimate, has_year = Estimate(entry), not self.setting.given_days
+        measured = read_measured(estimate.keys, reader, entry.place)
+        completed = estimate.completed(measured, generator if has_year else None)
+        if has_year:
+            demand = year_demand(completed.keys, measured, generator, entry.place)
+        else:
+            demand = typical_day_demand(completed.keys, measured, entry.place)
+        if self.setting.extreme_days:
+            self._kept[entry.keys.id] = completed, demand
+        return completed, demand
+
+    def _devices(self, entry: Entry, supply_temperature_c: float) -> Devices:
+        offer = self.setting.offer
+        if entry.keys.devices:
+            return offer.overlaid(entry.keys.devices, entry.place, self.setting.warnings).devices(
+                supply_temperature_c
+            )
+        if not offer.follows_supply_temperature:
+            return self.setting.devices
+        if supply_temperature_c not in self._usual_devices:
+            self._usual_devices[supply_temperature_c] = offer.devices(supply_temperature_c)
+        return self._usual_devices[supply_temperature_c]
 
 
 def _floats(values: Array) -> list[float]:

@@ -1,23 +1,28 @@
 """A loaded scenario: the market's rules and every building, on typical days."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from agents.building import Building
-from agents.parameters import Devices
 from protocol.rules import Rules
 from scenarios.buildings.feasibility import check_servable
+from scenarios.buildings.roster import read_roster
+from scenarios.catalogues.catalogue import PAPER, Catalogue, read_catalogue
+from scenarios.days.calendar_year import Calendar
 from scenarios.days.typical_days import Days
-from scenarios.keys.conform import conform
-from scenarios.keys.document import merged, plain_data, read_document
+from scenarios.keys.conform import conform, is_empty
+from scenarios.keys.document import merged, overlaid, plain_data, read_document
 from scenarios.keys.place import Place
 from scenarios.keys.schema import FORMAT_VERSION, ScenarioKeys
 from scenarios.loading import plausibility
 from scenarios.loading.bundled import locate
 from scenarios.loading.description import Description
 from scenarios.loading.inputs import Inputs
+from scenarios.loading.missed_hours import MissedHours
+from scenarios.loading.setting import Setting
 
 _MOST_WARNINGS = 200
 
@@ -30,60 +35,115 @@ class Scenario:
     rules: Rules = field(repr=False)
     buildings: tuple[Building, ...] = field(repr=False)
     warnings: tuple[str, ...]
-    _inputs: Inputs = field(repr=False, compare=False)
+    inputs: Inputs = field(repr=False, compare=False)
     _description: str = field(repr=False, compare=False)
+    days: Days = field(repr=False, compare=False)
+
+    @property
+    def has_year(self) -> bool:
+        return not self.inputs.setting.given_days
+
+    @property
+    def extreme_days(self) -> bool:
+        return self.inputs.setting.extreme_days
+
+    @property
+    def outlines(self) -> dict[str, dict[str, Any]]:
+        """By id, as GeoJSON geometries in WGS 84. Empty without a map."""
+        return {e.keys.id: e.mapped.outline for e in self.inputs.roster.entries if e.mapped.outline}
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """By id, the address or name that the map gives."""
+        return {e.keys.id: e.mapped.label for e in self.inputs.roster.entries if e.mapped.label}
 
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":
         """The scenario's file again, with these changes on top of the earlier ones."""
-        return load(self.path, merged(self.changes, _plain_changes(changes, self._inputs.place)))
+        return load(self.path, merged(self.changes, _plain_changes(changes, self.inputs.setting.place)))
+
+    def with_stored_ids(self, stored: Iterable[str]) -> "Scenario":
+        """For what an older kiezgrid stored under ids in another Unicode form, and drew its demand from."""
+        own = {building.id for building in self.buildings}
+        if any(name not in own and unicodedata.normalize("NFC", name) in own for name in stored):
+            return self.changed({"normalise_ids": False})
+        return self
+
+    def on_days(self, days: Days) -> "Scenario":
+        self._need_year()
+        return assemble(self.inputs, days, self.path, self.changes)
 
     def year(self) -> tuple[Rules, tuple[Building, ...]]:
-        """The same neighbourhood in all 8,760 hours. Its profiles are read again."""
-        if self._inputs.given_days:
-            raise self._inputs.place.error(
-                "this scenario gives day_weights, so its files hold typical days only and there is no "
-                "whole year to run. Use typical_days, with weather and profiles for a year."
-            )
-        days = Days.whole_year()
-        return self._inputs.rules(days), tuple(reduced.building for reduced in self._inputs.buildings(days))
+        """The same neighbourhood in all 8,760 hours. Its profiles may be read again."""
+        return self.year_rules(), tuple(self.years())
+
+    def year_rules(self) -> Rules:
+        self._need_year()
+        return self.inputs.rules(Days.whole_year())
+
+    def years(self) -> Iterator[Building]:
+        """One building at a time, for a fleet whose years would not fit into memory together."""
+        self._need_year()
+        return map(self.inputs.planned, self.inputs.buildings(Days.whole_year()))
 
     def describe(self) -> str:
         return self._description
+
+    def _need_year(self) -> None:
+        if not self.has_year:
+            raise self.inputs.setting.place.error(
+                "this scenario gives day_weights, so its files hold typical days only and there is no "
+                "whole year to run. Use typical_days, with weather and profiles for a year."
+            )
 
 
 def load(path: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario:
     """`changes` is laid over the file key by key; None restores a default. Raises InputError."""
     file = locate(path)
-    place = Place(str(file))
-    plain_changes = _plain_changes({} if changes is None else changes, place)
-    keys = _keys(merged(read_document(file), plain_changes), place)
-    inputs = Inputs(keys, file.resolve().parent, place)
-    days = inputs.typical_days()
-    rules, description, warnings = inputs.rules(days), Description(inputs, days), inputs.warnings
-    warnings += plausibility.question_market(
-        keys, inputs.tariffs, inputs.weather.irradiance_w_m2, days, place
-    )
-    warnings += plausibility.question_devices(inputs.devices, Devices(), place)
+    plain_changes = _plain_changes({} if changes is None else changes, Place(str(file)))
+    setting = read_setting(merged(read_document(file), plain_changes), file)
+    inputs = with_buildings(setting)
+    return assemble(inputs, inputs.typical_days(), file.resolve(), plain_changes)
+
+
+def read_setting(document: dict[str, Any], file: Path) -> Setting:
+    place, folder = Place(str(file)), file.resolve().parent
+    # Before all else, because a newer file will have keys that this version does not know.
+    version = conform(document.get("format_version") or FORMAT_VERSION, int, place.under("format_version"))
+    if version > FORMAT_VERSION:
+        raise place.error(
+            f"format_version is {version}, but this kiezgrid reads up to {FORMAT_VERSION}. Upgrade kiezgrid."
+        )
+    name = PAPER if is_empty(document.get("catalogue")) else document["catalogue"]
+    catalogue = read_catalogue(conform(name, str, place.under("catalogue")), folder, place)
+    return Setting(scenario_keys(document, catalogue, place), catalogue, folder, place)
+
+
+def scenario_keys(document: dict[str, Any], catalogue: Catalogue, place: Place) -> ScenarioKeys:
+    return conform(overlaid(catalogue.prices, document), ScenarioKeys, place)
+
+
+def with_buildings(setting: Setting, calendar: Calendar | None = None) -> Inputs:
+    keys, kinds = setting.keys, setting.offer.kinds
+    roster = read_roster(keys, setting.folder, kinds, setting.weather, setting.place, setting.warnings)
+    return Inputs(setting, roster, calendar)
+
+
+def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) -> Scenario:
+    setting = inputs.setting
+    rules, description, missed = inputs.rules(days), Description(inputs, days), MissedHours(setting, days)
+    doubts = list(plausibility.question_setting(inputs, days))
     buildings = []
     for reduced in inputs.buildings(days):
-        (own, here), building, _ = reduced
-        check_servable(building, days.names, here)
-        warnings += plausibility.question_building(building, own.apartments, days, here)
-        if own.devices:
-            warnings += plausibility.question_devices(building.devices, inputs.devices, here)
-        description.add(reduced)
-        buildings.append(building)
-    warnings += plausibility.question_transformer(keys, buildings, place)
-    name = keys.name or file.stem
+        check_servable(reduced.building, days.names, reduced.entry.place)
+        doubts += plausibility.question_building(reduced, setting, days)
+        missed.add(reduced)
+        buildings.append(inputs.planned(reduced))
+        description.add(reduced, buildings[-1])
+    doubts += plausibility.question_limits(setting.keys, buildings, setting.place)
+    name = setting.keys.name or path.stem
+    warnings = few([*setting.warnings, *doubts, *missed.warnings()])
     return Scenario(
-        name,
-        file.resolve(),
-        plain_changes,
-        rules,
-        tuple(buildings),
-        _few(warnings),
-        inputs,
-        description.text(name),
+        name, path, changes, rules, tuple(buildings), warnings, inputs, description.text(name), days
     )
 
 
@@ -93,17 +153,7 @@ def _plain_changes(changes: Mapping[str, Any], place: Place) -> dict[str, Any]:
     return dict(plain_data(changes, place))
 
 
-def _keys(document: dict[str, Any], place: Place) -> ScenarioKeys:
-    # Before all else, because a newer file will have keys that this version does not know.
-    version = conform(document.get("format_version") or FORMAT_VERSION, int, place.under("format_version"))
-    if version > FORMAT_VERSION:
-        raise place.error(
-            f"format_version is {version}, but this kiezgrid reads up to {FORMAT_VERSION}. Upgrade kiezgrid."
-        )
-    return conform(document, ScenarioKeys, place)
-
-
-def _few(warnings: list[str]) -> tuple[str, ...]:
+def few(warnings: list[str]) -> tuple[str, ...]:
     distinct = list(dict.fromkeys(warnings))
     more = len(distinct) - _MOST_WARNINGS
     return (*distinct[:_MOST_WARNINGS], *[f"... and {more:,} more warnings."] * (more > 0))

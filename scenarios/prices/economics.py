@@ -1,13 +1,14 @@
-"""The annuity factors of VDI 2067, ready-made or from an interest rate, a period and price growth."""
+"""The annuity method of VDI 2067: its factors, and a device's replacements and residual value."""
+
+import math
+from typing import Any, NamedTuple
 
 from msgspec import structs
 
 from agents.parameters import Economics
+from scenarios.catalogues.catalogue import Catalogue
 from scenarios.keys.place import Place
 from scenarios.keys.schema import EconomicsKeys, PriceGrowth
-
-PAPER_INTEREST_RATE = 0.05
-PAPER_PERIOD_YEARS = 10
 
 
 def price_factor(interest_rate: float, growth: float, period_years: int) -> float:
@@ -18,37 +19,76 @@ def price_factor(interest_rate: float, growth: float, period_years: int) -> floa
     return sum((1 + growth) ** year / (1 + interest_rate) ** (year + 1) for year in range(period_years))
 
 
-def resolve_economics(keys: EconomicsKeys, place: Place, warnings: list[str]) -> Economics:
-    given = {key: value for key, value in structs.asdict(keys).items() if value is not None}
-    factors = [key for key in given if key in Economics.__struct_fields__]
-    rates = [key for key in given if key not in factors]
-    if not rates:
-        return Economics(**given)
-    if factors:
-        raise place.error(
-            f"economics has both {rates[0]} and {factors[0]}. Give either the ready-made factors, "
-            "or interest_rate, period_years and price_growth."
+class Rates(NamedTuple):
+    interest_rate: float = 0.0
+    period_years: int = 1
+    electricity: float = 0.0
+    """This and the next two are the yearly growth of prices."""
+    gas: float = 0.0
+    general: float = 0.0
+
+    def factors(self) -> Economics:
+        rate, years = self.interest_rate, self.period_years
+        return Economics(
+            capital_recovery_factor=1 / price_factor(rate, 0, years),
+            price_factor_electricity=price_factor(rate, self.electricity, years),
+            price_factor_gas=price_factor(rate, self.gas, years),
+            price_factor_general=price_factor(rate, self.general, years),
         )
-    rate = given.get("interest_rate", PAPER_INTEREST_RATE)
-    years = given.get("period_years", PAPER_PERIOD_YEARS)
-    growth = given.get("price_growth", PriceGrowth())
-    if not isinstance(growth, PriceGrowth):
-        growth = PriceGrowth(electricity=growth, gas=growth, general=growth)
-    economics = Economics(
-        capital_recovery_factor=1 / price_factor(rate, 0, years),
-        price_factor_electricity=price_factor(rate, growth.electricity, years),
-        price_factor_gas=price_factor(rate, growth.gas, years),
-        price_factor_general=price_factor(rate, growth.general, years),
-    )
-    if max(structs.astuple(economics)) > 1e6:
-        raise place.error(
-            "with these economics, prices grow beyond all measure. Lower price_growth or period_years."
-        )
-    if years != PAPER_PERIOD_YEARS:
-        warnings.append(
-            place.note(
-                f"economics.period_years is {years}, but the devices' default residual values are those "
-                f"after {PAPER_PERIOD_YEARS} years. Check devices.<name>.residual_value."
+
+    def renewal(self, lifetime_years: float) -> tuple[float, float]:
+        """Present values, as shares of the first investment: all replacements, and what is left at the end.
+
+        A replacement costs the price of its year. The last purchase loses its value along a straight line.
+        """
+        purchases = math.ceil(self.period_years / lifetime_years - 1e-9)
+        growth, interest = 1 + self.general, 1 + self.interest_rate
+        replacements = sum((growth / interest) ** (k * lifetime_years) for k in range(1, purchases))
+        last_price = growth ** ((purchases - 1) * lifetime_years)
+        life_left = max(purchases - self.period_years / lifetime_years, 0.0)
+        return float(replacements), last_price * life_left / interest**self.period_years
+
+
+class Finance(NamedTuple):
+    rates: Rates
+    economics: Economics
+    paper_years: int
+    from_rates: bool = True
+    """False with ready-made factors. The rates are then the catalogue's, and serve its lifetimes only."""
+
+    def overlaid(self, keys: EconomicsKeys, place: Place) -> "Finance":
+        given = _given(keys)
+        factors = [key for key in given if key in Economics.__struct_fields__]
+        rates = [key for key in given if key not in factors]
+        if factors and rates:
+            raise place.error(
+                f"economics has both {rates[0]} and {factors[0]}. Give either the ready-made factors, "
+                "or interest_rate, period_years and price_growth."
             )
-        )
-    return economics
+        if factors:
+            return self._replace(economics=structs.replace(self.economics, **given), from_rates=False)
+        if not rates:
+            return self
+        growth = given.pop("price_growth", PriceGrowth())
+        if not isinstance(growth, PriceGrowth):
+            growth = PriceGrowth(electricity=growth, gas=growth, general=growth)
+        new = self.rates._replace(**given, **_given(growth))
+        if max(structs.astuple(new.factors())) > 1e6:
+            raise place.error(
+                "with these economics, prices grow beyond all measure. Lower price_growth or period_years."
+            )
+        return Finance(new, new.factors(), self.paper_years)
+
+
+def resolve_finance(catalogue: Catalogue, keys: EconomicsKeys, place: Place) -> Finance:
+    paper, *others = catalogue.layers
+    rates = Finance(Rates(), Economics(), 0).overlaid(paper.keys.economics, paper.place).rates
+    # The paper's own factors are rounded, and its results rest on them.
+    finance = Finance(rates, Economics(), rates.period_years)
+    for layer in others:
+        finance = finance.overlaid(layer.keys.economics, layer.place)
+    return finance.overlaid(keys, place)
+
+
+def _given(keys: EconomicsKeys | PriceGrowth) -> dict[str, Any]:
+    return {key: value for key, value in structs.asdict(keys).items() if value is not None}

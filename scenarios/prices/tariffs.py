@@ -57,6 +57,22 @@ def every_hour(prices: Series, calendar: Calendar, typical_days: int | None) -> 
     return prices.values if typical_days else calendar.by_weekday(prices)
 
 
+def capped(tariffs: Tariffs, place: Place, warnings: list[str]) -> Tariffs:
+    """An exchange price that dips below a fixed feed-in tariff is an ordinary contract, and no mistake."""
+    buy, sell = tariffs
+    dips = int((sell > buy + _ROUNDING_EUR_KWH).sum())
+    if not 0 < dips < len(buy) / 2 or repeats_daily(buy) or not repeats_daily(sell):
+        return tariffs
+    warnings.append(
+        place.note(
+            f"the import price dips below the fixed export tariff in {dips:,} hours, down to {buy.min():g} "
+            "EUR/kWh. The export price is lowered to the import price in those hours, since buying power and "
+            "selling it at once would earn money without limit."
+        )
+    )
+    return Tariffs(buy, np.minimum(sell, buy))
+
+
 def checked(tariffs: Tariffs, days: Days, place: Place) -> Tariffs:
     buy, sell = tariffs
     above = np.flatnonzero(sell > buy + _ROUNDING_EUR_KWH)
@@ -79,6 +95,10 @@ def on_days(year: Tariffs, days: Days) -> Tariffs:
         margin = days.scaled(year.buy - year.sell)
         return Tariffs(days.shifted(year.buy) if repeats_daily(year.buy) else sell + margin, sell)
     buy = days.shifted(year.buy)
+    fixed = year.sell.reshape(DAYS, HOURS_PER_DAY).max(axis=0)
+    in_year = np.tile(fixed, DAYS)
+    if (year.sell == np.minimum(in_year, year.buy)).all() and (year.sell == in_year).mean() > 0.5:
+        return Tariffs(buy, np.minimum(np.tile(fixed, len(days.weights)), buy))
     return Tariffs(buy, buy - days.scaled(year.buy - year.sell))
 
 
@@ -86,7 +106,12 @@ def co2_eur_kwh(emissions: EmissionKeys, kg_kwh: float) -> float:
     return emissions.co2_price_eur_t / 1000 * kg_kwh
 
 
-def fuel_tariffs(fuels: dict[str, Fuel], emissions: EmissionKeys) -> dict[str, Fuel]:
+def fuel_tariffs(fuels: dict[str, Fuel], emissions: EmissionKeys, place: Place) -> dict[str, Fuel]:
+    for name, fuel in fuels.items():
+        if fuel.price_eur_kwh + co2_eur_kwh(emissions, fuel.co2_kg_kwh) > 1e4:
+            raise place.error(
+                f"{name} costs over 10,000 EUR/kWh. Check its price and emissions.co2_price_eur_t."
+            )
     return {
         name: structs.replace(
             fuel, price_eur_kwh=fuel.price_eur_kwh + co2_eur_kwh(emissions, fuel.co2_kg_kwh)

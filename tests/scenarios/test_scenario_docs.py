@@ -5,11 +5,13 @@ from pathlib import Path
 
 import msgspec
 
-from agents.parameters import DEVICES, Devices
+from agents.parameters import DEVICES, Fuel
 from scenarios import load
+from scenarios.catalogues.offer import device_keys
 from scenarios.keys import file_keys, schema
 
 DOCS = Path(__file__).parents[2] / "docs"
+PAGES = ("scenarios.md", "buildings.md", "catalogues.md")
 
 
 def test_the_guides_files_load_as_printed(tmp_path):
@@ -22,11 +24,11 @@ def test_the_guides_files_load_as_printed(tmp_path):
 
 
 def test_the_reference_names_every_key():
-    words = set(re.findall(r"\w+", (DOCS / "scenarios.md").read_text(encoding="utf-8")))
+    words = set(re.findall(r"\w+", " ".join((DOCS / page).read_text(encoding="utf-8") for page in PAGES)))
     records = [
         item
         for item in (vars(schema) | vars(file_keys)).values()
         if isinstance(item, type) and issubclass(item, msgspec.Struct)
     ]
-    records += [type(Devices()[name]) for name in DEVICES]
-    assert {key for record in records for key in record.__struct_fields__} <= words
+    keys = {key for record in [*records, Fuel] for key in record.__struct_fields__}
+    assert keys.union(*map(device_keys, DEVICES)) - words == set()

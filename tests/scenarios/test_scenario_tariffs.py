@@ -49,8 +49,8 @@ def test_tariffs_that_touch_in_the_year_do_not_cross_on_typical_days(tmp_path):
 def test_export_above_import_is_refused_with_the_hour(tmp_path):
     path = year_scenario(tmp_path)
     assert "hour 3 of every day" in refusal(path, {"tariff": {"import_eur_kwh": [0.3] * 3 + [0.1] * 21}})
-    write_table(tmp_path / "spot.csv", "EUR/kWh", np.where(HOURS == 24 * 40 + 13, -0.1, 0.3))
-    message = refusal(path, {"tariff": {"import_eur_kwh": "spot.csv"}})
+    write_table(tmp_path / "spot.csv", "EUR/kWh", np.where(HOURS == 24 * 40 + 13, 0.4, 0.1))
+    message = refusal(path, {"tariff": {"export_eur_kwh": "spot.csv"}})
     assert "hour 13 of 10 February" in message
     assert "earn money without limit" in message
 

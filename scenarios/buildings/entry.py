@@ -1,0 +1,35 @@
+"""One building, as the user's files describe it."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from scenarios.keys.place import Place
+from scenarios.keys.schema import BuildingKeys
+
+
+class Mapped(NamedTuple):
+    """What a map says about a building beside its keys."""
+
+    outline: dict[str, Any] | None = None
+    """A GeoJSON geometry in WGS 84."""
+    label: str = ""
+    """Its address or name."""
+    estimated: Mapping[str, str] = MappingProxyType({})
+    """For each key that was not stated as such, what it comes from."""
+
+
+class Draft(NamedTuple):
+    """Before its keys are checked."""
+
+    section: Any
+    place: Place
+    mapped: Mapped = Mapped()
+    left_out: str = ""
+    """Why it is not planned unless the user says so."""
+
+
+class Entry(NamedTuple):
+    keys: BuildingKeys
+    place: Place
+    mapped: Mapped = Mapped()

@@ -1,0 +1,177 @@
+"""Completes a building's keys from little: an outline or a floor area, a year and a use.
+
+A bill or a meter goes before the design heat load, and that before the floor area.
+docs/buildings.md has the sources and the assumptions.
+"""
+
+from bisect import bisect_left
+from typing import Any, NamedTuple
+
+import numpy as np
+from msgspec import structs
+
+from protocol.rules import HOURS_PER_DAY, Array
+from scenarios.buildings.entry import Entry
+from scenarios.catalogues.offer import USUAL_SUPPLY_C
+from scenarios.days.calendar_year import DAYS
+from scenarios.demand.generated import DemandGenerator, occupants
+from scenarios.demand.household import HOT_WATER_KWH_PER_RESIDENT
+from scenarios.demand.space_heat import ENVELOPE_SHARE
+from scenarios.demand.uses import BUSINESSES, known_use
+from scenarios.files.series import Series
+from scenarios.keys.schema import BuildingKeys
+
+USUAL_YEAR = 1970
+POTSDAM_DEGREE_DAYS = 2377.0
+"""Germany's reference climate, which the figures for each m² are taken to hold for."""
+
+# The last year of each class, and the useful heat in kWh/m² a year: KWW sheets 55, 56 and 53.
+_HOUSE = ((1918, 1948, 1978, 1994, 2011, 2020), (113, 103, 93, 87, 62, 48, 39))
+_BLOCK = ((1918, 1948, 1978, 1994, 2009, 2020), (98, 94, 86, 80, 67, 43, 42))
+_BUSINESS_YEARS = (1978, 2009)
+_SUPPLY_C = ((1978, 1994, 2009), (65.0, 55.0, 45.0, 35.0))
+
+_HOME_HOT_WATER_KWH_M2 = 12.5
+_HOT_WATER_FULL_LOAD_H = 2500
+_HEATING_LIMIT_C = 15.0
+_FLOOR_SHARE = 0.7
+_ROOF_SHARE = 0.4
+_USUAL_STOREYS = 2.0
+_M2_PER_RESIDENT = 45
+_M2_PER_APARTMENT = 80
+_LARGEST_HOUSE_M2 = 200
+
+
+class Completed(NamedTuple):
+    keys: BuildingKeys
+    """With all that could be estimated filled in."""
+    design_heat_load_kw: float
+    roof_area_m2: float
+    supply_temperature_c: float
+    estimated: dict[str, str]
+    """For each key that was not given, what it comes from."""
+
+
+def degree_days(temperature_c: Array) -> float:
+    daily_c = temperature_c.reshape(-1, HOURS_PER_DAY).mean(axis=1)
+    return float(np.maximum(_HEATING_LIMIT_C - daily_c, 0).sum())
+
+
+class Estimate:
+    """One building's keys, while they are being completed."""
+
+    def __init__(self, entry: Entry) -> None:
+        keys, place, estimated = entry.keys, entry.place, entry.mapped.estimated
+        self.use = known_use(keys.use, place)
+        self.business = BUSINESSES.get(self.use)
+        self.keys = keys if keys.use is None else structs.replace(keys, use=self.use)
+        self.estimated, self.place = dict(estimated), place
+        self._areas()
+
+    def _fill(self, key: str, value: Any, origin: str) -> None:
+        if getattr(self.keys, key) is None:
+            self.keys = structs.replace(self.keys, **{key: value})
+            self.estimated[key] = origin
+
+    def _areas(self) -> None:
+        keys, usual = self.keys, self.business.storeys if self.business else _USUAL_STOREYS
+        if keys.footprint_m2 is not None and keys.floor_area_m2 is None:
+            self._fill("storeys", usual, "use")
+            area_m2 = _FLOOR_SHARE * keys.footprint_m2 * (keys.storeys or usual)
+            self._fill("floor_area_m2", max(round(area_m2, 1), 0.1), "footprint and storeys")
+        footprint_m2, origin = keys.footprint_m2, "footprint"
+        if footprint_m2 is None and keys.floor_area_m2 is not None:
+            footprint_m2 = keys.floor_area_m2 / _FLOOR_SHARE / (keys.storeys or usual)
+            origin = "floor area and storeys"
+        if footprint_m2 is not None:
+            covered_m2 = sum(keys.existing.get(name, 0) for name in ("pv", "solar_thermal"))
+            self._fill("roof_area_m2", max(round(_ROOF_SHARE * footprint_m2, 1), covered_m2), origin)
+
+    def completed(self, measured: dict[str, Series], generator: DemandGenerator | None) -> Completed:
+        """There is no generator where the files hold typical days."""
+        if generator:
+            self._occupants(measured)
+        self._heat(measured, generator)
+        if self.keys.year_built is not None:
+            self._fill("supply_temperature_c", _by_year(*_SUPPLY_C, self.keys.year_built), "year")
+        keys = self.keys
+        if keys.design_heat_load_kw is None:
+            raise self.place.error(
+                "design_heat_load_kw is missing. Add it, or floor_area_m2 or annual_heat_kwh to estimate it "
+                "from."
+            )
+        if keys.roof_area_m2 is None:
+            raise self.place.error("roof_area_m2 is missing. Add it, or floor_area_m2 to estimate it from.")
+        supply_c = keys.supply_temperature_c or USUAL_SUPPLY_C
+        return Completed(keys, keys.design_heat_load_kw, keys.roof_area_m2, supply_c, self.estimated)
+
+    def _occupants(self, measured: dict[str, Series]) -> None:
+        area_m2 = self.keys.floor_area_m2
+        if area_m2 is None:
+            return
+        if self.business is None and self.keys.apartments is None and self.keys.residents is None:
+            apartments = 1 if area_m2 <= _LARGEST_HOUSE_M2 else min(int(area_m2 // _M2_PER_APARTMENT), 1000)
+            self._fill("apartments", apartments, "floor area")
+            self._fill("residents", min(max(round(area_m2 / _M2_PER_RESIDENT), 1), 5000), "floor area")
+        if self.business and "electricity" not in measured:
+            annual_kwh = round(self.business.electricity_kwh_m2 * area_m2, 1)
+            self._fill("annual_electricity_kwh", annual_kwh, "floor area and use")
+
+    def _heat(self, measured: dict[str, Series], generator: DemandGenerator | None) -> None:
+        keys = self.keys
+        metered = "heat" in measured or "space_heat" in measured
+        if keys.design_heat_load_kw is not None:
+            if self.business and not metered and generator:
+                annual_kwh = keys.design_heat_load_kw / self._load_kw(1.0, generator)
+                self._fill("annual_heat_kwh", round(annual_kwh, 1), "design heat load")
+        elif metered:
+            heat_kw = [series.values for name, series in measured.items() if name != "electricity"]
+            self._fill("design_heat_load_kw", self._metered_load_kw(heat_kw), "measured heat")
+        elif generator:
+            origin = "annual heat"
+            if keys.floor_area_m2 is not None:
+                known = "floor area, use and " + (
+                    "year" if keys.year_built else f"an assumed year of {USUAL_YEAR}"
+                )
+                self._fill("annual_heat_kwh", round(self._annual_kwh(keys.floor_area_m2, generator)), known)
+            if self.keys.annual_heat_kwh is not None:
+                self._fill(
+                    "design_heat_load_kw",
+                    round(self._load_kw(self.keys.annual_heat_kwh, generator), 2),
+                    origin,
+                )
+
+    def _annual_kwh(self, area_m2: float, generator: DemandGenerator) -> float:
+        year = self.keys.year_built or USUAL_YEAR
+        if self.business:
+            kwh_m2 = _by_year(_BUSINESS_YEARS, self.business.heat_kwh_m2, year)
+            hot_water_kwh_m2 = self.business.hot_water_share * kwh_m2
+        else:
+            kwh_m2 = _by_year(*(_HOUSE if occupants(self.keys)[0] <= 2 else _BLOCK), year)
+            hot_water_kwh_m2 = _HOME_HOT_WATER_KWH_M2
+        climate = degree_days(generator.weather.temperature_c) / POTSDAM_DEGREE_DAYS
+        return area_m2 * (hot_water_kwh_m2 + (kwh_m2 - hot_water_kwh_m2) * climate)
+
+    def _load_kw(self, annual_kwh: float, generator: DemandGenerator) -> float:
+        """The load at which generated demand comes to this much a year."""
+        if self.business:
+            hot_water_kwh = self.business.hot_water_share * annual_kwh
+        else:
+            hot_water_kwh = min(HOT_WATER_KWH_PER_RESIDENT * occupants(self.keys)[1], annual_kwh * 2 / 3)
+        space_kw = (annual_kwh - hot_water_kwh) / generator.full_load_hours
+        return space_kw + hot_water_kwh / _HOT_WATER_FULL_LOAD_H
+
+    def _metered_load_kw(self, heat_kw: list[Array]) -> float:
+        """The coldest day's mean, with a design heat load's reserve. The tank takes single hours."""
+        hours = min(map(len, heat_kw))
+        total_kw = np.sum([series[:hours] for series in heat_kw], axis=0)
+        to_bill = 1.0
+        if self.keys.annual_heat_kwh is not None and hours >= DAYS * HOURS_PER_DAY:
+            to_bill = self.keys.annual_heat_kwh / max(float(total_kw.sum()), 1e-9)
+        return round(
+            to_bill * float(total_kw.reshape(-1, HOURS_PER_DAY).mean(axis=1).max()) / ENVELOPE_SHARE, 2
+        )
+
+
+def _by_year(last_years: tuple[int, ...], values: tuple[float, ...], year: int) -> float:
+    return values[bisect_left(last_years, year)]

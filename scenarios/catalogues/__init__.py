@@ -1,0 +1,1 @@
+"""Where a scenario's defaults come from: the bundled catalogues, and users' own."""

@@ -1,0 +1,101 @@
+"""A catalogue is a stack of layers: `paper` at the bottom, and each further one overriding single keys."""
+
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scenarios.files.text import beside
+from scenarios.keys.conform import conform
+from scenarios.keys.document import overlaid, plain_data, read_document
+from scenarios.keys.place import Place, quoted, suggestion
+from scenarios.keys.schema import CatalogueKeys, PriceKeys, Source
+
+PAPER = "paper"
+_FOLDER = Path(__file__).parent
+
+
+class Layer(NamedTuple):
+    name: str
+    document: dict[str, Any]
+    keys: CatalogueKeys
+    place: Place
+
+
+class Catalogue(NamedTuple):
+    layers: tuple[Layer, ...]
+
+    @property
+    def title(self) -> str:
+        top = self.layers[-1]
+        above = "".join(f", over {layer.name}" for layer in self.layers[-2:0:-1])
+        return f"{top.name}{f': {top.keys.title}' if top.keys.title else ''}{above}"
+
+    @property
+    def extreme_days(self) -> bool:
+        stated = [layer.keys.extreme_days for layer in self.layers if layer.keys.extreme_days is not None]
+        return bool(stated) and stated[-1]
+
+    @property
+    def prices(self) -> dict[str, Any]:
+        """The sections that a scenario's own are simply laid over."""
+        sections: dict[str, Any] = {}
+        for layer in self.layers:
+            own = {key: layer.document.get(key) for key in PriceKeys.__struct_fields__}
+            sections = overlaid(sections, own)
+        return sections
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        layers = self.layers[1:] or self.layers
+        return {name: source for layer in layers for name, source in layer.keys.sources.items()}
+
+    def plain(self) -> list[tuple[str, dict[str, Any]]]:
+        """What `from_plain` needs, with no folder of this machine in it."""
+        return [(Path(name).name, plain_data(document, place)) for name, document, _, place in self.layers]
+
+    @classmethod
+    def from_plain(cls, layers: list[tuple[str, dict[str, Any]]], place: Place) -> "Catalogue":
+        catalogue = cls(())
+        for name, document in layers:
+            catalogue = catalogue.under(name, document, place)
+        return catalogue
+
+    def under(self, name: str, document: dict[str, Any], place: Place) -> "Catalogue":
+        layer = Layer(name, document, conform(document, CatalogueKeys, place), place)
+        catalogue = Catalogue((*self.layers, layer))
+        # Checked now, while a message can still name this layer's file.
+        for key in conform(catalogue.prices, PriceKeys, place).tariff.files:
+            raise place.error(
+                f"tariff.{key} names a file, which a catalogue cannot. Move it to the scenario."
+            )
+        return catalogue
+
+
+def bundled_names() -> list[str]:
+    return sorted(file.stem for file in _FOLDER.glob("*.yaml"))
+
+
+def read_catalogue(name: str, folder: Path, place: Place) -> Catalogue:
+    """A bundled one by its name, or a file beside the scenario."""
+    if name in bundled_names():
+        return _bundled(name)
+    path = beside(folder, name)
+    if not path.suffix and not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for an overlong name)
+        advice = suggestion(name, bundled_names())
+        raise place.error(f"catalogue {quoted(name)} is neither bundled nor a file. {advice}")
+    with place.as_context("catalogue"):
+        return _read(name, path)
+
+
+@cache
+def _bundled(name: str) -> Catalogue:
+    return _read(name, _FOLDER / f"{name}.yaml")
+
+
+def _read(name: str, path: Path) -> Catalogue:
+    document, place = read_document(path, "catalogue", "base and devices"), Place(str(path))
+    base = conform(document, CatalogueKeys, place).base
+    if base not in bundled_names():
+        raise place.error(f"base {quoted(base)} is no bundled catalogue. {suggestion(base, bundled_names())}")
+    return (Catalogue(()) if name == PAPER else _bundled(base)).under(name, document, place)

@@ -1,0 +1,48 @@
+"""Names of devices and fuels are users' text, and a generator's name heads columns of the results."""
+
+from collections.abc import Iterable
+
+from agents.parameters import DEVICES, GAS
+from scenarios.keys.names import is_one_line, twin
+from scenarios.keys.place import Place, quoted, suggestion
+
+_LONGEST = 60
+# Each of these, with `_kw` after it, is a column of the results already.
+_TAKEN = (
+    *("net", "heat", "electricity", "power", "vehicle", "vehicles", "import", "export", "demand"),
+    *("battery_charge", "battery_discharge", "unmet", "unmet_heat", "heat_demand", "electricity_demand"),
+)
+
+
+def check_new_name(name: str, others: Iterable[str], place: Place) -> None:
+    if not name.strip() or len(name) > _LONGEST or not is_one_line(name):
+        raise place.error(f"{quoted(name)} cannot be a name. Give 1 to {_LONGEST} characters on one line.")
+    for other in others:
+        if other != name and twin(other.strip()) == twin(name.strip()):
+            raise place.error(
+                f"{quoted(name)} and {quoted(other)} differ only in letter case, spaces or Unicode form. "
+                "Write them alike, or rename one."
+            )
+
+
+def check_generator_name(name: str, others: Iterable[str], place: Place) -> None:
+    check_new_name(name, (*DEVICES, *others), place)
+    plain = twin(name.strip())
+    if plain in _TAKEN or plain.endswith("_power"):
+        raise place.error(
+            f"a generator cannot be called {quoted(name)}, since {plain}_kw means something else in the "
+            "results. Rename it."
+        )
+
+
+def check_fuel_names(names: Iterable[str], place: Place) -> None:
+    for name in names:
+        check_new_name(name, (GAS, *names), place)
+
+
+def known_name(name: str, names: Iterable[str], key: str, place: Place) -> str:
+    """The name as it was defined, whatever its letter case and Unicode form here."""
+    found = {twin(known): known for known in names}
+    if twin(name) not in found:
+        raise place.error(f"{key} does not know {quoted(name)}. {suggestion(name, found.values())}")
+    return found[twin(name)]

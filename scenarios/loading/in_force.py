@@ -1,0 +1,87 @@
+"""The prices and devices that are in force, in plain text for the `check` command."""
+
+from textwrap import wrap
+
+from agents.parameters import Burner
+from protocol.rules import Array
+from scenarios.loading.inputs import Inputs
+from scenarios.loading.setting import Setting
+
+
+def catalogue_lines(setting: Setting) -> list[str]:
+    lines = [setting.catalogue.title]
+    for name, source in setting.catalogue.sources.items():
+        text = f"{name}{f' ({source.year})' if source.year else ''}: {source.text}"
+        lines += wrap(text, 96, subsequent_indent="  ")
+    return lines
+
+
+def tariff_lines(inputs: Inputs) -> list[str]:
+    setting = inputs.setting
+    tariff, emissions, days = setting.keys.tariff, setting.keys.emissions, setting.file_days
+
+    def hourly(name: str, prices: Array, key: str) -> str:
+        mean = days.annual(prices) / (24 * days.weights.sum())
+        spread = f" mean, {prices.min():.4f} to {prices.max():.4f}" if prices.min() < prices.max() else ""
+        return f"{name} {mean:.4f} EUR/kWh{spread}: {setting.prices[key].source}"
+
+    buy, sell = inputs.tariffs
+    lines = [hourly("import", buy, "import_eur_kwh"), hourly("export", sell, "export_eur_kwh")]
+    if inputs.fee_eur_kwh.any():
+        dearer = int((inputs.fee_eur_kwh > buy - sell + 1e-9).sum())
+        counted = f"; it counts up to import less export price, which is lower in {dearer:,} hours" * bool(
+            dearer
+        )
+        lines.append(hourly("sharing fee", inputs.fee_eur_kwh, "sharing_fee_eur_kwh") + counted)
+    else:
+        lines.append("no sharing fee, as behind one meter")
+    if tariff.peak_eur_kw_a:
+        lines.append(f"peak charge {tariff.peak_eur_kw_a:g} EUR a year for each kW of the highest import")
+    lines += [
+        f"gas {tariff.gas_boiler_eur_kwh:.4f} EUR/kWh for boilers, {tariff.gas_chp_eur_kwh:.4f} for CHP",
+        f"gas meter {tariff.gas_meter_eur_a:g} EUR/a, CHP subsidy {tariff.chp_subsidy_eur_kwh:.4f} EUR/kWh",
+        *(
+            f"{name} {fuel.price_eur_kwh:.4f} EUR/kWh and {fuel.standing_eur_a:g} EUR/a, {fuel.co2_kg_kwh:g} "
+            "kg/kWh"
+            for name, fuel in setting.keys.fuels.items()
+        ),
+        f"CO2 {emissions.co2_price_eur_t:g} EUR/t on top, at {emissions.grid_kg_kwh:g} kg/kWh "
+        f"from the grid and {emissions.gas_kg_kwh:g} kg/kWh of gas",
+    ]
+    if emissions.cap_kg_a is not None:
+        lines.append(f"CO2 cap {emissions.cap_kg_a:,.0f} kg a year")
+    return lines
+
+
+def economics_lines(setting: Setting) -> list[str]:
+    rates, factors = setting.finance.rates, setting.finance.economics
+    return [
+        f"{rates.period_years} years at {rates.interest_rate:.2%} interest; prices grow by "
+        f"{rates.electricity:.1%} (electricity), {rates.gas:.1%} (fuels), {rates.general:.1%} (general)"
+    ] * setting.finance.from_rates + [
+        f"capital recovery factor {factors.capital_recovery_factor:.4f}; price factors "
+        f"{factors.price_factor_electricity:.4f} (electricity), {factors.price_factor_gas:.4f} (gas), "
+        f"{factors.price_factor_general:.4f} (general)"
+    ]
+
+
+def device_lines(setting: Setting) -> list[str]:
+    devices, lines = setting.devices, []
+    for name in devices.names:
+        device, unit, years = devices[name], devices.unit(name), setting.offer.lifetime_years(name)
+        what = [setting.offer.kinds[name]] * (name in devices.further)
+        what += [device.fuel] if isinstance(device, Burner) else []
+        largest = "the roof" if device.max_size >= 1e9 else f"{device.max_size:g} {unit}"
+        parts = [
+            f"{device.fixed_cost_eur:,.0f} EUR + {device.unit_cost_eur:,.0f} a {unit}",
+            f"{device.min_size:g} {unit} to {largest}",
+            f"maintenance {device.maintenance:.1%}",
+            *[f"grant {device.grant:.0%}"] * bool(device.grant),
+            *([f"{years:g} years"] if years else []),
+            *[f"replacements {device.replacements:.1%}"] * bool(device.replacements),
+            f"residual value {device.residual_value:.1%}",
+        ]
+        if name in setting.catalogue_devices.names and device != setting.catalogue_devices[name]:
+            parts.append("changed in the scenario")
+        lines.append(f"{name}{' ({})'.format(', '.join(what)) if what else ''}: {', '.join(parts)}")
+    return lines

@@ -1,0 +1,1 @@
+"""Buildings from a map: GeoJSON, GeoPackage or a shapefile."""

@@ -1,0 +1,209 @@
+"""A map's geometries, mended and in WGS 84, with their areas."""
+
+import contextlib
+import json
+import warnings as python_warnings
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from protocol.rules import Array
+from scenarios.files.clock import standard_offset_minutes
+from scenarios.keys.place import Place, quoted
+from scenarios.keys.schema import RosterFile
+from scenarios.maps.formats import Layer
+from scenarios.weather.source import Weather
+
+_EARTH = pyproj.Geod(ellps="WGS84")
+_WGS84 = pyproj.CRS("OGC:CRS84")
+_FAR_KM = 500
+_LARGEST_BUILDING_KM = 2
+_CRS_REMEDY = "Name its system, as in buildings: {file: ..., crs: EPSG:25833}."
+
+
+def read_outlines(
+    layer: Layer, file: RosterFile, weather: Weather, place: Place, warnings: list[str]
+) -> list[Any]:
+    """For each feature a shapely polygon, multipolygon or point, or None."""
+    shapes = np.array([_shape(feature.geometry) for feature in layer.features], dtype=object)
+    points = shapely.get_coordinates(shapes)
+    if not len(points):
+        return list(shapes)
+    crs = _crs(file.crs or layer.crs, np.median(points, axis=0), place)
+    to_degrees = pyproj.Transformer.from_crs(crs, _WGS84, always_xy=True).transform
+    swap = file.swap_axes
+    if swap is None:
+        middle = np.median(points, axis=0)
+        swap = _looks_swapped(to_degrees(*middle), to_degrees(*middle[::-1]), crs, weather)
+        if swap:
+            warnings.append(
+                place.note(
+                    "its axes look swapped, and were turned round. If not, set buildings.swap_axes: false."
+                )
+            )
+
+    def in_degrees(xy: Array) -> Array:
+        return np.column_stack(to_degrees(*(xy[:, ::-1] if swap else xy).T))
+
+    shapes = shapely.transform(shapes, in_degrees)
+    points = shapely.get_coordinates(shapes)
+    middle = np.median(points, axis=0)
+    if not _on_earth(middle):
+        raise place.error(f"in {quoted(crs.name)}, its coordinates are not on Earth. {_CRS_REMEDY}")
+    if weather.sky and (away_km := _distance_km(middle, _home(weather))) > _FAR_KM:
+        warnings.append(
+            place.note(
+                f"the map lies at {middle[1]:.2f}° N, {middle[0]:.2f}° E, {away_km:,.0f} km from the "
+                "weather's site. Check the weather, and the map's crs."
+            )
+        )
+    outlines = [_mended(shape) for shape in shapes]
+    broken = sum(shape is not None and not shape.is_valid for shape in shapes)
+    if broken:
+        warnings.append(
+            place.note(
+                f"mended {broken:,} outlines that cross themselves or have no area. Check their areas."
+            )
+        )
+    if (
+        not any(outline is not None and outline.area > 0 for outline in outlines)
+        and np.nansum(shapely.area(shapes)) > 0
+    ):
+        raise place.error(
+            f"read in {quoted(crs.name)}, its outlines are far too large for buildings. {_CRS_REMEDY}"
+        )
+    return outlines
+
+
+def area_m2(outline: Any) -> float:
+    """On the ellipsoid, since Web Mercator's metres would make a German house 2.6 times as large."""
+    rings = (
+        (ring, i > 0) for part in shapely.get_parts(outline) for i, ring in enumerate(shapely.get_rings(part))
+    )
+    return float(
+        sum(abs(_EARTH.polygon_area_perimeter(*ring.xy)[0]) * (-1 if hole else 1) for ring, hole in rings)
+    )
+
+
+def as_geojson(outline: Any) -> dict[str, Any]:
+    """Rounded to a millimetre, with outer rings counterclockwise as RFC 7946 asks."""
+    parts = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(outline) if part.area > 0]
+    oriented = outline if not parts else parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+    geometry: dict[str, Any] = json.loads(
+        shapely.to_geojson(shapely.transform(oriented, lambda xy: xy.round(8)))
+    )
+    return geometry
+
+
+def _shape(geometry: Any) -> Any:
+    """None for what cannot be read, so that one broken feature does not stop the rest."""
+    errors = (shapely.errors.ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError)
+    with (
+        contextlib.suppress(*errors, OverflowError, RecursionError, NotImplementedError),
+        python_warnings.catch_warnings(),
+    ):
+        python_warnings.simplefilter("ignore")
+        shape = (
+            shapely.from_wkb(geometry, on_invalid="fix")
+            if isinstance(geometry, bytes)
+            else _from_geojson(geometry)
+        )
+        if not shape.is_empty and np.isfinite(shapely.get_coordinates(shape)).all():
+            return shape
+    return None
+
+
+def _from_geojson(geometry: Any) -> Any:
+    """Unlike shapely's own reader, this takes open rings, stubs of rings, and a ring given as a line."""
+    kind, coordinates = geometry["type"].lower(), geometry.get("coordinates")
+    if kind == "geometrycollection":
+        return shapely.GeometryCollection(
+            [shape for part in geometry["geometries"] if (shape := _shape(part))]
+        )
+    if kind in ("point", "multipoint"):
+        return shapely.Point(
+            [float(value) for value in (coordinates if kind == "point" else coordinates[0])[:2]]
+        )
+    if kind == "linestring" and coordinates[0] != coordinates[-1]:
+        return shapely.LineString([point[:2] for point in coordinates])
+    polygons = []
+    for rings in {"multipolygon": coordinates, "polygon": [coordinates], "linestring": [[coordinates]]}[kind]:
+        outer, *holes = ([(float(x), float(y)) for x, y, *_ in ring] for ring in rings)
+        if len(set(outer)) > 2:
+            polygons.append(shapely.Polygon(outer, [hole for hole in holes if len(set(hole)) > 2]))
+    return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
+
+
+def _mended(shape: Any) -> Any:
+    """Its areas, or else its point. A line, or what spans kilometres, is no building's outline."""
+    if shape is None or not all(map(_on_earth, np.reshape(shape.bounds, (2, 2)))):
+        return None
+    if _distance_km(*np.reshape(shape.bounds, (2, 2))) > _LARGEST_BUILDING_KM:
+        return None
+    if shape.geom_type == "LineString" and shape.is_closed and len(shape.coords) > 3:
+        shape = shapely.Polygon(shape.coords)
+    if shape.geom_type in ("Polygon", "Point") and shape.is_valid:
+        return shape
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    valid = shapely.get_parts(shapely.get_parts(shapely.make_valid(parts)))
+    areas = [part for part in valid if part.geom_type == "Polygon"]
+    return (
+        shapely.union_all(areas)
+        if areas
+        else next((part for part in parts if part.geom_type == "Point"), None)
+    )
+
+
+def _crs(name: str | None, middle: Array, place: Place) -> Any:
+    if name is None:
+        if np.abs(middle).max() > 180:
+            raise place.error(
+                f"it names no projection, and coordinates such as {middle[0]:.0f}, {middle[1]:.0f} are no "
+                f"degrees. {_CRS_REMEDY}"
+            )
+        return _WGS84
+    try:
+        crs = pyproj.CRS.from_user_input(name)
+    except (pyproj.exceptions.CRSError, ValueError):
+        raise place.error(f"the projection {quoted(name)} is unknown. {_CRS_REMEDY}") from None
+    if not (crs.is_geographic or crs.is_projected):
+        raise place.error(f"{quoted(crs.name)} does not say where on Earth the map lies. {_CRS_REMEDY}")
+    if crs.is_projected and np.abs(middle).max() <= 180:
+        raise place.error(
+            f"its coordinates, such as {middle[0]:.4f}, {middle[1]:.4f}, look like degrees, but "
+            f"{quoted(crs.name)} "
+            "is in metres. If they are degrees, write buildings: {file: ..., crs: EPSG:4326}."
+        )
+    return crs
+
+
+def _home(weather: Weather) -> tuple[float, float]:
+    """Where the weather is. Without a site, 50° N stands for Europe's zones, the equator for others."""
+    if weather.sky:
+        return standard_offset_minutes(weather.zone) / 4, weather.sky.latitude_deg
+    offset_h = standard_offset_minutes(weather.zone) / 60
+    return 15 * offset_h, 50.0 * ("Europe" in str(weather.zone))
+
+
+def _looks_swapped(stated: Any, turned: Any, crs: Any, weather: Weather) -> bool:
+    if not _on_earth(turned) or not _on_earth(stated):
+        return _on_earth(turned)
+    if crs.is_projected and (area := crs.area_of_use):
+        inside = [
+            area.west - 3 <= x <= area.east + 3 and area.south - 3 <= y <= area.north + 3
+            for x, y in (stated, turned)
+        ]
+        if inside[0] != inside[1]:
+            return bool(inside[1])
+    stated_km, turned_km = (_distance_km(point, _home(weather)) for point in (stated, turned))
+    return stated_km > _FAR_KM and turned_km < stated_km / 2
+
+
+def _on_earth(point: Any) -> bool:
+    return bool(abs(point[0]) <= 180 and abs(point[1]) <= 90)
+
+
+def _distance_km(one: Any, other: Any) -> float:
+    return float(_EARTH.inv(*one, *other)[2]) / 1000
