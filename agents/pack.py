@@ -9,6 +9,15 @@ from typing import Any
 from agents import enrolment
 from agents.agent import Folders
 from agents.connection import Connection
+from agents.year import file as year_file
+
+
+def prepare(order: dict[str, Any]) -> None:
+    """Before the fork, so that all agents share the replay's kernels. Most runs need none."""
+    if year_file.beside(Path(order["files"][0]).parent).exists():
+        from agents.year import store
+
+        store.compile_kernels()
 
 
 def host(order: dict[str, Any], lifeline: int) -> None:

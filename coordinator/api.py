@@ -1,4 +1,4 @@
-"""The public Python API. Everything else in these packages is internal.
+"""The public Python API. `import kiezgrid` gives the same names. Everything else is internal.
 
     scenario = load("scenarios/3-small.yaml").changed({"tariff": {"gas_boiler_eur_kwh": 0.12}})
     solve(scenario).designs
@@ -14,6 +14,10 @@ import threading
 import time
 from pathlib import Path
 from typing import Any
+
+from protocol import installation
+
+installation.require()  # before the imports that would fail on Windows, or beside another `agents`
 
 from coordinator import runs
 from coordinator.options import Options

@@ -21,6 +21,7 @@ class Options:
     unconnected: bool = False
     privacy: Literal["open", "secure"] = "open"
     group_size: int = 8
+    pace: float = 0.0
     transcript: bool = False
     resume: bool = False
     dask: str | None = None
@@ -47,6 +48,10 @@ class Options:
         if self.group_size < SMALLEST_GROUP:
             reason = "in a pair, each could read the other from the sum"
             yield f"--group-size must be at least {SMALLEST_GROUP}: {reason}."
+        if not 0 <= self.pace <= 60:
+            yield "--pace must be from 0 to 60 seconds."
+        if self.pace and self.privacy != "secure":
+            yield "--pace hides nothing in open mode. Add --privacy secure."
         if self.agents_per_process < 1:
             yield "--agents-per-process must be at least 1."
         if self.dask == "":

@@ -1,0 +1,26 @@
+"""A building on other days of its year."""
+
+import numpy as np
+from msgspec.structs import replace
+
+from agents.building import Building
+from protocol.days import Reduction
+from protocol.rules import Array
+
+
+def floats(values: Array) -> list[float]:
+    """Without the crumbs of rounding, such as 1e-17, which only upset a solver's numerics."""
+    cleaned: list[float] = np.where(values < 1e-9, 0.0, values).tolist()
+    return cleaned
+
+
+def on_days(year: Building, days: Reduction) -> Building:
+    cars = year.vehicles
+    return replace(
+        year,
+        electricity_kw=floats(days.scaled(np.array(year.electricity_kw))),
+        heat_kw=floats(days.scaled(np.array(year.heat_kw))),
+        temperature_c=days.shifted(np.array(year.temperature_c)).tolist(),
+        irradiance_w_m2=floats(days.scaled(np.array(year.irradiance_w_m2))),
+        vehicles=cars and replace(cars, charger_kw=days.picked(np.array(cars.charger_kw)).tolist()),
+    )
