@@ -92,6 +92,12 @@ class Agent:
         match request:
             case m.Price():
                 return bidder.price(request)
+            case m.Survey():
+                return bidder.survey(request)
+            case m.Probe():
+                return bidder.probe(request)
+            case m.Adopt():
+                return bidder.adopt(request)
             case m.Design():
                 return bidder.design(request)
             case m.Reschedule():
@@ -101,15 +107,14 @@ class Agent:
             case m.Solve():
                 return bidder.solve(request)
             case m.Recall():
-                return bidder.propose(request.seq, self._kept("the stand-alone plan"))
+                return bidder.propose(request, self._kept("the stand-alone plan"))
             case m.Alone():
                 plan, bound_eur = bidder.alone(request)
-                totals = self._deliver(request.seq, plan, "the stand-alone plan", self._folders.alone_out)
-                imports = tuple(np.maximum(totals.net_kw, 0).tolist())
-                return msgspec.structs.replace(totals, import_kw=imports, bound_eur=bound_eur)
+                totals = self._deliver(request, plan, "the stand-alone plan", self._folders.alone_out)
+                return msgspec.structs.replace(totals, bound_eur=bound_eur)
             case m.Finish():
                 return self._deliver(
-                    request.seq, self._memory.blend(request.plan), "the final plan", self._folders.out
+                    request, self._memory.blend(request.plan), "the final plan", self._folders.out
                 )
             case m.Tally():
                 return self._tally(request)
@@ -119,20 +124,19 @@ class Agent:
     def _kept(self, name: str) -> Plan:
         return stored.unpack(self._memory.need(name))
 
-    def _deliver(self, seq: int, plan: Plan, name: str, out: Path) -> m.Totals:
+    def _deliver(self, request: m.Alone | m.Finish, plan: Plan, name: str, out: Path) -> m.Totals:
         site = self._site
         if not is_exact(site, plan):
             raise ProtocolError("inexact", f"{name} breaks a rule of the model, so it is not written")
         results.write_plan(out, site, plan)
         self._memory.put(name, stored.pack(plan))
-        gas_kwh, net_kw = site.annual_gas_kwh(plan), site.net_kw(plan).tolist()
-        return m.Totals(seq=seq, own_cost_eur=site.own_cost_eur(plan), gas_kwh=gas_kwh, net_kw=net_kw)
+        return results.totals(request.seq, site, plan, isinstance(request, m.Finish), request.itemised)
 
     def _tally(self, request: m.Tally) -> m.Account:
         site, plan = self._site, self._kept("the final plan")
         electricity_eur = site.rules.payment_eur(np.array(request.price_eur_kwh), site.net_kw(plan))
         alone_eur = site.cost_eur(self._kept("the stand-alone plan"), curves.meter(site.rules))
-        bill = Bill.of(request, site.own_cost_eur(plan), electricity_eur, alone_eur)
+        bill = Bill.of(request, site.market_cost_eur(plan), electricity_eur, alone_eur)
         self._memory.put("the bill", msgspec.json.encode(bill))
         return bill.tally(request.seq)
 

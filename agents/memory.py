@@ -1,29 +1,34 @@
 """What an agent must remember of a run to carry on after a crash. It is written before an answer is sent."""
 
+import copy
 import secrets
 import sqlite3
-import zlib
 from pathlib import Path
 
 import msgspec
 import numpy as np
 
-from agents.parameters import DEVICES
-from agents.plan import FLOWS, Plan
+from agents.plan import Plan
 from protocol.errors import ProtocolError
 from protocol.messages import Blend
 from protocol.rules import HOURS_PER_DAY
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""A memory of another version is wiped, and the search then begins again."""
 
 
 def pack(plan: Plan) -> bytes:
-    return zlib.compress(plan.sizes.tobytes() + plan.flows.tobytes(), 1)
+    """Most devices are absent, so only the flows that are not all zero are kept."""
+    used = np.flatnonzero(plan.flows.any(axis=1))
+    parts = (plan.flows.shape[1], used.tolist(), plan.sizes.tobytes(), plan.flows[used].tobytes())
+    return msgspec.msgpack.encode(parts)
 
 
 def unpack(packed: bytes) -> Plan:
-    numbers = np.frombuffer(zlib.decompress(packed))
-    return Plan(numbers[: len(DEVICES)].copy(), numbers[len(DEVICES) :].reshape(len(FLOWS), -1).copy())
+    hours, used, sizes, flows = msgspec.msgpack.decode(packed, type=tuple[int, list[int], bytes, bytes])
+    plan = Plan.empty(len(np.frombuffer(sizes)), hours)
+    plan.sizes[:], plan.flows[used] = np.frombuffer(sizes), np.frombuffer(flows).reshape(-1, hours)
+    return plan
 
 
 def erase(path: Path) -> None:
@@ -54,6 +59,7 @@ class Memory:
 
     def __init__(self, path: Path | None, owner: bytes = b"", durable: bool = False) -> None:
         """A memory that is damaged, or was kept under another `owner` (other rules or data), is wiped."""
+        self._prefix = ""
         try:
             self._db = _open(path, durable)
         except sqlite3.DatabaseError as error:
@@ -70,8 +76,14 @@ class Memory:
         self.seed = self.get("seed") or b""
         """Secret and new for every memory, so an agent that lost its memory cannot repeat a mask."""
 
+    def within(self, prefix: str) -> "Memory":
+        """The same store and transaction, under names of its own."""
+        part = copy.copy(self)
+        part._prefix = self._prefix + prefix
+        return part
+
     def get(self, name: str) -> bytes | None:
-        row = self._db.execute("SELECT value FROM items WHERE name = ?", (name,)).fetchone()
+        row = self._db.execute("SELECT value FROM items WHERE name = ?", (self._prefix + name,)).fetchone()
         return None if row is None else bytes(row[0])
 
     def need(self, name: str) -> bytes:
@@ -81,7 +93,7 @@ class Memory:
         return value
 
     def put(self, name: str, value: bytes) -> None:
-        self._db.execute("INSERT OR REPLACE INTO items VALUES (?, ?)", (name, value))
+        self._db.execute("INSERT OR REPLACE INTO items VALUES (?, ?)", (self._prefix + name, value))
 
     def commit(self) -> None:
         self._db.commit()
@@ -92,10 +104,10 @@ class Memory:
     def close(self) -> None:
         self._db.close()
 
-    def remember(self, seq: int, plan: Plan, option: int) -> None:
-        self.put(f"answer {seq}", msgspec.msgpack.encode((option, pack(plan))))
+    def remember(self, seq: int, plan: Plan, configuration: int) -> None:
+        self.put(f"answer {seq}", msgspec.msgpack.encode((configuration, pack(plan))))
 
-    def option(self, seq: int) -> int:
+    def configuration(self, seq: int) -> int:
         return msgspec.msgpack.decode(self.need(f"answer {seq}"), type=tuple[int, bytes])[0]
 
     def plan(self, seq: int) -> Plan:

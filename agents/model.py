@@ -1,57 +1,52 @@
 """Equations (A.4) to (A.28): one building, written into a program.
 
-Every method uses this one model. They differ only in what they have already decided (`Freedom`).
+Every method uses this one model. They differ only in what they have already decided (`Fixings`).
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.devices import battery, generator, purchase, tank
+from agents.devices import battery, generator, purchase, tank, vehicles
 from agents.devices.generator import Running
-from agents.parameters import DEVICES, GENERATORS
-from agents.plan import (
-    BATTERY,
-    BOILER,
-    CHARGE,
-    CHP,
-    DISCHARGE,
-    FLOWS,
-    HEAT_PUMP,
-    HEATER,
-    NOTHING,
-    PV,
-    SOLAR,
-    TANK,
-    Plan,
-)
+from agents.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, PV, SOLAR, TANK, VEHICLE, Plan
 from agents.site import Site
-from protocol.program import Index, Program, Term
+from protocol import storage
+from protocol.program import Index, Program, Term, Values
 from protocol.rules import Array
 
 
 @dataclass(frozen=True)
-class Freedom:
+class Fixings:
     smallest: Array
     largest: Array
     """0 for a device that is left out."""
     running: Running = "relaxed"
     charging: Running = "relaxed"
-    optional: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(len(DEVICES), dtype=bool))
+    optional: NDArray[np.bool_] | None = None
     """Devices whose purchase is still open."""
+    heated: bool = True
+    with_vehicles: bool = True
+    """At a flat price heating, cars and battery are separate questions, so a model may leave some out."""
     battery_start_kwh: float | None = None
     """If set, the battery starts there and carries its level from day to day."""
 
     @classmethod
-    def complete(cls, site: Site) -> "Freedom":
+    def complete(cls, site: Site) -> "Fixings":
         """Nothing decided: the paper's subproblem."""
         charging: Running = "binary" if site.waste_may_pay or site.rules.sell.min() == 0 else "relaxed"
         return cls(site.smallest, site.largest, "binary", charging, ~site.required)
 
+    @classmethod
+    def battery_alone(cls, site: Site) -> "Fixings":
+        largest = np.zeros(len(site.largest))
+        largest[BATTERY] = site.largest[BATTERY]
+        return cls(site.smallest, largest, heated=False, with_vehicles=False)
+
 
 class BuildingModel:
-    def __init__(self, program: Program, site: Site, freedom: Freedom) -> None:
+    def __init__(self, program: Program, site: Site, fixings: Fixings) -> None:
         self.program, self.site = program, site
         self._flows: dict[int, Term] = {}
         self.heat: dict[int, Index] = {}
@@ -59,23 +54,20 @@ class BuildingModel:
         """The on/off variables of each generator that has them."""
         self.purchases = {
             k: purchase.add(
-                program, site.building, name, (freedom.smallest[k], largest), not freedom.optional[k]
+                program,
+                site.names[k] if k < 0 else f"generator{k}",  # a user's name may not suit a solver's file
+                (fixings.smallest[k], fixings.largest[k]),
+                (site.fixed_eur[k], site.unit_eur[k]),
+                sure=fixings.optional is None or not fixings.optional[k],
             )
-            for k, (name, largest) in enumerate(zip(DEVICES, freedom.largest, strict=True))
-            if largest > 0
+            for k in (*range(site.heat.stop), PV, SOLAR, TANK, BATTERY)
+            if fixings.largest[k] > 0
         }
         self._add_collectors()
-        self.heat_rows = self._add_heating(freedom.running) if TANK in self.purchases else None
-        if BATTERY in self.purchases:
-            flows = self._flow(CHARGE), self._flow(DISCHARGE), self._flow(BATTERY)
-            battery.balance(
-                program,
-                site.building.devices.battery,
-                self.purchases[BATTERY],
-                flows,
-                freedom.charging,
-                freedom.battery_start_kwh,
-            )
+        self.heat_rows = self._add_heating(fixings.running) if fixings.heated else None
+        self.battery_rows = self._add_battery(fixings) if BATTERY in self.purchases else None
+        if fixings.with_vehicles and site.vehicle_kwh:
+            vehicles.require_energy(program, self._flow(VEHICLE, upper=site.charger_kw), site.vehicle_kwh)
         self.net_terms: list[Term] = [
             (variables, scale * site.power[k])
             for k, (variables, scale) in self._flows.items()
@@ -83,8 +75,9 @@ class BuildingModel:
         ]
         """Equation (A.27), without the household's demand."""
 
-    def _flow(self, k: int, cost: Array | float = 0.0) -> Index:
-        variables = self.program.variables(FLOWS[k], self.site.rules.hours, cost=cost)
+    def _flow(self, k: int, cost: Values = 0.0, upper: Values = np.inf) -> Index:
+        name = self.site.flow_names[k] if k < 0 else f"generator{k}_kw"
+        variables = self.program.variables(name, self.site.rules.hours, upper=upper, cost=cost)
         self._flows[k] = (variables, 1.0)
         return variables
 
@@ -105,47 +98,67 @@ class BuildingModel:
             self.program.require(1, areas, upper=site.building.roof_area_m2 + NOTHING / 10)
 
     def _add_heating(self, running: Running) -> Index:
-        program, site = self.program, self.site
-        generators = [k for k in range(len(GENERATORS)) if k in self.purchases]
+        program, site, rules = self.program, self.site, self.site.rules
+        generators = [k for k in self.purchases if k >= 0]
         supplies = [np.asarray(self._flows[SOLAR][0])] if SOLAR in self.purchases else []
         for k in generators:
-            heat = self.heat[k] = self._flow(k, site.rules.hour_weights * site.running_eur[k])
+            heat = self.heat[k] = self._flow(k, rules.hour_weights * site.running_eur[k])
             rule = running[k] if isinstance(running, np.ndarray) else running
             on = generator.limit_heat(program, heat, self.purchases[k], site.min_load[k], rule)
             if on is not None:
                 self.switches[k] = on
             supplies.append(heat)
-        sizes: list[Term] = [(self.purchases[k].size, 1.0) for k in generators]
-        program.require(1, sizes, lower=site.building.design_heat_load_kw)  # (A.28)
-        burners = [self.purchases[k].bought for k in (BOILER, CHP) if k in self.purchases]
-        if burners:
-            gas_meter = program.variables("gas_meter", 1, upper=1.0, cost=site.meter_eur)
-            program.require(len(burners), [(int(gas_meter[0]), 1.0), (np.array(burners), -1.0)], lower=0.0)
-        vessel = site.building.devices.tank
+        if site.building.design_heat_load_kw:
+            sizes: list[Term] = [(self.purchases[k].size, 1.0) for k in generators]
+            program.require(1, sizes, lower=site.building.design_heat_load_kw)  # (A.28)
+        for fuel, (burns, standing_eur) in enumerate(zip(site.burners, site.standing_eur, strict=True)):
+            if bought := [self.purchases[k].bought for k in generators if burns[k]]:
+                supplied = int(program.variables(f"fuel{fuel}", 1, upper=1.0, cost=standing_eur)[0])
+                program.require(len(bought), [(supplied, 1.0), (np.array(bought), -1.0)], lower=0.0)
         level = self._flow(TANK)
-        rows = tank.balance(program, vessel, self.purchases[TANK], level, supplies, site.heat_kw)
-        for k in (CHP, HEAT_PUMP, BOILER, HEATER):  # the usual order of their running costs
-            if k in self.heat:
-                program.settle_by(rows, self.heat[k])
+        vessel = site.building.devices.tank
+        rows = tank.balance(program, vessel, self.purchases.get(TANK), level, supplies, site.heat_kw)
+        usual_eur = rules.electricity_factor * (rules.buy + rules.sell).mean() / 2
+        for k in sorted(generators, key=lambda k: site.running_eur[k] + usual_eur * site.power[k].mean()):
+            program.settle_by(rows, self.heat[k])
         program.settle_by(rows, level)
         return rows
 
-    def costs_at(self, own_costs: Array, price_eur_kwh: Array) -> Array:
-        """Equation (A.35): the program's costs with the net load paid at a flat price."""
-        costs, dual = own_costs.copy(), self.site.rules.annuity * price_eur_kwh
-        for variables, coefficients in self.net_terms:
-            costs[variables] += (
-                (dual * coefficients).sum() if isinstance(variables, int) else dual * coefficients
-            )
+    def _add_battery(self, fixings: Fixings) -> Index:
+        program, unit, bought = self.program, self.site.battery, self.purchases[BATTERY]
+        flows = self._flow(CHARGE), self._flow(DISCHARGE), self._flow(BATTERY)
+        rows = storage.battery_balance(
+            program, unit, bought.bought, bought.size, flows, fixings.battery_start_kwh
+        )
+        battery.keep_one_direction(program, unit, flows[0], flows[1], fixings.charging)
+        return rows
+
+    def costs_at(self, own_costs: Array, running_eur: Array, price_eur_kwh: Array | None) -> Array:
+        """Equation (A.35): the program's costs at these running costs, and the net load at a flat price."""
+        costs, rules = own_costs.copy(), self.site.rules
+        for k, heat in self.heat.items():
+            costs[heat] = rules.hour_weights * running_eur[k]
+        if price_eur_kwh is not None:
+            for variables, coefficients in self.net_terms:
+                paid_eur = rules.annuity * price_eur_kwh * coefficients
+                costs[variables] += paid_eur.sum() if isinstance(variables, int) else paid_eur
         return costs
 
+    def co2_kg_each(self) -> Array:
+        """Equation (16), as a coefficient for each of the program's variables."""
+        site, nothing = self.site, np.zeros(self.program.columns)
+        return self.costs_at(
+            nothing, site.fuel_kg_kwh, np.full(site.rules.hours, site.rules.co2_eur_kwh(1.0))
+        )
+
     def plan(self, values: Array) -> Plan:
-        sizes, flows = np.zeros(len(DEVICES)), np.zeros((len(FLOWS), self.site.rules.hours))
+        plan = self.site.empty_plan()
         for k, bought in self.purchases.items():
-            sizes[k] = values[bought.size] if values[bought.size] > NOTHING else 0.0
+            plan.sizes[k] = values[bought.size] if values[bought.size] > NOTHING else 0.0
         for k, (variables, scale) in self._flows.items():
-            flows[k] = values[variables] * scale
-        return Plan(sizes, np.where(flows > NOTHING / 100, flows, 0.0))
+            flow = values[variables] * scale
+            plan.flows[k] = np.where(flow > NOTHING / 100, flow, 0.0)
+        return plan
 
     def values(self, plan: Plan) -> Array:
         """The inverse of `plan`, for a model in which all purchases and running hours are settled."""

@@ -1,6 +1,7 @@
 """One run's surroundings: its clock, its log, its trace and its result files."""
 
 import contextlib
+import math
 import sqlite3
 import time
 from collections.abc import Iterator, Mapping
@@ -75,7 +76,13 @@ class Job:
         self.log.info("result", **{key: figures[key] for key in list(figures)[:9]})
         side = "connected" if outcome.connected else "unconnected"
         if figures["status"] != "gap_reached":
-            why = "the time limit came first" if outcome.out_of_time else "the search can gain no more"
+            why = (
+                "the time limit came first. Allow more time"
+                if outcome.out_of_time
+                else "the search can gain no more. The plan is valid, and may be closer to the best one than "
+                f"is proven. --gap {math.ceil(1000 * figures['gap']) / 1000:g} accepts it sooner; for a few "
+                "buildings, --method compact --start-from with this folder may narrow the gap"
+            )
             message = (
                 f"The {side} plan's proven gap is {figures['gap']:.2%}, "
                 f"not the {self.options.gap:.2%} asked for: {why}."

@@ -23,8 +23,8 @@ from coordinator.server.hub import Hub, name_some
 from coordinator.server.membership import Market
 from coordinator.server.timing import Timing
 from coordinator.server.transcript import Transcript
+from protocol import first_format, wire
 from protocol import messages as m
-from protocol import wire
 from protocol.errors import InputError, KiezgridError
 from protocol.rules import Array
 
@@ -38,8 +38,9 @@ Fleet = Callable[[Hub, str], contextlib.AbstractAsyncContextManager[None]]
 
 def identity(content: object, options: Options, compare: bool) -> dict[str, str]:
     """What a resumed run must share with its checkpoint."""
+    plain = first_format.lowered(msgspec.to_builtins(content, builtin_types=(bytes,)))
     return {
-        "scenario": hashlib.sha256(msgspec.msgpack.encode(content)).hexdigest(),
+        "scenario": hashlib.sha256(msgspec.msgpack.encode(plain)).hexdigest(),
         "command": "compare" if compare else "--unconnected" if options.unconnected else "a connected run",
         "method": options.method,
         "privacy": options.privacy,
@@ -125,8 +126,8 @@ async def _gather(job: Job, hub: Hub) -> None:
 
 
 async def _clear(session: Session, options: Options, parallel: int, compare: bool) -> list[Outcome]:
-    literal, effort = options.method == "paper", search.effort_for(session.buildings)
-    await session.ask({})  # the clock and the options, as the checkpoint recorded them
+    literal, effort = options.method == "paper", session.settings.effort
+    await session.begin()
     if options.unconnected:
         return [await outcome.go_alone(session, effort, parallel if literal else None)]
     alone = await outcome.go_alone(session, effort, until=0.4) if compare else None

@@ -1,1 +1,1 @@
-"""What goes over the wire, and the public rules that both sides compute with."""
+"""What goes over the wire, and the public rules and linear programs that both sides compute with."""

@@ -8,6 +8,7 @@ import numpy as np
 from protocol import messages as m
 from protocol.errors import ProtocolError
 from protocol.rules import Array, Rules
+from protocol.storage import BID_LENGTH, is_bid
 
 MOST_KW = 1e7
 
@@ -15,16 +16,24 @@ MOST_KW = 1e7
 def blank(request: m.Request, rules: Rules) -> m.Answer:
     """An answer of the right type and lengths, all zero."""
     seq, hourly = request.seq, [0.0] * rules.hours
+    emitted = (0.0,) * (getattr(request, "co2_eur_kg", None) is not None)
     match request:
+        case m.Survey():
+            sums = (0.0,) * BID_LENGTH
+            return m.Bid(seq=seq, scale_kw=0.0, owned=sums, buyable=sums, tickets=(0.0,) * m.TICKETS)
         case m.Reschedule():
-            return m.Change(seq=seq, daily_cost_eur=[0.0] * rules.days, net_kw=hourly)
+            daily = [0.0] * rules.days
+            return m.Change(seq=seq, daily_cost_eur=daily, net_kw=hourly, daily_co2_kg=emitted * rules.days)
         case m.Alone() | m.Finish():
-            imports = tuple(hourly) if isinstance(request, m.Alone) else ()
-            return m.Totals(seq=seq, own_cost_eur=0.0, gas_kwh=0.0, net_kw=hourly, import_kw=imports)
+            imports = tuple(hourly) if isinstance(request, m.Alone) or request.itemised else ()
+            items = (0.0,) * len(m.Items._fields) * request.itemised
+            return m.Totals(
+                seq=seq, own_cost_eur=0.0, gas_kwh=0.0, net_kw=hourly, import_kw=imports, items=items
+            )
         case m.Tally() | m.Settle():
             return m.Account(seq=seq, bill_cents=0.0)
     revalued = (0.0,) * len(request.revalue) if isinstance(request, m.Price) else ()
-    return m.Proposal(seq=seq, own_cost_eur=0.0, net_kw=hourly, revalued_eur=revalued)
+    return m.Proposal(seq=seq, own_cost_eur=0.0, net_kw=hourly, revalued_eur=revalued, co2_kg=emitted)
 
 
 def _fields(answer: m.Answer) -> dict[str, Any]:
@@ -46,6 +55,10 @@ def check_range(answer: m.Answer, request: m.Request) -> None:
     limited = isinstance(request, m.Price) and (request.avoid or request.like is not None)
     if not limited and abs(getattr(answer, "own_cost_eur", 0.0)) >= m.NO_OPTION_EUR:
         raise ProtocolError("out-of-range", f"own_cost_eur must be within ±{m.NO_OPTION_EUR:.0f}")
+    if isinstance(answer, m.Bid) and not (
+        answer.scale_kw > 0 and is_bid(answer.owned) and is_bid(answer.buyable) and min(answer.tickets) >= 0
+    ):
+        raise ProtocolError("out-of-range", "a bid needs a positive scale, and sums that a battery can have")
 
 
 def to_vector(answer: m.Answer) -> Array:

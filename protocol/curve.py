@@ -1,13 +1,15 @@
 """What electricity costs in each hour, as a convex, piecewise linear function of net load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from protocol.rules import HOURS_PER_DAY, Array, Rules
 
 OVERLOAD_FACTOR = 200.0
-"""Load beyond a transformer limit is priced at this multiple of the dearest tariff."""
+"""Load beyond a transformer limit is priced at this multiple of the dearest tariff, or at first."""
+PENALTY_STEPS = np.array([0.0, 0.06, 0.2, 0.6, 1.6])
+"""Where the pieces of a quadratic penalty begin, in units of its scale."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,8 @@ class Curve:
 
     breaks_kw: Array
     prices_eur_kwh: Array
+    peak_eur_kw: float = 0.0
+    """An annuity on the highest load. It belongs to no hour or day, so only `annual_eur` has it."""
 
     def hourly_eur(self, net_kw: Array) -> Array:
         """Up to a constant for each hour, which is 0 for the curves of `meter`, `grid` and `flat`."""
@@ -30,12 +34,32 @@ class Curve:
         return cost
 
     def annual_eur(self, rules: Rules, net_kw: Array) -> float:
-        return float(rules.annuity @ self.hourly_eur(net_kw))
+        return float(rules.annuity @ self.hourly_eur(net_kw) + self.peak_eur_kw * net_kw.max(initial=0))
+
+    def admissible(self, rules: Rules, price_eur_kwh: Array) -> Array:
+        """A price nearby at which trading with this curve cannot earn without limit."""
+        price = np.clip(price_eur_kwh, self.prices_eur_kwh[0], None)
+        premium = np.maximum(price - self.prices_eur_kwh[-1], 0)
+        spent_eur_kw = float(rules.annuity @ premium)
+        kept = self.peak_eur_kw / spent_eur_kw if spent_eur_kw > self.peak_eur_kw else 1.0
+        return np.asarray(np.minimum(price, self.prices_eur_kwh[-1]) + kept * premium)
 
     def margin_eur(self, rules: Rules, price_eur_kwh: Array) -> float:
-        """The least that the curve can cost beyond a flat price within its range: its term in a bound."""
-        at_breaks = [self.hourly_eur(point) - price_eur_kwh * point for point in self.breaks_kw]
-        return float(rules.annuity @ np.min(at_breaks, axis=0)) if at_breaks else 0.0
+        """The least that the curve can cost beyond an `admissible` flat price: its term in a bound."""
+        if not len(self.breaks_kw):
+            return 0.0
+
+        def least_eur(peak_kw: float) -> float:
+            loads_kw = np.minimum(self.breaks_kw, peak_kw)
+            if peak_kw < np.inf:
+                loads_kw = np.vstack([loads_kw, np.full(rules.hours, peak_kw)])
+            beyond = [self.hourly_eur(load_kw) - price_eur_kwh * load_kw for load_kw in loads_kw]
+            return float(rules.annuity @ np.min(beyond, axis=0))
+
+        if not self.peak_eur_kw:
+            return least_eur(np.inf)
+        peaks_kw = np.union1d(np.maximum(self.breaks_kw, 0), 0.0)
+        return float(min(least_eur(peak_kw) + self.peak_eur_kw * peak_kw for peak_kw in peaks_kw))
 
     def segments(self, rules: Rules) -> tuple[Array, float, list[tuple[Array, Array, Array]]]:
         """For a linear program: a net load to start from, its cost, and each segment's bounds and costs."""
@@ -44,7 +68,25 @@ class Curve:
         lowers = [zero - np.inf, *[zero] * len(breaks)]
         uppers = [*np.diff(breaks, axis=0, prepend=breaks[:1]), zero + np.inf]
         costs = rules.annuity * self.prices_eur_kwh
-        return anchor_kw, self.annual_eur(rules, anchor_kw), list(zip(lowers, uppers, costs, strict=True))
+        anchor_eur = float(rules.annuity @ self.hourly_eur(anchor_kw))
+        return anchor_kw, anchor_eur, list(zip(lowers, uppers, costs, strict=True))
+
+    def shifted(self, price_eur_kwh: Array | float) -> "Curve":
+        return replace(self, prices_eur_kwh=self.prices_eur_kwh + price_eur_kwh)
+
+    def with_step(self, at_kw: float, step_eur_kwh: Array) -> "Curve":
+        """Each kWh beyond this load costs so much more."""
+        if not step_eur_kwh.any():
+            return self
+        breaks = np.vstack([self.breaks_kw, np.full(len(step_eur_kwh), at_kw)])
+        steps = np.vstack([np.diff(self.prices_eur_kwh, axis=0), step_eur_kwh])
+        order = np.argsort(breaks, axis=0, kind="stable")
+        prices = np.cumsum(np.vstack([self.prices_eur_kwh[0], np.take_along_axis(steps, order, 0)]), axis=0)
+        return Curve(np.take_along_axis(breaks, order, 0), prices, self.peak_eur_kw)
+
+    def held_at(self, rules: Rules, peak_kw: float) -> "Curve":
+        """Hour by hour: each hour beyond this peak pays as if it alone raised it."""
+        return replace(self.with_step(max(peak_kw, 0.0), self.peak_eur_kw / rules.annuity), peak_eur_kw=0.0)
 
     def seen_from(self, total_kw: Array, own_kw: Array, movers: float = 1.0) -> "Curve":
         """The curve over one building's net load, if `movers` buildings move as it does."""
@@ -69,10 +111,10 @@ class Curve:
             breaks[0] = np.minimum(
                 breaks[0] - factor * by_day.min(axis=1, initial=0).repeat(HOURS_PER_DAY), 0
             )
-        return Curve(breaks, self.prices_eur_kwh)
+        return replace(self, breaks_kw=breaks)
 
     def during(self, hours: slice) -> "Curve":
-        return Curve(self.breaks_kw[:, hours], self.prices_eur_kwh[:, hours])
+        return Curve(self.breaks_kw[:, hours], self.prices_eur_kwh[:, hours], self.peak_eur_kw)
 
 
 def flat(price_eur_kwh: Array) -> Curve:
@@ -81,22 +123,36 @@ def flat(price_eur_kwh: Array) -> Curve:
 
 def meter(rules: Rules) -> Curve:
     """Equations (A.2) and (A.3): import at one tariff, export at the other."""
-    return Curve(np.zeros((1, rules.hours)), np.stack([rules.sell, rules.buy]))
+    return Curve(np.zeros((1, rules.hours)), np.stack([rules.sell, rules.buy]), rules.peak_eur_kw)
 
 
-def overload_price_eur_kwh(rules: Rules) -> float:
-    return OVERLOAD_FACTOR * max(float(np.abs([rules.buy, rules.sell]).max()), 0.25)
+def shared_meter(rules: Rules) -> Curve:
+    """Each building pays the sharing fee on all that it draws, so the meter refunds it on the import."""
+    return replace(meter(rules), prices_eur_kwh=np.stack([rules.sell, rules.buy - rules.fee]))
 
 
-def grid(rules: Rules) -> Curve:
-    """The shared meter behind the transformer. Within the limits it is `meter`."""
-    ones, penalty = np.ones(rules.hours), overload_price_eur_kwh(rules)
-    breaks, prices = [0 * ones], [rules.sell, rules.buy]
+def overload_price_eur_kwh(rules: Rules, factor: float = OVERLOAD_FACTOR) -> float:
+    return factor * max(float(np.abs([rules.buy, rules.sell]).max()), 0.25)
+
+
+def grid(rules: Rules, overload_factor: float = OVERLOAD_FACTOR) -> Curve:
+    """The shared meter behind the transformer. Within the limits it is `shared_meter`."""
+    ones, penalty = np.ones(rules.hours), overload_price_eur_kwh(rules, overload_factor)
+    breaks, prices = [0 * ones], list(shared_meter(rules).prices_eur_kwh)
     if rules.export_limit_kw is not None:
         breaks, prices = [-rules.export_limit_kw * ones, *breaks], [-penalty * ones, *prices]
     if rules.import_limit_kw is not None:
         breaks, prices = [*breaks, rules.import_limit_kw * ones], [*prices, penalty * ones]
-    return Curve(np.stack(breaks), np.stack(prices))
+    return Curve(np.stack(breaks), np.stack(prices), rules.peak_eur_kw)
+
+
+def penalty(scale_kw: float, slope_eur_kwh: float, hours: int, steps: Array = PENALTY_STEPS) -> Curve:
+    """Half of slope × scale × (load / scale)², in linear pieces."""
+    middles = (steps + np.append(steps[1:], 2 * steps[-1])) / 2
+    breaks, prices = np.append(-steps[:0:-1], steps), np.append(-middles[::-1], middles)
+    return Curve(
+        np.outer(breaks * scale_kw, np.ones(hours)), np.outer(prices * slope_eur_kwh, np.ones(hours))
+    )
 
 
 def overload_kw(rules: Rules, net_kw: Array) -> Array:

@@ -1,12 +1,14 @@
 """Every message of the protocol. docs/protocol.md describes them for other languages."""
 
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal, NamedTuple, TypeAlias
 
 from msgspec import Meta, Struct
 
 from protocol.rules import Rules
 
-VERSION = 1
+VERSION = 2
+FIRST_VERSION = 1
+TICKETS = 32
 NO_OPTION_EUR = 1e10
 """As a proposal's cost and bound: `avoid` has ruled out everything."""
 
@@ -14,6 +16,7 @@ Number = Annotated[float, Meta(ge=-1e12, le=1e12)]
 Share = Annotated[float, Meta(ge=0, le=1)]
 Seq = Annotated[int, Meta(ge=1, le=2**31)]
 Cents = Annotated[int, Meta(ge=-(10**14), le=10**14)]
+Factor = Annotated[float, Meta(ge=0, le=1e12)]
 Effort = Annotated[int, Meta(ge=0, le=8)]
 Text = Annotated[str, Meta(max_length=2000)]
 
@@ -84,13 +87,36 @@ class Signal(Part, frozen=True, kw_only=True):
     total_kw: list[Number]
     softness: Share
     movers: Annotated[float, Meta(ge=1, le=1e6)]
+    peak_kw: Factor | None = None
+    """The load beyond which an hour pays the peak charge."""
+    overload_factor: Annotated[float, Meta(ge=1, le=1e12)] | None = None
+
+
+class Near(Part, frozen=True, kw_only=True):
+    """A penalty on moving the net load away from that of a plan; see `protocol.curve.penalty`."""
+
+    plan: Blend
+    slope_eur_kwh: Factor
 
 
 class Asking(Message, frozen=True, kw_only=True):
     seq: Seq
 
 
-class Price(Asking, frozen=True, kw_only=True):
+class Trading(Asking, frozen=True, kw_only=True):
+    """A request whose answer goes into the market."""
+
+    co2_eur_kg: Factor | None = None
+    """Count this price on all CO2, and say how much the plan emits."""
+    pooled: bool = False
+    """Leave the battery out of the plan, since the master runs all batteries. A bound still counts it."""
+
+
+class Survey(Asking, frozen=True, kw_only=True):
+    """Bid storage for the pool."""
+
+
+class Price(Trading, frozen=True, kw_only=True):
     """Propose the best plan at this price, with the on/off rules relaxed."""
 
     price_eur_kwh: list[Number]
@@ -104,9 +130,32 @@ class Price(Asking, frozen=True, kw_only=True):
     """Say what these earlier answers lose to them."""
     tighten: Effort | None = None
     """Let the bound count whole running hours, searching this hard."""
+    quick: bool = False
+    """A good plan will do, and a loose bound."""
+    near: Near | None = None
+    battery_bonus_eur: Number = 0.0
+    """In the bound, buying a battery earns this."""
 
 
-class Design(Asking, frozen=True, kw_only=True):
+class Probe(Asking, frozen=True, kw_only=True):
+    """Bound the payment at these prices from below, whatever the devices and their fuels may cost."""
+
+    price_eur_kwh: list[Number]
+    co2_eur_kg: Factor = 0.0
+
+
+class Adopt(Trading, frozen=True, kw_only=True):
+    """Add a part of the pool's schedule to a plan. Each series is a net load, or empty."""
+
+    plan: Blend
+    owned_kw_kwh: tuple[Number, ...] = ()
+    """For each kWh of a battery that the building already has."""
+    share_kw: tuple[Number, ...] = ()
+    tickets: tuple[Annotated[int, Meta(ge=0, lt=TICKETS)], ...] = ()
+    """The holders of these tickets each buy a battery for `share_kw`."""
+
+
+class Design(Trading, frozen=True, kw_only=True):
     """Turn a plan into an exact one. Sizes may change; with `rethink`, so may the devices."""
 
     plan: Blend
@@ -115,7 +164,7 @@ class Design(Asking, frozen=True, kw_only=True):
     rethink: bool = False
 
 
-class Reschedule(Asking, frozen=True, kw_only=True):
+class Reschedule(Trading, frozen=True, kw_only=True):
     """Run an exact plan's devices more cheaply."""
 
     plan: Blend
@@ -123,11 +172,12 @@ class Reschedule(Asking, frozen=True, kw_only=True):
     effort: Effort = 0
 
 
-class Polish(Asking, frozen=True, kw_only=True):
+class Polish(Trading, frozen=True, kw_only=True):
     """Propose the best sizes and flows at this price, keeping an exact plan's on/off pattern."""
 
     plan: Blend
     price_eur_kwh: list[Number]
+    near: Near | None = None
 
 
 class Solve(Asking, frozen=True, kw_only=True):
@@ -146,9 +196,10 @@ class Alone(Asking, frozen=True, kw_only=True):
     literal: bool = False
     """Solve the complete model in SCIP, as `Solve` does."""
     seconds: Annotated[float, Meta(gt=0)] | None = None
+    itemised: bool = False
 
 
-class Recall(Asking, frozen=True, kw_only=True):
+class Recall(Trading, frozen=True, kw_only=True):
     """Propose the plan of the last `Alone` request."""
 
 
@@ -156,6 +207,7 @@ class Finish(Asking, frozen=True, kw_only=True):
     """Write this exact plan."""
 
     plan: Blend
+    itemised: bool = False
 
 
 class Tally(Asking, frozen=True, kw_only=True):
@@ -192,6 +244,18 @@ class Proposal(Answering, frozen=True, kw_only=True):
     """A random number that stands for the choice of devices and tells nothing else."""
     surcharge_eur: Number = 0.0
     revalued_eur: tuple[Number, ...] = ()
+    co2_kg: tuple[Number, ...] = ()
+    """One value if the request has a CO2 price."""
+
+
+class Bid(Answering, frozen=True, kw_only=True):
+    scale_kw: Number
+    """The scale of `Near`'s penalty."""
+    owned: tuple[Number, ...]
+    buyable: tuple[Number, ...]
+    """Both as `protocol.storage.Batteries.sums`."""
+    tickets: tuple[Number, ...]
+    """1 at a random place if the building may buy a battery, so that a share can be dealt without a name."""
 
 
 class Change(Answering, frozen=True, kw_only=True):
@@ -199,6 +263,7 @@ class Change(Answering, frozen=True, kw_only=True):
 
     daily_cost_eur: list[Number]
     net_kw: list[Number]
+    daily_co2_kg: tuple[Number, ...] = ()
 
 
 class Totals(Answering, frozen=True, kw_only=True):
@@ -206,8 +271,17 @@ class Totals(Answering, frozen=True, kw_only=True):
     gas_kwh: Number
     net_kw: list[Number]
     import_kw: tuple[Number, ...] = ()
-    """At the building's own meter; for `Alone` only, like the bound."""
+    """At the building's own meter; for `Alone`, and if `itemised`."""
     bound_eur: Number = 0.0
+    items: tuple[Number, ...] = ()
+    """If `itemised`, the fields of `Items`."""
+
+
+class Items(NamedTuple):
+    fuel_co2_kg: float
+    peak_kw: float
+    investment_eur: float
+    grant_eur: float
 
 
 class Account(Answering, frozen=True, kw_only=True):
@@ -223,7 +297,10 @@ class Masked(Answering, frozen=True, kw_only=True):
     words: bytes
 
 
-Request: TypeAlias = Price | Design | Reschedule | Polish | Solve | Alone | Recall | Finish | Tally | Settle
-Answer: TypeAlias = Proposal | Change | Totals | Account
+FirstRequest: TypeAlias = (
+    Price | Design | Reschedule | Polish | Solve | Alone | Recall | Finish | Tally | Settle
+)
+Request: TypeAlias = FirstRequest | Survey | Probe | Adopt
+Answer: TypeAlias = Proposal | Bid | Change | Totals | Account
 ToAgent: TypeAlias = Welcome | Keys | Refusal | Stop | Request
 ToCoordinator: TypeAlias = Hello | Ready | Refusal | Masked | Answer

@@ -37,6 +37,14 @@ class Matrix:
     """Rows, and for each a variable that is likely to settle it. The first usable one counts."""
 
 
+@dataclass(frozen=True)
+class Payment:
+    rows: Index
+    """The balance of each hour. Its dual is minus the price, as an annuity."""
+    segments: Index
+    """The variables of each of the curve's segments, hour by hour."""
+
+
 class Program:
     def __init__(self) -> None:
         self.offset = 0.0
@@ -49,6 +57,7 @@ class Program:
         self._sides: list[Array] = []
         self._entries: list[tuple[Index, Index, Array]] = []
         self._pivots: list[tuple[Index, Index]] = []
+        self._shifts: list[tuple[Index, Values]] = []
 
     def variables(
         self,
@@ -88,18 +97,34 @@ class Program:
         """A hint for the simplex method's first basis. It changes the effort, never the optimum."""
         self._pivots.append((rows, variables))
 
-    def pay(self, rules: Rules, curve: Curve, terms: Sequence[Term], constant_kw: Array) -> Index:
-        """Charge the net load `terms + constant_kw` along the curve; returns the balance rows."""
+    def shift(self, rows: Index, amounts: Values) -> None:
+        """Add to both sides of these rows."""
+        self._shifts.append((rows, amounts))
+
+    def pay(self, rules: Rules, curve: Curve, terms: Sequence[Term], constant_kw: Array) -> "Payment":
+        """Charge the net load `terms + constant_kw` along the curve."""
+        return self.supply(rules, curve, self.require(rules.hours, terms, -constant_kw, -constant_kw))
+
+    def supply(self, rules: Rules, curve: Curve, rows: Index) -> "Payment":
+        """Let each hour's balance buy along the curve."""
         anchor_kw, anchor_eur, segments = curve.segments(rules)
         self.offset += anchor_eur
-        bought = [(self.variables(f"grid{k}", rules.hours, *each), -1.0) for k, each in enumerate(segments)]
-        rows = self.require(rules.hours, [*terms, *bought], anchor_kw - constant_kw, anchor_kw - constant_kw)
-        self.settle_by(rows, bought[-1][0])
-        return rows
+        self.shift(rows, anchor_kw)
+        bought = [self.variables(f"grid{k}", rules.hours, *each) for k, each in enumerate(segments)]
+        less: list[Term] = [(each, -1.0) for each in bought]
+        for term in less:
+            self.extend(rows, term)
+        self.settle_by(rows, bought[len(bought) // 2])
+        if curve.peak_eur_kw:
+            peak = int(self.variables("peak_kw", 1, cost=curve.peak_eur_kw)[0])
+            self.require(rules.hours, [(peak, 1.0), *less], lower=anchor_kw)
+        return Payment(rows, np.array(bought))
 
     def matrix(self) -> Matrix:
         lower, upper, cost, integer = np.concatenate(self._columns, axis=1)
-        row_lower, row_upper = np.concatenate(self._sides, axis=1)
+        row_lower, row_upper = sides = np.concatenate(self._sides, axis=1)
+        for shifted, amounts in self._shifts:
+            sides[:, shifted] += amounts
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         used = values != 0
         entries = rows[used], columns[used], values[used]

@@ -71,7 +71,7 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     @cached_property
     def fee(self) -> Array:
         """It counts up to import less export price, since a dearer fee would be avoided."""
-        return np.clip(np.array(self.sharing_fee_eur_kwh or 0.0), 0.0, self.buy - self.sell)
+        return np.asarray(np.clip(self.sharing_fee_eur_kwh or 0.0, 0.0, self.buy - self.sell))
 
     @property
     def peak_eur_kw(self) -> float:
@@ -84,6 +84,15 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     def payment_eur(self, price_eur_kwh: Array, net_kw: Array) -> float:
         return float((self.annuity * price_eur_kwh) @ net_kw)
 
-    def co2_kg(self, net_kwh: float, gas_kwh: float) -> float:
+    def daily_sum(self, hourly: Array) -> Array:
+        """Each typical day's part of the annual sum."""
+        daily: Array = (self.hour_weights * hourly).reshape(-1, HOURS_PER_DAY).sum(axis=1)
+        return daily
+
+    def co2_kg(self, net_kwh: float, fuel_co2_kg: float) -> float:
         """Equation (16)."""
-        return self.grid_kg_kwh * net_kwh + self.gas_kg_kwh * gas_kwh
+        return self.grid_kg_kwh * net_kwh + fuel_co2_kg
+
+    def co2_eur_kwh(self, co2_eur_kg: float) -> float:
+        """What a price on CO2 adds to that of electricity."""
+        return co2_eur_kg * self.grid_kg_kwh / self.electricity_factor

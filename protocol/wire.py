@@ -6,6 +6,7 @@ from typing import Any, cast
 import msgspec
 import numpy as np
 
+from protocol import first_format
 from protocol import messages as m
 from protocol.errors import ProtocolError
 from protocol.rules import Rules
@@ -25,7 +26,14 @@ class _Versioned(msgspec.Struct):
 
 
 def encode(message: m.Message) -> str:
-    return _ENCODER.encode(message).decode()
+    """Keys that version 1 lacks are left out where they change nothing, so that its agents can read it."""
+    lowers = isinstance(message, m.Asking | m.Welcome)
+    return _ENCODER.encode(first_format.lowered(msgspec.to_builtins(message)) if lowers else message).decode()
+
+
+def version_needed(content: m.Request | Rules) -> int:
+    known = isinstance(content, m.FirstRequest | Rules) and first_format.fits(msgspec.to_builtins(content))
+    return m.FIRST_VERSION if known else m.VERSION
 
 
 def max_answer_bytes(rules: Rules) -> int:
@@ -41,13 +49,13 @@ def _decode(decoder: msgspec.json.Decoder[Any], text: str) -> object:
         except msgspec.ValidationError:
             # Another version may have other fields, and its number is the more useful complaint.
             version = msgspec.json.decode(text, type=_Versioned).version
-            if version == m.VERSION:
+            if m.FIRST_VERSION <= version <= m.VERSION:
                 raise
     except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
         raise ProtocolError("malformed", str(error)[:300]) from None
-    if version != m.VERSION:
+    if not m.FIRST_VERSION <= version <= m.VERSION:
         reason = (
-            f"one side speaks protocol {m.VERSION}, the other {str(version)[:20]}. "
+            f"one side speaks protocol {m.FIRST_VERSION} to {m.VERSION}, the other {str(version)[:20]}. "
             "Install the same release on both"
         )
         raise ProtocolError("version", reason)
@@ -66,11 +74,16 @@ def check_request(request: m.Request, rules: Rules) -> None:
     signal: m.Signal | None = getattr(request, "signal", None)
     series = [signal.price_eur_kwh, signal.total_kw] if signal else []
     series += [request.price_eur_kwh] if hasattr(request, "price_eur_kwh") else []
+    if isinstance(request, m.Adopt):
+        series += [list(values) for values in (request.owned_kw_kwh, request.share_kw) if values]
     if any(len(values) != rules.hours for values in series):
         raise ProtocolError("wrong-length", f"each series needs {rules.hours} values")
-    blend: m.Blend | None = getattr(request, "plan", None)
-    if blend is None:
-        return
+    for holder in (request, getattr(request, "near", None)):
+        if (blend := getattr(holder, "plan", None)) is not None:
+            _check_blend(blend, rules)
+
+
+def _check_blend(blend: m.Blend, rules: Rules) -> None:
     if len(blend.weights) != len(blend.answers) or any(len(days) != rules.days for days in blend.weights):
         raise ProtocolError("wrong-length", f"each answer in a plan needs {rules.days} weights")
     if np.abs(np.sum(blend.weights, axis=0) - 1).max() > 1e-6:

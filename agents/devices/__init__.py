@@ -1,1 +1,1 @@
-"""One device a file, with its equations from Appendix A of the paper."""
+"""The devices, with their equations from Appendix A of the paper."""

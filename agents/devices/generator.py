@@ -1,6 +1,5 @@
-"""What the four heat generators share: heat between a minimum load and the size, or none at all."""
+"""What all heat generators share: heat between a minimum load and the size, or none at all."""
 
-from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -8,22 +7,9 @@ from numpy.typing import NDArray
 
 from agents.devices.purchase import Purchase
 from protocol.program import Index, Program, Term
-from protocol.rules import Array
 
 Running: TypeAlias = Literal["relaxed", "binary"] | NDArray[np.bool_]
 """The on/off rule: dropped, left to the solver, or settled for each hour."""
-
-
-@dataclass(frozen=True)
-class Conversion:
-    """For each kWh of heat."""
-
-    power_kwh: Array
-    """Electricity drawn in each hour; negative if the device produces it (A.18)."""
-    gas_kwh: float = 0.0
-    """Equation (A.19)."""
-    running_eur: float = 0.0
-    """Gas (A.6) less subsidy (A.8), as an annuity."""
 
 
 def limit_heat(

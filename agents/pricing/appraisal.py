@@ -1,6 +1,6 @@
-"""What each option loses to the on/off rules, found by scheduling it exactly.
+"""What each configuration loses to the on/off rules, found by scheduling it exactly.
 
-The market adds this surcharge to an option's relaxed cost, so it stops choosing a heat pump that is
+The market adds this surcharge to a configuration's relaxed cost, so it stops choosing a heat pump that is
 cheap only on paper. A surcharge is an estimate and never enters a bound.
 """
 
@@ -8,14 +8,12 @@ import math
 from dataclasses import dataclass
 
 from agents.plan import Plan
-from agents.pricing.options import WITH_BATTERY
-from agents.pricing.pricer import Quote
+from agents.pricing.configurations import heating_of
+from agents.pricing.quotes import Quote
 from agents.scheduling import exact, lumps
-from agents.site import Site
-from protocol.curve import flat
 
 UNWORKABLE_EUR = 1e6
-"""The surcharge of an option for which no exact plan was found."""
+"""The surcharge of a configuration for which no exact plan was found."""
 
 
 @dataclass(frozen=True)
@@ -26,17 +24,16 @@ class Appraisal:
     """Exact, so its sizes are known to work."""
 
 
-def heating_of(option: int) -> int:
-    return option & ~WITH_BATTERY
-
-
-def appraise(site: Site, quote: Quote, option: int, effort: int) -> Appraisal:
-    relaxed, curve = quote.only(option), flat(quote.price_eur_kwh)
-    if relaxed is None:
+def appraise(quote: Quote, configuration: int, effort: int) -> Appraisal:
+    """At a flat price, where the loss is the heating's alone."""
+    if quote.settle(configuration) is None:
         return Appraisal(effort, UNWORKABLE_EUR, None)
+    tangent, site = quote.tangent(configuration), quote.pricer.site.without_battery()
+    relaxed, curve = tangent.settle(heating_of(configuration)), tangent.curve
+    assert relaxed is not None, "the whole configuration has a plan"
     hints = []
     if effort > 1 and lumps.is_lumpy(site, relaxed.sizes, curve):
-        search = quote.whole_hours(option, effort)
+        search = tangent.whole_hours(configuration, effort)
         search.raise_to(math.inf)
         hints.append(search.promising(relaxed.sizes))
     if (plan := exact.realise(site, relaxed, curve, effort, hints=hints)) is None:

@@ -2,7 +2,7 @@
 
 A cut is a price of heat. It bounds one day's cost from below by a linear function of the sizes, once
 each generator's number of running hours is chosen. So a day costs at least the least, over those
-numbers, of the greatest cut. Sizes have six dimensions: four generators, the collector and the tank.
+numbers, of the greatest cut. Sizes have six dimensions: up to four generators, the collector and the tank.
 """
 
 import heapq

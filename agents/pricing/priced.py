@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.model import BuildingModel, Freedom
+from agents.model import BuildingModel, Fixings
 from agents.plan import Plan
 from agents.site import Site
-from agents.solvers.basis import Basis
-from agents.solvers.linear import LinearProgram
+from protocol.basis import Basis
+from protocol.curve import Curve
+from protocol.linear import LinearProgram
 from protocol.program import Program
 from protocol.rules import Array
 
@@ -17,24 +18,60 @@ from protocol.rules import Array
 class Optimum:
     plan: Plan
     value_eur: float
-    """Own cost plus the payment for the devices' net load; the household's demand is left out."""
+    """Own cost plus payment. At a flat price the household's demand is left out."""
+    price_eur_kwh: Array
+    """What one more kWh would cost in each hour."""
     heat_prices: Array
+    stored_prices: Array | None
+    """The value of a kWh in the battery, as an annuity like `heat_prices`."""
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A penalty on moving the net load away from a centre."""
+
+    centre_kw: Array
+    penalty: Curve
 
 
 class PricedProgram:
-    def __init__(self, site: Site, freedom: Freedom, start: Basis | None = None) -> None:
-        program = Program()
-        self._model = BuildingModel(program, site, freedom)
+    def __init__(
+        self,
+        site: Site,
+        fixings: Fixings,
+        curve: Curve,
+        start: Basis | None = None,
+        anchor: Anchor | None = None,
+    ) -> None:
+        """Later curves may have other prices if all breaks are at 0, and later anchors another centre."""
+        program, rules = Program(), site.rules
+        self._model = model = BuildingModel(program, site, fixings)
+        kinked = len(curve.breaks_kw) > 0
+        self._payment = program.pay(rules, curve, model.net_terms, site.electricity_kw) if kinked else None
+        self._pull = anchor and program.pay(rules, anchor.penalty, model.net_terms, site.electricity_kw)
         self._solver = LinearProgram(program.matrix(), start)
 
     @property
     def basis(self) -> Basis | None:
         return self._solver.basis
 
-    def solve(self, price_eur_kwh: Array) -> Optimum | None:
-        model = self._model
-        solution = self._solver.solve(model.costs_at(self._solver.cost, price_eur_kwh))
-        if solution is None:
+    def solve(self, site: Site, curve: Curve, anchor: Anchor | None = None) -> Optimum | None:
+        """`site` may be the first one under another CO2 price."""
+        model, payment, annuity = self._model, self._payment, site.rules.annuity
+        price = curve.prices_eur_kwh[0]
+        costs = model.costs_at(self._solver.cost, site.running_eur, None if payment else price)
+        if payment:
+            costs[payment.segments] = annuity * curve.prices_eur_kwh
+        if self._pull and anchor:
+            costs[self._pull.segments] = annuity * anchor.penalty.prices_eur_kwh
+            self._solver.move(self._pull.rows, anchor.centre_kw)
+        if (solution := self._solver.solve(costs)) is None:
             return None
-        heat_prices = np.zeros(0) if model.heat_rows is None else solution.duals[model.heat_rows]
-        return Optimum(model.plan(solution.values), solution.objective, heat_prices)
+        duals = solution.duals
+        return Optimum(
+            model.plan(solution.values),
+            solution.objective,
+            curve.admissible(site.rules, -duals[payment.rows] / annuity) if payment else price,
+            np.zeros(0) if model.heat_rows is None else duals[model.heat_rows],
+            None if model.battery_rows is None else duals[model.battery_rows],
+        )

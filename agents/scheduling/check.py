@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.model import BuildingModel, Freedom
+from agents.model import BuildingModel, Fixings
 from agents.plan import CHARGE, DISCHARGE, Plan
 from agents.site import Site
 from protocol.program import Program
@@ -12,12 +12,12 @@ TOLERANCE = 2e-4
 
 def is_exact(site: Site, plan: Plan) -> bool:
     bought = plan.sizes > 0
-    if (site.required & ~bought & (site.smallest > 0)).any() or (bought & (site.largest == 0)).any():
+    if (site.required & ~bought).any() or (bought & (site.largest == 0)).any():
         return False
     program = Program()
     charging = plan.flows[CHARGE] > plan.flows[DISCHARGE]
     largest = site.largest * (bought | site.required)
-    model = BuildingModel(program, site, Freedom(site.smallest, largest, plan.running, charging))
+    model = BuildingModel(program, site, Fixings(site.smallest, largest, plan.running, charging))
     matrix, values = program.matrix(), model.values(plan)
     activity = np.bincount(matrix.entry_row, matrix.entry_value * values[matrix.entry_column], program.rows)
     excess = (
@@ -27,4 +27,4 @@ def is_exact(site: Site, plan: Plan) -> bool:
         activity - matrix.row_upper,
         np.abs(model.plan(values).flows - plan.flows),
     )
-    return all(part.max() <= TOLERANCE for part in excess)
+    return all(part.max(initial=0) <= TOLERANCE for part in excess)

@@ -5,8 +5,8 @@ from itertools import islice, product
 
 import numpy as np
 
-from agents.model import Freedom
-from agents.plan import BATTERY, PV, SOLAR, TANK, Plan
+from agents.model import Fixings
+from agents.plan import BATTERY, PV, SOLAR, Plan
 from agents.scheduling import flows, lumps, patterns, search, sizing
 from agents.site import Site
 from protocol.curve import Curve
@@ -30,11 +30,15 @@ def realise(
     """
     base = sizing.buyable(site, relaxed.sizes)
     candidates, fallback = [base], None
+    if not site.min_load[base[site.heat] > 0].any():
+        plan = flows.optimise(site, flows.resizable(site, base, "relaxed"), curve)
+        if plan is not None:
+            return plan
     if lumps.is_lumpy(site, base, curve):
         if known is None or effort > 0:
             candidates += lumps.candidates(site, base, curve, 3 + 5 * effort)
         for hint, extra_m3 in product(hints, (0.0, 0.1, 0.25)):
-            candidates.append(sizing.buyable(site, hint + extra_m3 * (np.arange(len(hint)) == TANK)))
+            candidates.append(sizing.roomier(site, hint, extra_m3))
         if known is not None:
             sizes = known.sizes.copy()
             sizes[[PV, BATTERY]] = base[[PV, BATTERY]]
@@ -48,9 +52,7 @@ def realise(
         plan = flows.optimise(site, fallback, curve)
     for extra_m3 in (0.1, 0.3, 0.8, np.inf):
         if plan is None:
-            roomier = base.copy()
-            roomier[TANK] += extra_m3
-            plan = _best_of(site, [sizing.buyable(site, roomier)], relaxed, curve, 1)
+            plan = _best_of(site, [sizing.roomier(site, base, extra_m3)], relaxed, curve, 1)
     if plan is None and lumps.is_lumpy(site, base, curve):
         plan = _best_of(site, lumps.roomy(site, base, curve), relaxed, curve, 1)
     if plan is None:
@@ -95,7 +97,7 @@ def reschedule(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
         running = np.where(np.repeat(pattern.found, HOURS_PER_DAY), pattern.running, plan.running)
     else:
         running = search.running_hours(site, plan, curve)
-    other = flows.optimise(site, Freedom(plan.sizes, plan.sizes, running), curve)
+    other = flows.optimise(site, Fixings(plan.sizes, plan.sizes, running), curve)
     if other is None:
         return plan
     return plan.with_days(other, site.daily_eur(other, curve) < site.daily_eur(plan, curve) - 1e-6)

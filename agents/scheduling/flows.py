@@ -5,28 +5,28 @@ from dataclasses import replace
 import numpy as np
 
 from agents.devices.generator import Running
-from agents.model import BuildingModel, Freedom
+from agents.model import BuildingModel, Fixings
 from agents.plan import CHARGE, DISCHARGE, NOTHING, Plan
 from agents.site import Site
-from agents.solvers.linear import LinearProgram
 from protocol.curve import Curve
+from protocol.linear import LinearProgram
 from protocol.program import Program
 from protocol.rules import Array
 
 
-def resizable(site: Site, sizes: Array, running: Running, charging: Running = "relaxed") -> Freedom:
+def resizable(site: Site, sizes: Array, running: Running, charging: Running = "relaxed") -> Fixings:
     """The same devices and running hours, at any size."""
-    return Freedom(site.smallest, site.largest * ((sizes > 0) | site.required), running, charging)
+    return Fixings(site.smallest, site.largest * ((sizes > 0) | site.required), running, charging)
 
 
-def optimise(site: Site, freedom: Freedom, curve: Curve) -> Plan | None:
+def optimise(site: Site, fixings: Fixings, curve: Curve) -> Plan | None:
     program = Program()
-    model = BuildingModel(program, site, freedom)
+    model = BuildingModel(program, site, fixings)
     program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
     solution = LinearProgram(program.matrix()).solve()
     if solution is None:
         return None
     plan = model.plan(solution.values)
     if (np.minimum(plan.flows[CHARGE], plan.flows[DISCHARGE]) > NOTHING).any():
-        return optimise(site, replace(freedom, charging=plan.flows[CHARGE] > plan.flows[DISCHARGE]), curve)
+        return optimise(site, replace(fixings, charging=plan.flows[CHARGE] > plan.flows[DISCHARGE]), curve)
     return plan

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from agents.compiled import compiled
 from protocol.rules import Array
 
-POINTS = 12
+POINTS = 16
 SLACK = 1e-9
 
 
 class Heating(NamedTuple):
-    """A heating system of fixed sizes. Source 4, after the four generators, is the collector."""
+    """A heating system of fixed sizes. The source after its generators is the collector."""
 
     sizes_kw: Array
     min_load: Array
@@ -77,8 +77,8 @@ def _merit_order(
 ) -> int:
     """Raise the cheapest source step by step from the minimum loads; returns the number of points."""
     net, total, fuel = system.idle_kw[t], 0.0, 0.0
-    output[:] = 0.0
-    for g in range(4):
+    output[:], collector = 0.0, len(system.sizes_kw)
+    for g in range(collector):
         if running >> g & 1:
             output[g] = system.min_load[g] * system.sizes_kw[g]
             total += output[g]
@@ -88,17 +88,17 @@ def _merit_order(
     heat[0], cost[0] = total, fuel + electricity
     for point in range(1, POINTS):
         best, best_slope, best_step = -1, np.inf, 0.0
-        for g in range(5):
-            most = system.solar_kw[t] if g == 4 else system.sizes_kw[g] * (running >> g & 1)
+        for g in range(collector + 1):
+            most = system.solar_kw[t] if g == collector else system.sizes_kw[g] * (running >> g & 1)
             step = min(most - output[g], until_kw - total)
             if step <= SLACK:
                 continue
-            slope = 0.0 if g == 4 else system.running_eur[g]
-            if g < 4 and system.power[g, t] != 0:
+            slope = 0.0 if g == collector else system.running_eur[g]
+            if g < collector and system.power[g, t] != 0:
                 for k in range(len(system.breaks_kw)):
                     for curtailed in (0.0, system.pv_kw[t]):
                         reach = (system.breaks_kw[k, t] - curtailed - net) / system.power[g, t]
-                        if 1e-6 < reach < step and point < POINTS - 5:
+                        if 1e-6 < reach < step and point < POINTS - 1 - collector:
                             step = reach
                 slope += (_electricity_eur(system, t, net + system.power[g, t] * step) - electricity) / step
             if slope < best_slope:
@@ -107,7 +107,7 @@ def _merit_order(
             return point
         output[best] += best_step
         total += best_step
-        if best < 4:
+        if best < collector:
             net += system.power[best, t] * best_step
             electricity = _electricity_eur(system, t, net)
         heat[point], cost[point] = total, cost[point - 1] + best_slope * best_step
@@ -116,18 +116,16 @@ def _merit_order(
 
 @compiled
 def _menu(system: Heating) -> Menu:
-    present, always = 0, 0
-    for g in range(4):
-        if system.sizes_kw[g] > 0:
-            present |= 1 << g
-            if system.min_load[g] == 0:
-                always |= 1 << g
-    sets, count = np.zeros(16, np.int64), 0
-    for running in range(16):
-        if running & ~present == 0 and running & always == always:
+    generators, always = len(system.sizes_kw), 0
+    for g in range(generators):
+        if system.min_load[g] == 0:
+            always |= 1 << g
+    sets, count = np.zeros(1 << generators, np.int64), 0
+    for running in range(1 << generators):
+        if running & always == always:
             sets[count] = running
             count += 1
-    hours, output = len(system.demand_kw), np.zeros(5)
+    hours, output = len(system.demand_kw), np.zeros(generators + 1)
     points = np.zeros((hours, count), np.int64)
     heat, cost = np.empty((hours, count, POINTS)), np.empty((hours, count, POINTS))
     for t in range(hours):
@@ -303,7 +301,7 @@ def cyclic_days(
 def open_horizon(
     system: Heating, start_kwh: float, buckets: int, heat_value_eur: float, shortfall_eur: float
 ) -> tuple[Array, Array]:
-    """The heat of the five sources and the tank's level, through all hours in one piece.
+    """The heat of all sources and the tank's level, through all hours in one piece.
 
     Heat that cannot be delivered is left unmet, at the price `shortfall_eur`.
     """
@@ -317,7 +315,11 @@ def open_horizon(
         )
         if score < least:
             bucket, least = b, score
-    outputs, levels, scratch = np.zeros((count, 5)), np.zeros(count), np.zeros((2, POINTS))
+    outputs, levels, scratch = (
+        np.zeros((count, len(system.sizes_kw) + 1)),
+        np.zeros(count),
+        np.zeros((2, POINTS)),
+    )
     for t in range(count - 1, -1, -1):
         running, heat = menu.sets[paths.choice[t + 1, bucket]], paths.heat_kw[t + 1, bucket]
         _merit_order(system, t, running, heat, scratch[0], scratch[1], outputs[t])

@@ -6,7 +6,7 @@ which whole running hours nearly meet each day's demand. They are ranked by a da
 
 import numpy as np
 
-from agents.plan import HEAT, PV, SOLAR, TANK
+from agents.plan import PV, SOLAR, TANK
 from agents.scheduling.sizing import buyable
 from agents.site import Site
 from protocol.curve import Curve
@@ -21,13 +21,13 @@ EXTRA_AREA_M2 = np.array([-0.5, 0, 0.5, 1, 2])
 def heat_cost_eur(site: Site, curve: Curve) -> Array:
     """Roughly what a kWh from each generator costs on each day."""
     price = np.median(curve.prices_eur_kwh, axis=0) * site.rules.electricity_factor
-    hourly = site.running_eur[:, None] + site.power[HEAT] * price
+    hourly = site.running_eur[:, None] + site.power[site.heat] * price
     daily: Array = hourly.reshape(len(hourly), -1, HOURS_PER_DAY).mean(axis=2)
     return daily
 
 
 def _by_merit(site: Site, sizes: Array, heat_eur: Array) -> list[int]:
-    generators = [k for k, size in enumerate(sizes[HEAT]) if size > 0]
+    generators = [k for k, size in enumerate(sizes[site.heat]) if size > 0]
     return sorted(generators, key=lambda k: float(heat_eur[k] @ site.rules.day_weights))
 
 
@@ -50,7 +50,7 @@ def candidates(site: Site, base: Array, curve: Curve, count: int) -> list[Array]
         areas if site.required[SOLAR] else np.union1d(areas, [0.0]),
     )
     size, tank, area = (axis.reshape(-1, 1) for axis in axes)
-    surplus_kw = base[HEAT].sum() - site.building.design_heat_load_kw
+    surplus_kw = base[site.heat].sum() - site.building.design_heat_load_kw
     spare_kw = base[spare] + (base[main] - size) * (surplus_kw < 1e-6)
     spare_kw = np.clip(spare_kw, site.smallest[spare], site.largest[spare])
 
@@ -98,7 +98,7 @@ def roomy(site: Site, base: Array, curve: Curve) -> list[Array]:
         sizes[others[:1]] = np.maximum(base[others[:1]] + base[main] - size_kw, site.smallest[others[:1]])
         sizes[[main, TANK]] = max(size_kw, site.smallest[main]), site.largest[TANK]
         picked.append(buyable(site, sizes))
-    return [sizes for sizes in picked if sizes[HEAT].sum() >= site.building.design_heat_load_kw - 1e-9]
+    return [sizes for sizes in picked if sizes[site.heat].sum() >= site.building.design_heat_load_kw - 1e-9]
 
 
 def _daily_window_kwh(site: Site, size_kw: Array, tank_m3: Array, area_m2: Array) -> tuple[Array, Array]:

@@ -1,21 +1,19 @@
-"""A building's best exact plan against a cost curve, over all its options."""
+"""A building's best exact plan against a cost curve, over all its configurations."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from agents.model import BuildingModel, Freedom
+from agents.model import BuildingModel, Fixings
 from agents.plan import Plan
-from agents.pricing import options
-from agents.pricing.pricer import Pricer, excluding
+from agents.pricing import quotes
+from agents.pricing.pricer import Pricer
 from agents.scheduling import exact, flows, search
 from agents.site import Site
 from agents.solvers.integer import IntegerProgram
-from agents.solvers.linear import LinearProgram
 from protocol.curve import Curve
 from protocol.errors import ProtocolError
 from protocol.program import Program
-from protocol.rules import Array
 
 LAST_RESORT = {"limits/solutions": 1, "limits/totalnodes": 2000}
 
@@ -25,62 +23,26 @@ def best_response(
 ) -> tuple[Plan, float]:
     """The plan, and a proven bound on any plan's cost.
 
-    Options are taken in the order of their bounds. Each one's relaxation against the curve yields
-    prices of heat and electricity, and those raise the bounds of the others. While the bound is
-    further below the plan than the share `prove`, whole running hours are counted as well.
+    Configurations are made exact in the order of their relaxed optima, while one can still gain the share
+    `gap`. While the bound is further below the plan than the share `prove`, whole running hours are counted.
     """
-    site = pricer.site
-    bounds = _bounds_at(pricer, curve, np.median(curve.prices_eur_kwh, axis=0), None)
-    relaxed: dict[int, Plan] = {}
-    prices: dict[int, Array] = {}
-    waiting = np.ones(len(bounds), dtype=bool)
-    best, best_eur = None, np.inf
-    while waiting.any():
-        index = int(np.flatnonzero(waiting)[np.argmin(bounds[waiting])])
-        if bounds[index] == np.inf or (
-            best is not None and bounds[index] >= best_eur - gap * site.own_cost_eur(best)
-        ):
-            break
-        if index in relaxed:
-            waiting[index] = False
-            plan = exact.realise(site, relaxed[index], curve, effort)
-            if plan is not None and site.cost_eur(plan, curve) < best_eur:
-                best, best_eur = plan, site.cost_eur(plan, curve)
-            continue
-        program = Program()
-        model = BuildingModel(program, site, options.freedom(site, int(pricer.options.flat[index])))
-        balance = program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
-        solution = LinearProgram(program.matrix()).solve()
-        if solution is None:
-            bounds[index] = np.inf
-            continue
-        relaxed[index] = model.plan(solution.values)
-        price = prices[index] = -solution.duals[balance] / site.rules.annuity
-        bounds = np.maximum(bounds, _bounds_at(pricer, curve, price, solution.duals[model.heat_rows]))
-        bounds[index] = solution.objective
-    if bounds.min(initial=np.inf) == np.inf:
+    site, quote = pricer.site, quotes.quote(pricer, curve)
+    tried = np.zeros(pricer.configurations.shape, dtype=bool)
+    best, enough_eur = None, np.inf
+    while (found := quote.best(quotes.excluding(tried), enough_eur)) is not None:
+        tried |= pricer.configurations == found[0]
+        plan = exact.realise(site, found[1], curve, effort)
+        if plan is not None and (best is None or site.cost_eur(plan, curve) < site.cost_eur(best, curve)):
+            best, enough_eur = plan, site.cost_eur(plan, curve) - gap * abs(site.own_cost_eur(plan))
+    if not tried.any():
         raise unservable(proven=True)
     best = best or _search(site, curve, LAST_RESORT)[0]
     if best is None:
         raise unservable(proven=False)
     best = search.resized(site, best, curve, effort)
-    enough_eur = site.cost_eur(best, curve) - prove * site.own_cost_eur(best)
-    while (index := int(np.argmin(bounds))) in prices and bounds[index] < enough_eur:
-        price = np.clip(prices.pop(index), curve.prices_eur_kwh[0], curve.prices_eur_kwh[-1])
-        quote, margin_eur = pricer.quote(price), curve.margin_eur(site.rules, price)
-        quote.tighten(
-            excluding(pricer.options != pricer.options.flat[index]), enough_eur - margin_eur, effort
-        )
-        bounds = np.maximum(bounds, quote.bounds().ravel() + margin_eur)
-    return best, float(bounds.min())
-
-
-def _bounds_at(pricer: Pricer, curve: Curve, price_eur_kwh: Array, heat_prices: Array | None) -> Array:
-    price = np.clip(price_eur_kwh, curve.prices_eur_kwh[0], curve.prices_eur_kwh[-1])
-    quote = pricer.quote(price)
-    if heat_prices is not None:
-        quote.learn(heat_prices)
-    return quote.bounds().ravel() + curve.margin_eur(pricer.site.rules, price)
+    if prove < np.inf:
+        quote.tighten(np.zeros(1), site.cost_eur(best, curve) - prove * abs(site.own_cost_eur(best)), effort)
+    return best, float(quote.bounds().min())
 
 
 def literal_response(pricer: Pricer, curve: Curve, gap: float, seconds: float | None) -> tuple[Plan, float]:
@@ -94,7 +56,7 @@ def literal_response(pricer: Pricer, curve: Curve, gap: float, seconds: float | 
 
 def _search(site: Site, curve: Curve, settings: Mapping[str, float]) -> tuple[Plan | None, float]:
     program = Program()
-    model = BuildingModel(program, site, Freedom.complete(site))
+    model = BuildingModel(program, site, Fixings.complete(site))
     program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
     outcome = IntegerProgram(program, settings).solve()
     if outcome.status == "infeasible":

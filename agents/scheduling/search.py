@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.model import BuildingModel, Freedom
-from agents.plan import CHARGE, DISCHARGE, HEAT, Plan
+from agents.model import BuildingModel, Fixings
+from agents.plan import CHARGE, DISCHARGE, Plan
 from agents.scheduling import flows
 from agents.site import Site
 from agents.solvers.integer import IntegerProgram
@@ -23,16 +23,18 @@ FEW_DAYS = 4
 """Up to here SCIP searches sizes and hours together in about a second. At 12 days that rarely gains."""
 
 
-def decisions(site: Site, plan: Plan) -> Freedom:
+def decisions(site: Site, plan: Plan) -> Fixings:
     """The purchases and on/off decisions in a plan from SCIP, whose integers are only nearly whole."""
     sizes = np.where(plan.sizes >= site.smallest / 2, plan.sizes, 0.0)
-    running = (plan.flows[HEAT] > (site.min_load * sizes[HEAT])[:, None] / 2) & (sizes[HEAT] > 0)[:, None]
+    running = (plan.flows[site.heat] > (site.min_load * sizes[site.heat])[:, None] / 2) & (
+        sizes[site.heat] > 0
+    )[:, None]
     return flows.resizable(site, sizes, running, plan.flows[CHARGE] > plan.flows[DISCHARGE])
 
 
-def _branch(site: Site, freedom: Freedom, curve: Curve, start: NDArray[np.bool_]) -> Plan | None:
+def _branch(site: Site, fixings: Fixings, curve: Curve, start: NDArray[np.bool_]) -> Plan | None:
     program = Program()
-    model = BuildingModel(program, site, freedom)
+    model = BuildingModel(program, site, fixings)
     program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
     solver = IntegerProgram(program, SETTINGS)
     switches = model.switches.items()
@@ -43,11 +45,11 @@ def _branch(site: Site, freedom: Freedom, curve: Curve, start: NDArray[np.bool_]
 
 def running_hours(site: Site, plan: Plan, curve: Curve) -> NDArray[np.bool_]:
     """A pattern for the plan's sizes, found day by day with the battery free to move."""
-    running = plan.running
+    running, curve = plan.running, curve.held_at(site.rules, site.net_kw(plan).max())
     for day in range(site.rules.days):
         alone, hours = site.days(day), slice(day * HOURS_PER_DAY, (day + 1) * HOURS_PER_DAY)
-        freedom = Freedom(plan.sizes, plan.sizes, "binary", Freedom.complete(alone).charging)
-        if (found := _branch(alone, freedom, curve.during(hours), running[:, hours])) is not None:
+        fixings = Fixings(plan.sizes, plan.sizes, "binary", Fixings.complete(alone).charging)
+        if (found := _branch(alone, fixings, curve.during(hours), running[:, hours])) is not None:
             running[:, hours] = decisions(alone, found).running
     return running
 
@@ -56,7 +58,7 @@ def resized(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
     """The same devices with sizes and hours chosen together, where that is quick. Never a dearer plan."""
     if effort == 0 or site.rules.days > FEW_DAYS:
         return plan
-    freedom = flows.resizable(site, plan.sizes, "binary", Freedom.complete(site).charging)
-    rough = _branch(site, freedom, curve, plan.running)
+    fixings = flows.resizable(site, plan.sizes, "binary", Fixings.complete(site).charging)
+    rough = _branch(site, fixings, curve, plan.running)
     other = rough and flows.optimise(site, decisions(site, rough), curve)
     return other if other and site.cost_eur(other, curve) < site.cost_eur(plan, curve) else plan

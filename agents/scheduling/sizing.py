@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agents.plan import HEAT, PV, SOLAR, TANK
+from agents.plan import PV, SOLAR, TANK
 from agents.site import Site
 from protocol.rules import HOURS_PER_DAY, Array
 
@@ -17,11 +17,17 @@ def buyable(site: Site, sizes: Array) -> Array:
         excess_m2 = sizes[PV] + sizes[SOLAR] - site.building.roof_area_m2
         if excess_m2 > 1e-7 and not site.required[k]:
             sizes[k] = sizes[k] - excess_m2 if sizes[k] - excess_m2 >= site.smallest[k] else 0.0
-    for k in np.argsort(site.unit_eur[HEAT]):
+    for k in np.argsort(site.unit_eur[site.heat]):
         if sizes[k] > 0:
-            missing_kw = site.building.design_heat_load_kw - sizes[HEAT].sum()
+            missing_kw = site.building.design_heat_load_kw - sizes[site.heat].sum()
             sizes[k] = min(sizes[k] + max(missing_kw, 0.0), site.largest[k])
     return sizes
+
+
+def roomier(site: Site, sizes: Array, extra_m3: float) -> Array:
+    changed = sizes.copy()
+    changed[TANK] += extra_m3
+    return buyable(site, changed)
 
 
 def other_collectors(site: Site, sizes: Array) -> list[Array]:
@@ -43,7 +49,7 @@ def other_collectors(site: Site, sizes: Array) -> list[Array]:
 
 def neighbours(site: Site, sizes: Array, rng: np.random.Generator) -> Iterator[Array]:
     """Endless small changes to the tank and to the generators that cannot modulate much."""
-    lumpy = np.flatnonzero((sizes[HEAT] > 0) & (site.min_load > 0.5))
+    lumpy = np.flatnonzero((sizes[site.heat] > 0) & (site.min_load > 0.5))
     while True:
         changed = sizes.copy()
         changed[lumpy] *= np.exp(rng.normal(0, rng.choice([0.02, 0.06]), len(lumpy)))

@@ -1,1 +1,1 @@
-"""SCIP, for the programs that the building model writes."""
+"""SCIP's branch and bound, for the programs that the building model writes."""

@@ -1,17 +1,26 @@
-"""The master problem, equations (A.29) to (A.34), as a linear program over the groups' proposals."""
+"""The master problem, equations (A.29) to (A.34): the coupling's blocks, and a column for each proposal."""
 
+import asyncio
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyscipopt
 
+from coordinator.market.blocks.pool import Storage
+from coordinator.market.coupling import Coupling
 from coordinator.market.offers import Offer
-from protocol.curve import Curve
+from coordinator.market.prices import Prices
+from protocol import linear
 from protocol.errors import KiezgridError
-from protocol.rules import Array, Rules
+from protocol.program import Program
+from protocol.rules import Array
 
 NEGLIGIBLE = 1e-9
+SLICE_PIVOTS = 1500
+"""SCIP's simplex method holds the interpreter, so it pauses this often for the server and for Ctrl-C."""
+MOST_SLICES = 200
 
 
 @dataclass(eq=False)
@@ -19,107 +28,147 @@ class Column:
     group: int
     seq: int
     label: float
+    """Stands for the group's configuration, and tells nothing else of it."""
     offer: Offer
     surcharge_eur: float | None = None
-    """None until the group has said what this choice of devices loses to the on/off rules."""
+    """None until the group has said what this configuration loses to the on/off rules."""
 
 
 @dataclass(frozen=True)
-class Clearing:
+class MasterSolution:
     cost_eur: float
-    price_eur_kwh: Array
+    prices: Prices
     convexity_duals_eur: Array
     shares: list[list[tuple[Column, float]]]
     """For each group, the columns in use and their weights."""
+    storage: list[Storage]
 
+    @cached_property
     def offers(self) -> list[Offer]:
         return [Offer.mean([c.offer for c, _ in used], [w for _, w in used]) for used in self.shares]
+
+    @property
+    def with_storage(self) -> list[Offer]:
+        return [*self.offers, *(use.offer for use in self.storage)]
+
+    @cached_property
+    def configurations(self) -> list[dict[Column, float]]:
+        """Each group's weight on each configuration, heaviest first, under one column that has it."""
+        weighed = []
+        for used in self.shares:
+            first, shares = dict[float, Column](), dict[Column, float]()
+            for column, weight in used:
+                stand_in = first.setdefault(column.label, column)
+                shares[stand_in] = shares.get(stand_in, 0.0) + weight
+            weighed.append(dict(sorted(shares.items(), key=lambda item: -item[1])))
+        return weighed
+
+    @property
+    def heaviest(self) -> list[tuple[Column, float]]:
+        return [next(iter(shares.items())) for shares in self.configurations]
+
+    def offer_like(self, column: Column) -> Offer:
+        """The group's plan without its other configurations."""
+        alike = [(c.offer, weight) for c, weight in self.shares[column.group] if c.label == column.label]
+        return Offer.mean([offer for offer, _ in alike], [weight for _, weight in alike])
 
 
 class Master:
     """Each group's first column is taken off the others, which leaves most entries zero."""
 
-    def __init__(
-        self, rules: Rules, grid: Curve, groups: int, columns: Sequence[Column], appraised: bool
-    ) -> None:
-        self._rules, self._grid, self._groups, self._appraised = rules, grid, groups, appraised
+    def __init__(self, coupling: Coupling, groups: int, columns: Sequence[Column], appraised: bool) -> None:
+        self.coupling, self._groups, self._appraised = coupling, groups, appraised
         self.useless: set[Column] = set()
+        self._ruled_out: set[Column] = set()
         self._load(columns)
 
     def _load(self, columns: Sequence[Column]) -> None:
-        rules, grid, hours = self._rules, self._grid, self._rules.hours
-        self._base_kw = {column.group: column.offer.net_kw for column in reversed(columns)}
-        self._lp = lp = pyscipopt.LP()
-        lp.setIntParam(pyscipopt.SCIP_LPPARAM.SCALING, 0)
-        lp.setIntParam(pyscipopt.SCIP_LPPARAM.PRESOLVING, 0)
-        anchor_kw, self._offset_eur, segments = grid.segments(rules)
-        sides = [*(np.sum(list(self._base_kw.values()), axis=0) - anchor_kw).tolist(), *[1.0] * self._groups]
-        lp.addRows([[]] * len(sides), sides, sides)
-        for lower, upper, cost in segments:
-            bounds = np.clip([lower, upper], -lp.infinity(), lp.infinity()).tolist()
-            lp.addCols([[(hour, 1.0)] for hour in range(hours)], cost.tolist(), *bounds)
-        self._first = len(segments) * hours
+        program = Program()
+        self._written = written = self.coupling.write(program)
+        self._base = {column.group: written.rows.entries(column.offer) for column in reversed(columns)}
+        program.shift(written.rows.all, -np.sum(list(self._base.values()), axis=0))
+        self._convexity = program.require(self._groups, [], 1.0, 1.0)
+        self._offset_eur, self._first = program.offset, program.columns
+        self._lp = linear.loaded(program.matrix(), np.arange(program.columns), np.arange(program.rows))
+        self._lp.setIntParam(pyscipopt.SCIP_LPPARAM.LPITLIM, SLICE_PIVOTS)
         self.columns: list[Column] = []
-        self._solved = False
+        self._feasible = False
         self.add(columns)
 
     def cost_eur(self, column: Column) -> float:
-        return column.offer.own_cost_eur + (column.surcharge_eur or 0.0) * self._appraised
+        return column.offer.own_cost_eur + self._surcharge_eur(column)
 
-    def reduced_cost_eur(self, column: Column, clearing: Clearing) -> float:
+    def _surcharge_eur(self, column: Column) -> float:
+        return (column.surcharge_eur or 0.0) * self._appraised
+
+    def reduced_cost_eur(self, column: Column, solution: MasterSolution) -> float:
         """Equation (11). Negative where the column would lower the master's objective."""
-        payment_eur = self._rules.payment_eur(clearing.price_eur_kwh, column.offer.net_kw)
-        return self.cost_eur(column) + payment_eur - float(clearing.convexity_duals_eur[column.group])
+        value_eur = solution.prices.value_eur(self.coupling.rules, column.offer) + self._surcharge_eur(column)
+        return value_eur - float(solution.convexity_duals_eur[column.group])
 
     def add(self, columns: Sequence[Column]) -> None:
         entries = []
         for column in columns:
-            less_kw = self._base_kw[column.group] - column.offer.net_kw
-            hours = np.flatnonzero(np.abs(less_kw) > NEGLIGIBLE)
-            rows = zip(hours.tolist(), less_kw[hours].tolist(), strict=True)
-            entries.append([*rows, (self._rules.hours + column.group, 1.0)])
+            more = self._written.rows.entries(column.offer) - self._base[column.group]
+            rows = np.flatnonzero(np.abs(more) > NEGLIGIBLE)
+            pairs = zip(rows.tolist(), more[rows].tolist(), strict=True)
+            entries.append([*pairs, (int(self._convexity[column.group]), 1.0)])
         if entries:
             self._lp.addCols(entries, [self.cost_eur(column) for column in columns])
             self.columns += columns
 
-    def keep_cheapest(self, clearing: Clearing, count: int) -> None:
+    def keep_cheapest(self, solution: MasterSolution, count: int) -> None:
         """Drop the columns that are furthest from being used."""
-        used = {column for shares in clearing.shares for column, _ in shares}
+        used = {column for shares in solution.shares for column, _ in shares}
         ranked = sorted(
-            self.columns, key=lambda c: -np.inf if c in used else self.reduced_cost_eur(c, clearing)
+            self.columns, key=lambda c: -np.inf if c in used else self.reduced_cost_eur(c, solution)
         )
         dropped = set(ranked[max(count, len(used)) :])
         self.useless |= dropped
-        self.drop(dropped)
+        self._delete(dropped)
 
-    def drop(self, dropped: set[Column]) -> None:
+    def _delete(self, dropped: set[Column]) -> None:
         for position in reversed(range(len(self.columns))):
             if self.columns[position] in dropped:
                 self._lp.delCols(self._first + position, self._first + position)
                 del self.columns[position]
 
-    def solve(self) -> Clearing:
-        if not self._optimise():
-            self._load(self.columns)
+    def rule_out(self, columns: set[Column]) -> None:
+        """Their weights are held at 0, which keeps the basis for the dual simplex method."""
+        for position, column in enumerate(self.columns):
+            if column in columns:
+                self._lp.chgBound(self._first + position, 0.0, 0.0)
+        self._ruled_out, self._feasible = columns, False
+
+    async def solve(self) -> MasterSolution:
+        if self.coupling.wanted_pools != self._written.pools:
+            self._load([column for column in self.columns if column not in self._ruled_out])
+        if not await self._optimise():
+            self._load([column for column in self.columns if column not in self._ruled_out])
             self._lp.setIntParam(pyscipopt.SCIP_LPPARAM.SCALING, 1)
-            if not self._optimise():
+            if not await self._optimise():
                 raise KiezgridError(
                     "SCIP could not solve the master problem. Check the scenario for extreme values."
                 )
-        rules, duals = self._rules, np.array(self._lp.getDual())
-        hourly, convexity = duals[: rules.hours], duals[rules.hours :]
-        convexity += [hourly @ self._base_kw[group] for group in range(self._groups)]
+        written, duals, values = self._written, np.array(self._lp.getDual()), np.array(self._lp.getPrimal())
+        bases = np.array([self._base[group] for group in range(self._groups)])
+        convexity = duals[self._convexity] - bases @ duals[written.rows.all]
         shares: list[list[tuple[Column, float]]] = [[] for _ in range(self._groups)]
-        for column, weight in zip(self.columns, self._lp.getPrimal()[self._first :], strict=True):
-            if weight > NEGLIGIBLE:
-                shares[column.group].append((column, weight))
-        price = np.clip(hourly / rules.annuity, self._grid.prices_eur_kwh[0], self._grid.prices_eur_kwh[-1])
-        return Clearing(self._lp.getObjVal() + self._offset_eur, price, convexity, shares)
+        for position in np.flatnonzero(values[self._first :] > NEGLIGIBLE):
+            if (column := self.columns[position]) not in self._ruled_out:
+                shares[column.group].append((column, float(values[self._first + position])))
+        cost_eur = self._lp.getObjVal() + self._offset_eur
+        self._delete(self._ruled_out)
+        return MasterSolution(cost_eur, written.prices(duals), convexity, shares, written.storage(values))
 
-    def _optimise(self) -> bool:
-        try:
-            self._lp.solve(dual=not self._solved)
-        except Exception:  # pyscipopt reports numerical trouble as a bare Exception
-            return False
-        self._solved = bool(self._lp.isOptimal())
-        return self._solved
+    async def _optimise(self) -> bool:
+        for _ in range(MOST_SLICES):
+            try:
+                self._lp.solve(dual=not self._feasible)
+            except Exception:  # pyscipopt reports numerical trouble as a bare Exception
+                return False
+            if self._lp.isOptimal() or self._lp.getNIterations() < SLICE_PIVOTS:
+                break
+            await asyncio.sleep(0)
+        self._feasible = bool(self._lp.isOptimal())
+        return self._feasible

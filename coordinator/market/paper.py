@@ -1,42 +1,60 @@
 """The paper's algorithm, section 2.2.4: complete subproblems, plain duals, then binary weights."""
 
+import asyncio
+from dataclasses import dataclass
+
 import numpy as np
 import pyscipopt
 
-from coordinator.market.generation import Generation
+from coordinator.market.column_generation import ColumnGeneration
+from coordinator.market.coupling import Coupling
 from coordinator.market.master import Column
 from coordinator.market.offers import Offer
-from coordinator.market.session import Session
+from coordinator.market.prices import Prices
+from coordinator.market.session import Incumbent, Session
 from protocol import messages as m
+from protocol import wire
+from protocol.errors import InputError
+from protocol.rules import Rules
 
 ROUNDS = 10
 SUBPROBLEM_GAP = 0.01
 MASTER_NODES = 20_000
 
 
-async def search(session: Session, parallel: int) -> None:
+def check(rules: Rules) -> None:
+    if wire.version_needed(rules) > m.FIRST_VERSION:
+        raise InputError("--method paper knows no sharing fee, peak charge or CO2 cap. Use --method market.")
+
+
+@dataclass
+class _Complete:
     seconds: float | None = None
 
-    def question(group: int, seq: int, price: list[float]) -> m.Request:
-        return m.Solve(seq=seq, price_eur_kwh=price, gap=SUBPROBLEM_GAP, seconds=seconds)
+    def request(self, group: int, seq: int, prices: Prices, bonus_eur: float) -> m.Request:
+        price = prices.electricity_eur_kwh.tolist()
+        return m.Solve(seq=seq, price_eur_kwh=price, gap=SUBPROBLEM_GAP, seconds=self.seconds)
 
-    price = session.clearing_price
-    generation = Generation(session, "paper", question, [], price)
-    generation.bounds_all = True
+
+async def search(session: Session, parallel: int) -> None:
+    check(session.rules)
+    subproblem, prices = _Complete(), Prices(session.middle_price)
+    market = ColumnGeneration(session, "paper", Coupling(session.rules), subproblem, [], prices)
+    market.bounds_all = True
     columns: list[Column] = []
     for done in range(ROUNDS):
         if done and not session.within(0.85):
             break
-        seconds = session.seconds_each(0.85 / min(ROUNDS - done, 3), parallel)
-        proposed = await generation.collect(price, patient=True)
-        new = generation.clear(proposed)
+        subproblem.seconds = session.seconds_each(0.85 / min(ROUNDS - done, 3), parallel)
+        proposed = await market.collect(prices, patient=True)
+        new = await market.solve(proposed)
         columns += proposed
-        session.record("paper", generation.clearing.cost_eur, price, new)
-        price = generation.clearing.price_eur_kwh
-    session.consider(_binary_master(session, columns), price)
+        session.record("paper", market.solution.cost_eur, prices, new)
+        prices = market.solution.prices
+    session.consider(Incumbent(await _binary_master(session, columns), prices))
 
 
-def _binary_master(session: Session, columns: list[Column]) -> list[Offer]:
+async def _binary_master(session: Session, columns: list[Column]) -> list[Offer]:
     """Equations (A.29) to (A.34) with (15): exactly one proposal of each group."""
     rules, model = session.rules, pyscipopt.Model()
     model.hideOutput()
@@ -47,7 +65,7 @@ def _binary_master(session: Session, columns: list[Column]) -> list[Offer]:
     by_group = [[column for column in columns if column.group == group] for group in session.groups]
     for own in by_group:
         model.addCons(pyscipopt.quicksum(weights[column] for column in own) == 1)
-    anchor_kw, _, segments = session.grid.segments(rules)
+    anchor_kw, _, segments = Coupling(rules).grid.curve.segments(rules)
     for t in range(rules.hours):
         bought = (
             model.addVar(lb=max(lower[t], -model.infinity()), ub=min(upper[t], model.infinity()), obj=cost[t])
@@ -55,7 +73,11 @@ def _binary_master(session: Session, columns: list[Column]) -> list[Offer]:
         )
         load = pyscipopt.quicksum(column.offer.net_kw[t] * weight for column, weight in weights.items())
         model.addCons(pyscipopt.quicksum(bought) + anchor_kw[t] == load)
-    model.optimize()
+    try:
+        await asyncio.to_thread(model.optimizeNogil)
+    except asyncio.CancelledError:
+        model.interruptSolve()
+        raise
     if not model.getNSols():
         return [own[-1].offer for own in by_group]
     return [own[int(np.argmax([model.getVal(weights[column]) for column in own]))].offer for own in by_group]

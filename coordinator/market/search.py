@@ -1,187 +1,232 @@
-"""The market's algorithm from start to finish. docs/algorithm.md gives the reasons."""
+"""The market's algorithm: a list of phases. docs/algorithm.md gives the reasons."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from coordinator.market import branching, purchases
-from coordinator.market.dispatch import Dispatch
-from coordinator.market.generation import Generation
+from coordinator.market import branching, diving, feasibility, pooling
+from coordinator.market.column_generation import ColumnGeneration
+from coordinator.market.coupling import Coupling
+from coordinator.market.heuristics import BestResponses
 from coordinator.market.offers import Offer
-from coordinator.market.outcome import unmet_limit
-from coordinator.market.purchases import Catalogue, Scopes
-from coordinator.market.session import Session
-from protocol import curve as curves
+from coordinator.market.prices import Prices
+from coordinator.market.relaxation import ColumnPool, Constraints
+from coordinator.market.session import Incumbent, Session
+from coordinator.market.settings import SEARCH, TIME
 from protocol.messages import Recall
-
-FEW, SOME = 12, 50
-"""Up to so many buildings, one of them matters much, or a little."""
-MOST_BRANCHED = 24
-MOST_CYCLES = 5
-WIDE_GAP = 0.015
-ROUGH = (5, 3)
-"""The tolerances at which a larger fleet first leaves the relaxed and the appraised market, as multiples of
-the usual one. The last rounds hardly change its plan, so they wait until the bound needs them."""
+from protocol.rules import Array
 
 
-def effort_for(buildings: int) -> int:
-    """The fewer the buildings, the more one of them matters, and the more time there is for each."""
-    return 2 if buildings <= FEW else 1 if buildings <= SOME else 0
+@dataclass
+class Search:
+    """What one phase leaves to the next. The incumbent and the bound are in the session."""
+
+    session: Session
+    pool: ColumnPool
+    relaxed: ColumnGeneration
+    appraised: ColumnGeneration
+    coupling: Coupling
+    """For the primal heuristics, whose penalty may have to rise above the master's."""
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    planned: set[tuple[float, ...]] = field(default_factory=set)
+
+    @classmethod
+    def start(cls, pool: ColumnPool, coupling: Coupling, prices: Prices) -> "Search":
+        market = pool.open("relax", coupling, {}, prices)
+        return cls(pool.session, pool, market, market, coupling)
+
+    async def run(self) -> None:
+        for phase in PHASES:
+            if phase in BUILDING or self.session.unfinished:
+                await phase(self)
+
+    def responses(self, pooled: bool = True) -> BestResponses:
+        return BestResponses.from_incumbent(self.session, self.coupling, pooled)
+
+
+Phase = Callable[[Search], Awaitable[None]]
 
 
 async def pool_stand_alone_plans(session: Session) -> None:
     """Put the stand-alone plans behind the shared meter, so that the market can only do better."""
-    answers = await session.ask_each(dict.fromkeys(session.groups, Recall(seq=session.next_seq())))
+    rules = session.rules
+    recall = Recall(seq=session.next_seq(), co2_eur_kg=None if rules.cap_kg_a is None else 0.0)
+    answers = await session.ask_each(dict.fromkeys(session.groups, recall))
     offers = [Offer.of(answers[group]) for group in session.groups]
-    importing = np.sum([offer.net_kw for offer in offers], axis=0) > 0
-    session.consider(offers, np.where(importing, session.rules.buy, session.rules.sell))
+    importing = Offer.total(offers).net_kw > 0
+    session.consider(Incumbent(offers, Prices(np.where(importing, rules.buy - rules.fee, rules.sell))))
 
 
-async def search(session: Session) -> None:
+async def search(session: Session, start_price: Array | None = None, start_co2_eur_kg: float = 0.0) -> None:
     """Leaves the best plan and the bound in the session."""
-    await Search(session).run()
+    coupling = await pooling.survey(session)
+    prices = Prices(session.middle_price if start_price is None else start_price, start_co2_eur_kg)
+    await Search.start(ColumnPool(session), coupling, prices).run()
 
 
-class Search:
-    def __init__(self, session: Session) -> None:
-        self._session, self._effort = session, effort_for(session.buildings)
-        self._catalogue = Catalogue(session, self._effort)
-        self._rng = np.random.default_rng(0)
-        self._planned: set[tuple[float, ...]] = set()
+async def relax(search: Search) -> None:
+    session, market = search.session, search.relaxed
+    tolerance = session.settings.relax_tolerances * session.tolerance
+    await market.converge(tolerance, session.settings.relax_rounds, TIME.relaxing)
+    await feasibility.enforce_at_root(market)
+    search.coupling = market.coupling
+    search.pool.keep(market)
 
-    @property
-    def _unfinished(self) -> bool:
-        return self._session.gap > self._session.budget.gap and self._session.within(0.95)
 
-    async def run(self) -> None:
-        session, catalogue = self._session, self._catalogue
-        relaxed = appraised = catalogue.open(
-            "relax", {}, (session.rules.buy + session.rules.sell) / 2, appraised=False
-        )
-        first, second = (session.tolerance * (1 if self._effort else factor) for factor in ROUGH)
-        await relaxed.converge(first, 400 if session.buildings <= SOME else 150, until=0.4)
-        catalogue.keep(relaxed)
-        offers = relaxed.clearing.offers()
-        if session.overloaded(offers) and relaxed.slack <= first:
-            await relaxed.converge(0.0, 50, until=0.5)  # a small overload can hide within the tolerance
-            if session.overloaded(offers := relaxed.clearing.offers()):
-                raise unmet_limit(
-                    session.rules, np.sum([o.net_kw for o in offers], axis=0), relaxed.proves_overload
-                )
-        if session.within(0.45):
-            appraised = await catalogue.appraise(relaxed, {})
-            await appraised.converge(second, 30, until=0.55)
-            catalogue.keep(appraised)
-        await self._plan(appraised, {})
-        await self._keep_the_limits(relaxed)
+async def appraise(search: Search) -> None:
+    session = search.session
+    if session.within(TIME.appraising):
+        search.appraised = market = await search.pool.appraise(search.relaxed, {})
+        tolerance = session.settings.appraise_tolerances * session.tolerance
+        await market.converge(tolerance, SEARCH.appraise_rounds, TIME.appraising)
+        search.pool.keep(market)
 
-        if self._unfinished:
-            await catalogue.tighten(relaxed, appraised, {}, self._effort)
-        if self._unfinished and not self._effort:
-            await self._catch_up(relaxed, appraised)
-        if self._unfinished and session.buildings <= MOST_BRANCHED and not session.grouped:
-            await branching.branch(catalogue, relaxed, appraised, self._plan)
-        if session.buildings <= FEW:
-            await self._start_afresh()
-        for cycle in range(MOST_CYCLES):
-            before_eur = session.best_eur
-            if self._unfinished:
-                await self._improve(cycle)
-            missing_eur = (session.gap - session.budget.gap) * abs(session.best_eur)
-            if not self._unfinished or (
-                cycle and before_eur - session.best_eur < min(missing_eur / 8, 2e-4 * abs(before_eur))
-            ):
-                break
-        if self._unfinished and self._effort < 2:
-            await catalogue.tighten(relaxed, appraised, {}, self._effort + 1)
 
-    async def _plan(self, market: Generation, scopes: Scopes) -> bool:
-        """From a market that may split groups between choices to an exact plan. False if the rounded
-        choices promise nothing new.
-        """
-        session, few = self._session, self._session.buildings <= FEW
-        market = await purchases.best_dive(self._catalogue, market, scopes, 0 if scopes else 2 * self._effort)
-        choices = tuple(column.label for column, _ in purchases.heaviest(market))
-        hopeless = bool(scopes) and market.clearing.cost_eur >= session.best_eur
-        if session.has_plan and (hopeless or choices in self._planned):
-            return False
-        self._planned.add(choices)
-        dispatch = Dispatch(session, market.clearing.offers(), market.centre)
-        await dispatch.design(0.3 if few else 0.6, min(self._effort, 1))
-        for softness in (0.4, 0, 0):
-            before_eur = dispatch.cost_eur
-            await dispatch.reschedule(softness, 1)
-            if not (softness or self._effort) and before_eur - dispatch.cost_eur < session.tolerance * abs(
-                before_eur
-            ):
-                break
-        if few or (session.grouped and self._effort) or not session.has_plan:
-            await dispatch.polish()
-        if few and session.budget.gap <= 0.01:
-            await self._settle(dispatch)
-        return True
+async def first_plan(search: Search) -> None:
+    await _plan(search, search.appraised, {})
 
-    async def _catch_up(self, relaxed: Generation, appraised: Generation) -> None:
-        """What a large fleet has put off, in case it would not be needed."""
-        session = self._session
-        if session.grouped and session.best is not None:
-            await Dispatch(session, list(session.best), session.clearing_price).polish()
-        for market in (relaxed, appraised):
-            if self._unfinished:
-                await market.converge(session.tolerance, 30, until=0.85)
-        if self._unfinished:
-            await self._catalogue.tighten(relaxed, appraised, {}, self._effort)
 
-    async def _settle(self, dispatch: Dispatch) -> None:
-        """Cheap for a few buildings, and there it finds much."""
-        for _ in range(3):
-            await dispatch.shake(self._rng, 0)
-        await dispatch.polish()
-        await dispatch.redesign(0, 1, rethink=False)
-        await dispatch.reschedule(0, 1)
+async def repair(search: Search) -> None:
+    """Whole purchases and whole running hours can break what the relaxation just keeps. Make excess
+    dearer, let the groups think again, and plan with a reserve.
+    """
+    session, pool, reserves = search.session, search.pool, tuple[Offer, ...]()
+    for _ in range(SEARCH.repairs):
+        if session.has_plan:
+            return
+        factor = min(search.coupling.overload_factor * SEARCH.penalty_growth**2, SEARCH.most_overload_factor)
+        search.coupling = replace(search.coupling, overload_factor=factor)
+        await _improve(search, search.responses(), 0, rethink=False)
+        if not session.has_plan:
+            await _improve(search, search.responses(pooled=False), 0, rethink=True)
+        if session.has_plan or session.incumbent is None:
+            return
+        reserves = (*reserves, Offer.total(session.incumbent.offers))
+        market = pool.open("relax", replace(search.coupling, reserves=reserves), {}, search.relaxed.centre)
+        await market.converge(2 * session.tolerance, SEARCH.node_rounds)
+        pool.keep(market)
+        market = await pool.appraise(market, {})
+        await market.converge(2 * session.tolerance, SEARCH.appraise_rounds)
+        await _plan(search, market, {})
 
-    async def _start_afresh(self) -> None:
-        """A wide gap may mean designs that only a joint change can improve. Let the buildings choose
-        again as if they weighed less on the price, and then settle.
-        """
-        session = self._session
-        for softness in (1.0, 0.8, 0.5):
-            if not self._unfinished or session.gap < WIDE_GAP or session.best is None:
-                return
-            order = self._rng.permutation(len(session.best)).tolist()
-            dispatch = Dispatch(session, list(session.best), session.clearing_price, order)
-            await dispatch.redesign(softness, 1, rethink=False)
-            await dispatch.redesign(softness / 2, 1, rethink=False)
-            await self._settle(dispatch)
 
-    async def _improve(self, cycle: int) -> None:
-        session = self._session
-        assert session.best is not None
-        dispatch = Dispatch(session, list(session.best), session.clearing_price)
-        await dispatch.redesign(0, min(self._effort + cycle, 4), rethink=cycle % 2 == 1 and self._effort > 0)
-        await dispatch.reschedule(0, 1)
-        if self._unfinished:
-            await dispatch.shake(self._rng, 1)
-        if self._unfinished:
-            await dispatch.polish()
-        if self._unfinished and cycle == 1 and (session.buildings <= MOST_BRANCHED or not session.has_plan):
-            await dispatch.reschedule(0, 2)
+async def tighten(search: Search) -> None:
+    await search.pool.tighten(search.relaxed, search.appraised, {}, search.session.settings.effort)
 
-    async def _keep_the_limits(self, relaxed: Generation) -> None:
-        """Whole running hours can overload a transformer that the relaxation just keeps: plan for a
-        smaller one.
-        """
-        session, grid = self._session, self._session.grid
-        for attempt in range(4):
-            if not session.has_plan:
-                await self._improve(0)
-            if session.has_plan or session.best is None:
-                return
-            excess_kw = curves.overload_kw(
-                session.rules, np.sum([offer.net_kw for offer in session.best], axis=0)
-            )
-            grid = grid.narrowed(session.rules, excess_kw, 1.5 + attempt)
-            market = self._catalogue.open("relax", {}, relaxed.centre, appraised=False, grid=grid)
-            await market.converge(2 * session.tolerance, 60)
-            self._catalogue.keep(market)
-            market = await self._catalogue.appraise(market, {}, grid)
-            await market.converge(2 * session.tolerance, 20)
-            await self._plan(market, {})
+
+async def catch_up(search: Search) -> None:
+    """What a large fleet has put off, in case it would not be needed."""
+    session = search.session
+    if session.settings.relax_tolerances == 1:
+        return
+    responses = search.responses()
+    await responses.polish()
+    await responses.commit()
+    for market in (search.relaxed, search.appraised):
+        if session.unfinished:
+            await market.converge(session.tolerance, SEARCH.appraise_rounds, TIME.bounding)
+    if session.unfinished:
+        await tighten(search)
+
+
+async def branch(search: Search) -> None:
+    async def plan(market: ColumnGeneration, constraints: Constraints) -> bool:
+        return await _plan(search, market, constraints, first=False)
+
+    await branching.branch(search.pool, search.relaxed, search.appraised, plan)
+
+
+async def restart(search: Search) -> None:
+    """A wide gap may mean designs that only a joint change can improve. Let the buildings choose again
+    as if they weighed less on the price, and then settle.
+    """
+    session = search.session
+    for softness in (1.0, 0.8, 0.5) * session.settings.settles:
+        if not session.unfinished or session.gap < SEARCH.wide_gap:
+            return
+        responses = search.responses()
+        responses.order = search.rng.permutation(len(responses.order)).tolist()
+        await responses.redesign(softness, 1, rethink=False)
+        await responses.redesign(softness / 2, 1, rethink=False)
+        await _settle(search, responses)
+
+
+async def improve(search: Search) -> None:
+    session = search.session
+    for cycle in range(SEARCH.cycles):
+        before_eur, rethink = session.incumbent_eur, cycle % 2 == 1 and session.settings.effort > 0
+        await _improve(search, search.responses(), cycle, rethink)
+        missing_eur = (session.gap - session.budget.gap) * abs(session.incumbent_eur)
+        if not session.unfinished or before_eur - session.incumbent_eur < SEARCH.worthwhile * missing_eur:
+            break
+
+
+async def tighten_harder(search: Search) -> None:
+    if (effort := search.session.settings.effort) < 2:
+        await search.pool.tighten(search.relaxed, search.appraised, {}, effort + 1)
+
+
+BUILDING: tuple[Phase, ...] = (relax, appraise, first_plan, repair)
+"""These always run. The others do while the gap is too wide and there is time."""
+PHASES: tuple[Phase, ...] = (*BUILDING, tighten, catch_up, branch, restart, improve, tighten_harder)
+
+
+async def _plan(
+    search: Search, market: ColumnGeneration, constraints: Constraints, first: bool = True
+) -> bool:
+    """From a market that may split groups between configurations to an exact plan. False if the rounded
+    ones promise nothing new.
+    """
+    session, chosen = search.session, search.session.settings
+    market = await diving.best_dive(search.pool, market, constraints, chosen.dive_retries * first)
+    solution = market.solution
+    choices = (
+        *(column.label for column, _ in solution.heaviest),
+        *(round(use.count) for use in solution.storage),
+    )
+    hopeless = not first and solution.cost_eur >= session.incumbent_eur
+    if session.has_plan and (hopeless or choices in search.planned):
+        return False
+    search.planned.add(choices)
+    if session.pooled:
+        responses = BestResponses(session, search.coupling, solution.offers, solution.storage, market.centre)
+    else:
+        offers = await pooling.hand_over(session, solution.offers, solution.storage, market.centre)
+        responses = BestResponses(session, search.coupling, offers, None, market.centre)
+    await responses.design(chosen.design_softness, min(chosen.effort, 1))
+    for softness in (0.4, 0, 0):
+        before_eur = responses.cost_eur
+        await responses.reschedule(softness, 1)
+        if not softness and before_eur - responses.cost_eur < session.tolerance * abs(before_eur):
+            break
+    if chosen.settles or (session.grouped and chosen.effort) or responses.broken or market.centre.co2_eur_kg:
+        await responses.polish()
+    await responses.commit()
+    if chosen.settles and session.budget.gap <= 0.01 and session.unfinished:
+        await _settle(search, responses)
+    return True
+
+
+async def _settle(search: Search, responses: BestResponses) -> None:
+    for _ in range(3):
+        await responses.perturb(search.rng, 0)
+    await responses.polish()
+    await responses.redesign(0, 1, rethink=False)
+    await responses.reschedule(0, 1)
+    if responses.broken:
+        await responses.polish()
+    await responses.commit()
+
+
+async def _improve(search: Search, responses: BestResponses, cycle: int, rethink: bool) -> None:
+    session = search.session
+    await responses.redesign(0, min(session.settings.effort + cycle, 4), rethink)
+    await responses.reschedule(0, 1)
+    if session.unfinished:
+        await responses.perturb(search.rng, 1)
+    if session.unfinished:
+        await responses.polish()
+    if session.unfinished and cycle == 1 and session.buildings <= SEARCH.most_branched:
+        await responses.reschedule(0, 2)
+    await responses.commit()

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypedDict
 
 import msgspec
 import numpy as np
 
+from coordinator.market import settings
+from coordinator.market.blocks.pool import Storage
+from coordinator.market.coupling import Coupling
 from coordinator.market.offers import Offer
-from protocol import curve as curves
-from protocol.messages import Answer, Request
+from coordinator.market.prices import Prices
+from protocol.messages import FIRST_VERSION, Answer, Request
 from protocol.rules import Array, Rules
-
-OVERLOAD_TOLERANCE_KW = 1e-4
 
 
 class Budget(msgspec.Struct, frozen=True):
@@ -22,6 +23,8 @@ class Budget(msgspec.Struct, frozen=True):
     gap: float
     elapsed_s: float = 0.0
     time_limit_s: float | None = None
+    version: int = FIRST_VERSION
+    """The protocol that every agent speaks."""
 
     @property
     def used(self) -> float:
@@ -61,10 +64,29 @@ class Round:
     elapsed_s: float
     plan_eur: float | None
     """The best exact plan so far."""
+    co2_price_eur_t: float | None = None
 
 
 def relative_gap(cost_eur: float, bound_eur: float) -> float:
     return max(cost_eur - bound_eur, 0.0) / max(abs(cost_eur), 1e-9)
+
+
+class Terms(TypedDict):
+    """What all of a market's requests for plans share."""
+
+    co2_eur_kg: float | None
+    pooled: bool
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    """An exact plan for each group."""
+
+    offers: list[Offer]
+    prices: Prices
+    """At which the market for these configurations cleared."""
+    draft: tuple[list[Offer], list[Storage]] | None = None
+    """The same plan before the pools were handed over, from which it is easier to improve."""
 
 
 class Session:
@@ -80,38 +102,58 @@ class Session:
         self.groups = range(len(group_sizes))
         self.buildings = sum(group_sizes)
         self.grouped = max(group_sizes) > 1
-        self.grid = curves.grid(rules)
+        self.settings = settings.for_fleet(self.buildings)
+        self.version = budget.version
+        """Fixed for one search, since its columns depend on it."""
+        self.scale_kw = 0.0
+        """The sum of the agents' scales for a proximal penalty."""
         self.bound_eur = -np.inf
-        self.best: list[Offer] | None = None
-        self.best_eur = np.inf
-        self.clearing_price: Array = (rules.buy + rules.sell) / 2
-        """The price at which the market for the best plan's devices cleared."""
+        self.incumbent: Incumbent | None = None
+        self.incumbent_eur = np.inf
+        self.has_plan = False
+        """Whether the incumbent keeps the limits and the cap."""
         self.rounds = 0
         self.seq = 0
         self.hurried = False
         self._exchange, self._observe = exchange, observe
-        self._last_price = self.clearing_price
+        self._last_price = self.middle_price = (rules.buy - rules.fee + rules.sell) / 2
         self._prices: set[bytes] = set()
 
     def begin_again(self, seq: int) -> None:
         """The bound still holds, but the agents can no longer deliver the best plan."""
-        self.best, self.best_eur, self.seq = None, np.inf, max(self.seq, seq)
+        self.incumbent, self.incumbent_eur, self.has_plan = None, np.inf, False
+        self.seq = max(self.seq, seq)
+
+    async def begin(self) -> None:
+        """Learn the clock, the options and the agents' protocol, as the checkpoint recorded them."""
+        await self.ask({})
+        self.version = self.budget.version
+
+    @property
+    def pooled(self) -> bool:
+        """Whether the groups' plans leave all batteries to the master."""
+        return self.version > FIRST_VERSION and not self.rules.fee.any()
+
+    def terms(self, prices: Prices) -> Terms:
+        return Terms(
+            co2_eur_kg=None if self.rules.cap_kg_a is None else prices.co2_eur_kg, pooled=self.pooled
+        )
 
     def next_seq(self) -> int:
         self.seq += 1
         return self.seq
 
-    def unused(self, price_eur_kwh: Array) -> Array:
-        """The price, moved a little towards the middle of the tariffs if it was broadcast before.
+    def unused(self, prices: Prices) -> Prices:
+        """The prices, moved a little towards the middle of the tariffs if they were broadcast before.
 
         At a repeated price only those members of a group answer anew whom a new limit affects, and the
         difference of the two sums would show them. In secure mode agents refuse that.
         """
-        middle, price = (self.rules.buy + self.rules.sell) / 2, price_eur_kwh
+        middle, price = self.middle_price, prices.electricity_eur_kwh
         while price.tobytes() in self._prices and np.abs(price - middle).max() > 1e-9:
             price = price + 0.002 * (middle - price)
         self._prices.add(price.tobytes())
-        return price
+        return Prices(price, prices.co2_eur_kg)
 
     async def ask(self, requests: Mapping[int, Request], patient: bool = True) -> list[tuple[int, Answer]]:
         reply = await self._exchange.ask(requests, patient)
@@ -123,36 +165,30 @@ class Session:
         answers = await self.ask(requests, patient)
         return {g: answer for g, answer in answers if g in requests and answer.seq == requests[g].seq}
 
-    def cost_eur(self, offers: Sequence[Offer]) -> float:
-        """Equation (A.29), with any overload of the transformer at its penalty."""
-        net_kw = np.sum([offer.net_kw for offer in offers], axis=0)
-        return sum(offer.own_cost_eur for offer in offers) + self.grid.annual_eur(self.rules, net_kw)
-
-    def overloaded(self, offers: Sequence[Offer]) -> bool:
-        excess_kw = curves.overload_kw(self.rules, np.sum([offer.net_kw for offer in offers], axis=0))
-        return bool(np.abs(excess_kw).max() > OVERLOAD_TOLERANCE_KW)
-
-    def consider(self, offers: Sequence[Offer], price_eur_kwh: Array) -> None:
-        """Keep an exact plan if it is the best so far. One within the limits beats any that is not."""
-        cost_eur = self.cost_eur(offers)
-        if self.best is None or (self.overloaded(offers), cost_eur) < (
-            self.overloaded(self.best),
-            self.best_eur,
-        ):
-            self.best, self.best_eur, self.clearing_price = list(offers), cost_eur, price_eur_kwh
-
-    @property
-    def has_plan(self) -> bool:
-        return self.best is not None and not self.overloaded(self.best)
+    def consider(self, plan: Incumbent) -> None:
+        """Keep an exact plan if it is the best so far. One within limits and cap beats any that is not."""
+        coupling = Coupling(self.rules)
+        cost_eur, keeps = coupling.cost_eur(plan.offers), not coupling.broken_by(plan.offers)
+        if (not keeps, cost_eur) < (not self.has_plan, self.incumbent_eur):
+            self.incumbent, self.incumbent_eur, self.has_plan = plan, cost_eur, keeps
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.best_eur, self.bound_eur) if self.has_plan else np.inf
+        return relative_gap(self.incumbent_eur, self.bound_eur) if self.has_plan else np.inf
+
+    @property
+    def enough_eur(self) -> float:
+        """The bound that would prove the asked gap."""
+        return self.incumbent_eur - self.budget.gap * abs(self.incumbent_eur) if self.has_plan else np.inf
+
+    @property
+    def unfinished(self) -> bool:
+        return self.gap > self.budget.gap and self.within(settings.TIME.improving)
 
     @property
     def tolerance(self) -> float:
         """The part of the gap that is left to unfinished column generation."""
-        return min(max(self.budget.gap / 12, 1e-5), 0.01)
+        return min(max(self.budget.gap * settings.TOLERANCE_SHARE, 1e-5), 0.01)
 
     def within(self, share: float) -> bool:
         """Whether less than this share of the time limit is used. If not, the run counts as cut short."""
@@ -166,10 +202,11 @@ class Session:
         left_s = self.budget.time_limit_s - self.budget.elapsed_s
         return max(share * left_s / math.ceil(self.buildings / parallel), 0.1)
 
-    def record(self, phase: str, master_eur: float, price_eur_kwh: Array, new_proposals: int) -> None:
+    def record(self, phase: str, master_eur: float, prices: Prices, new_proposals: int) -> None:
+        price_eur_kwh = prices.electricity_eur_kwh
         self.rounds += 1
         bound_eur = float(self.bound_eur) if np.isfinite(self.bound_eur) else None
-        plan_eur = float(self.best_eur) if self.has_plan else None
+        plan_eur = float(self.incumbent_eur) if self.has_plan else None
         gap = (
             None
             if bound_eur is None
@@ -178,7 +215,17 @@ class Session:
         change = float(np.average(np.abs(price_eur_kwh - self._last_price), weights=self.rules.hour_weights))
         self._last_price = price_eur_kwh
         elapsed_s = self.budget.elapsed_s
+        co2_eur_t = None if self.rules.cap_kg_a is None else 1000 * prices.co2_eur_kg
         row = Round(
-            self.rounds, phase, float(master_eur), bound_eur, gap, change, new_proposals, elapsed_s, plan_eur
+            self.rounds,
+            phase,
+            float(master_eur),
+            bound_eur,
+            gap,
+            change,
+            new_proposals,
+            elapsed_s,
+            plan_eur,
+            co2_eur_t,
         )
         self._observe(row, price_eur_kwh)

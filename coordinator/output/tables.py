@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from coordinator.market.outcome import Outcome
-from coordinator.market.session import OVERLOAD_TOLERANCE_KW, Round
+from coordinator.market.coupling import OVERLOAD_TOLERANCE_KW
+from coordinator.market.outcome import SOLVER_ALLOWANCE, Outcome
+from coordinator.market.session import Round
 from protocol import curve as curves
 from protocol.errors import InputError
 from protocol.files import write_whole
@@ -62,21 +63,20 @@ def read_json(path: Path) -> dict[str, Any]:
 def figures(rules: Rules, outcome: Outcome, gap: float, rounds: int) -> dict[str, Any]:
     cost_eur, reached = outcome.cost_eur(rules), outcome.gap(rules)
     excess_kw = np.abs(curves.overload_kw(rules, outcome.net_kw))
+    shared_kw, items = outcome.shared_kw, outcome.items
+    capped = rules.cap_kg_a is not None and outcome.price_eur_kwh is not None
     return {
         "status": "gap_reached"
-        if reached <= gap + 1e-9
+        if reached <= gap + 2 * SOLVER_ALLOWANCE
         else "time_limit"
         if outcome.out_of_time
         else "gap_not_reached",
         "connected": outcome.connected,
         "annual_cost_eur": cost_eur,
-        # Only rounding can lift a bound above its plan; anything more is left for an audit to see.
-        "lower_bound_eur": cost_eur
-        if 0 < outcome.bound_eur - cost_eur < 1e-6 * abs(cost_eur) + 1e-3
-        else float(outcome.bound_eur),
+        "lower_bound_eur": float(outcome.bound_eur),
         "gap": reached,
         "asked_gap": gap,
-        "co2_kg": rules.co2_kg(rules.annual_kwh(outcome.net_kw), outcome.gas_kwh),
+        "co2_kg": outcome.co2_kg(rules),
         "grid_import_kwh": rules.annual_kwh(outcome.import_kw),
         "grid_export_kwh": rules.annual_kwh(outcome.export_kw),
         "gas_kwh": outcome.gas_kwh,
@@ -84,6 +84,14 @@ def figures(rules: Rules, outcome: Outcome, gap: float, rounds: int) -> dict[str
         "export_limit_kw": rules.export_limit_kw,
         "hours_over_limit": rules.annual_kwh((excess_kw > 10 * OVERLOAD_TOLERANCE_KW).astype(float)),
         "rounds": rounds,
+        "shared_kwh": None if shared_kw is None else rules.annual_kwh(shared_kw),
+        "fees_eur": 0.0 if shared_kw is None else rules.payment_eur(rules.fee, shared_kw),
+        "peak_kw": outcome.peak_kw,
+        "peak_cost_eur": rules.peak_eur_kw * outcome.peak_kw,
+        "investment_eur": items.investment_eur if items else None,
+        "grant_eur": items.grant_eur if items else None,
+        "cap_kg_a": rules.cap_kg_a,
+        "co2_price_eur_t": 1000 * outcome.co2_eur_kg if capped else None,
     }
 
 

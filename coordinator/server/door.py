@@ -25,7 +25,9 @@ class Door:
     def __init__(self, hub: Hub, run: str, log: FilteringBoundLogger, transcript: Transcript | None) -> None:
         self._hub, self._log, self._transcript = hub, log, transcript
         market = hub.market
-        self._welcome = m.Welcome(version=m.VERSION, run=run, rules=market.rules, privacy=market.privacy)
+        self._welcome = m.Welcome(
+            version=wire.version_needed(market.rules), run=run, rules=market.rules, privacy=market.privacy
+        )
         self._members = {member.id: member for member in market.members}
         self._limit = wire.max_answer_bytes(market.rules)
         self._refusals = 0
@@ -99,6 +101,13 @@ class Door:
             raise ProtocolError("secret", reason)
         link = self._hub.links[member.id]
         self._note(link, hello)
+        if hello.version < self._welcome.version:
+            reason = (
+                f"this market has a sharing fee, a peak charge or a CO2 cap, which need protocol "
+                f"{self._welcome.version}, but this agent speaks {hello.version}. Upgrade its kiezgrid"
+            )
+            raise ProtocolError("version", reason)
+        link.version = hello.version
         return link
 
     async def _admit(self, socket: web.WebSocketResponse, line: Line, link: Link) -> None:

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 from collections.abc import Callable, Mapping
 
+import msgspec
 from structlog.typing import FilteringBoundLogger
 
 from coordinator.market.session import Budget, ForgottenError, Reply
@@ -11,7 +12,7 @@ from coordinator.server.clock import Clock
 from coordinator.server.links import Errand, Line, Link
 from coordinator.server.membership import Market
 from coordinator.server.timing import Timing
-from protocol import answers, secure
+from protocol import answers, secure, wire
 from protocol import messages as m
 from protocol.errors import InputError, KiezgridError, ProtocolError
 from protocol.names import printable
@@ -122,6 +123,12 @@ class Hub:
             keys = [member.key for member in self._groups[link.group] if member.key] if link.masked else []
             if link.line is None or not link.errands or 0 < len(keys) < len(self._groups[link.group]):
                 continue
+            if link.version < m.VERSION and link.version < wire.version_needed(link.errands[0].request):
+                link.errands.clear()
+                self.fail(
+                    ForgottenError(f"building {link.building} is back with an agent of an older release")
+                )
+                continue
             if keys and link.line.keys_digest != (digest := secure.keys_digest(keys)):
                 link.line.send(m.Keys(keys=keys))
                 link.line.keys_digest = digest
@@ -156,7 +163,10 @@ class Hub:
             ]
             self._log.warning("deadline_missed", buildings=late)
         finished, self._finished = sorted(self._finished, key=lambda each: (each.request.seq, each.group)), []
-        return Reply([(errand.group, errand.total()) for errand in finished], self._budget())
+        budget = msgspec.structs.replace(
+            self._budget(), version=min(link.version for link in self.links.values())
+        )
+        return Reply([(errand.group, errand.total()) for errand in finished], budget)
 
     def _overdue(self, errand: Errand) -> bool:
         """Time in the queue for a solving slot does not count."""

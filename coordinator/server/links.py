@@ -64,6 +64,8 @@ class Link:
     answered_seq: int = 0
     joined: bool = False
     """At least once in this run."""
+    version: int = m.VERSION
+    """The protocol that its agent speaks."""
 
     def take(self, answer: m.Answer | m.Masked) -> Errand:
         if answer.seq == self.answered_seq:

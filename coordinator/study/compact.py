@@ -11,19 +11,23 @@ import numpy as np
 import pyscipopt
 
 from agents import results
-from agents.model import BuildingModel, Freedom
-from agents.parameters import DEVICES, GENERATORS
+from agents.bidder import Bidder
+from agents.memory import Memory
+from agents.model import BuildingModel, Fixings
 from agents.plan import Plan
 from agents.scheduling import search
 from agents.scheduling.response import unservable
 from agents.site import Site
 from agents.solvers.integer import IntegerProgram
-from agents.solvers.linear import LinearProgram
 from coordinator.job import Job
-from coordinator.market.outcome import Outcome, unmet_limit
-from coordinator.market.session import OVERLOAD_TOLERANCE_KW, Round, relative_gap
+from coordinator.market.coupling import OVERLOAD_TOLERANCE_KW
+from coordinator.market.outcome import Outcome, unmet_cap, unmet_limit
+from coordinator.market.session import Round, relative_gap
+from protocol import answers
 from protocol import curve as curves
+from protocol import messages as m
 from protocol.errors import InputError, KiezgridError
+from protocol.linear import LinearProgram
 from protocol.program import Program
 from protocol.rules import Array
 from scenarios import Scenario
@@ -39,19 +43,33 @@ class Compact:
 
     @classmethod
     def build(
-        cls, sites: list[Site], freedoms: list[Freedom], connected: bool, hard_limits: bool = True
+        cls, sites: list[Site], each_fixings: list[Fixings], connected: bool, hard_limits: bool = True
     ) -> "Compact":
         program, rules, models = Program(), sites[0].rules, []
-        for position, (site, freedom) in enumerate(zip(sites, freedoms, strict=True)):
+        for position, (site, fixings) in enumerate(zip(sites, each_fixings, strict=True)):
             program.prefix = f"b{position}_"
-            models.append(BuildingModel(program, site, freedom))
-            if not connected:
-                program.pay(rules, curves.meter(rules), models[-1].net_terms, site.electricity_kw)
+            models.append(BuildingModel(program, site, fixings))
+            fee = curves.flat(np.zeros(rules.hours)).with_step(0.0, rules.fee)
+            if not connected or rules.fee.any():
+                program.pay(
+                    rules,
+                    fee if connected else curves.meter(rules),
+                    models[-1].net_terms,
+                    site.electricity_kw,
+                )
         program.prefix = ""
         if connected:
             terms = [term for model in models for term in model.net_terms]
             demand_kw = np.sum([site.electricity_kw for site in sites], axis=0)
-            program.pay(rules, curves.meter(rules) if hard_limits else curves.grid(rules), terms, demand_kw)
+            program.pay(
+                rules, curves.shared_meter(rules) if hard_limits else curves.grid(rules), terms, demand_kw
+            )
+            if hard_limits and rules.cap_kg_a is not None:
+                row = program.require(
+                    1, [], upper=rules.cap_kg_a - rules.co2_kg(rules.annual_kwh(demand_kw), 0)
+                )
+                kg = np.sum([model.co2_kg_each() for model in models], axis=0)
+                program.extend(row.repeat(len(kg)), (np.arange(len(kg)), kg))
             if hard_limits and (rules.import_limit_kw, rules.export_limit_kw) != (None, None):
                 lowest_kw, highest_kw = rules.limits_kw
                 program.require(rules.hours, terms, lowest_kw - demand_kw, highest_kw - demand_kw)
@@ -92,7 +110,7 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
         )
         job.log.warning("slow_method", message=message)
     job.log.info("progress", message="Building the compact model.")
-    compact = Compact.build(sites, [Freedom.complete(site) for site in sites], connected)
+    compact = Compact.build(sites, [Fixings.complete(site) for site in sites], connected)
     solver = IntegerProgram(compact.program, {"limits/gap": options.gap})
     if options.export_mps:
         _export(solver, options.export_mps)
@@ -123,18 +141,9 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
     pairs = list(zip(sites, plans, strict=True))
     for site, plan in pairs:
         results.write_plan(job.folder.staged, site, plan)
-    nets = np.array([site.net_kw(plan) for site, plan in pairs])
-    meters = nets.sum(axis=0, keepdims=True) if connected else nets
-    outcome = Outcome(
-        connected=connected,
-        own_cost_eur=sum(site.own_cost_eur(plan) for site, plan in pairs),
-        gas_kwh=sum(site.annual_gas_kwh(plan) for site, plan in pairs),
-        import_kw=np.maximum(meters, 0).sum(axis=0),
-        export_kw=np.maximum(-meters, 0).sum(axis=0),
-        bound_eur=bound_eur,
-        price_eur_kwh=None,
-        out_of_time=found.status == "timelimit",
-    )
+    totals = answers.total([results.totals(1, site, plan, connected, itemised=True) for site, plan in pairs])
+    assert isinstance(totals, m.Totals)
+    outcome = Outcome.of(rules, totals, connected, bound_eur, None, found.status == "timelimit")
     _report(job, outcome.cost_eur(rules), bound_eur)
     return outcome
 
@@ -163,19 +172,24 @@ def _start(compact: Compact, folder: Path) -> dict[int, float]:
     earlier, values = Result(folder), dict[int, float]()
     rules = compact.models[0].site.rules
     if (
-        earlier.summary["buildings"] != [m.site.building.id for m in compact.models]
+        earlier.summary["buildings"] != [model.site.building.id for model in compact.models]
         or len(earlier.grid) != rules.hours
     ):
         raise InputError(f"--start-from {folder} has other buildings or days than this scenario.")
     for model in compact.models:
         name = model.site.building.id
         sizes, dispatch = earlier.designs.T[name], earlier.dispatch.loc[name]
-        values |= {each.bought: float(sizes[DEVICES[k]] > 0) for k, each in model.purchases.items()}
+        values |= {each.bought: float(sizes[model.site.names[k]] > 0) for k, each in model.purchases.items()}
         for k, switch in model.switches.items():
             values |= zip(
-                switch.tolist(), (dispatch[f"{GENERATORS[k]}_kw"].to_numpy() > 1e-5) * 1.0, strict=True
+                switch.tolist(), (dispatch[model.site.flow_names[k]].to_numpy() > 1e-5) * 1.0, strict=True
             )
     return values
+
+
+def _least_co2_kg(sites: list[Site]) -> float:
+    probe = m.Probe(seq=1, price_eur_kwh=[0.0] * sites[0].rules.hours, co2_eur_kg=1.0)
+    return sum(Bidder(site, Memory(None)).probe(probe).bound_eur for site in sites)
 
 
 def _no_plan(sites: list[Site], connected: bool, status: str) -> KiezgridError:
@@ -185,9 +199,11 @@ def _no_plan(sites: list[Site], connected: bool, status: str) -> KiezgridError:
             "or use --start-from with a market result."
         )
     rules = sites[0].rules
+    if connected and rules.cap_kg_a is not None and (least_kg := _least_co2_kg(sites)) > rules.cap_kg_a:
+        return unmet_cap(rules, least_kg, proven=True)
     if connected and (rules.import_limit_kw, rules.export_limit_kw) != (None, None):
         lenient = Compact.build(
-            sites, [Freedom.complete(site) for site in sites], connected, hard_limits=False
+            sites, [Fixings.complete(site) for site in sites], connected, hard_limits=False
         )
         values = (
             IntegerProgram(lenient.program, {"limits/gap": 0.05, "limits/totalnodes": 500}).solve().values
@@ -199,9 +215,11 @@ def _no_plan(sites: list[Site], connected: bool, status: str) -> KiezgridError:
             if np.abs(curves.overload_kw(rules, net_kw)).max() > OVERLOAD_TOLERANCE_KW:
                 return unmet_limit(rules, net_kw, proven=True)
     for site in sites:
-        alone = Compact.build([site], [Freedom.complete(site)], connected=False)
+        alone = Compact.build([site], [Fixings.complete(site)], connected=False)
         if IntegerProgram(alone.program, {"limits/solutions": 1}).solve().values is None:
             return InputError(f"building {site.building.id}: {unservable(proven=True).reason}.")
+    if connected and rules.cap_kg_a is not None:
+        return unmet_cap(rules, rules.cap_kg_a, proven=True)
     return InputError(
         "The transformer limit cannot be met. Raise it, or allow more CHP units, batteries or boilers."
     )

@@ -7,10 +7,9 @@ import numpy as np
 from rich.console import Console
 from rich.progress import track
 
-from agents.parameters import DEVICES
 from agents.scheduling import year
 from agents.site import Site
-from coordinator.market.session import OVERLOAD_TOLERANCE_KW
+from coordinator.market.coupling import OVERLOAD_TOLERANCE_KW
 from coordinator.output import tables
 from coordinator.output.folder import Folder
 from coordinator.study import provenance, report
@@ -56,7 +55,9 @@ def run(results: Path, scenario_file: Path | None = None) -> str:
 
 def _replay(result: Result, sites: list[Site]) -> str:
     rules, connected = sites[0].rules, result.summary["connected"]
-    sizes = result.designs[list(DEVICES)].to_numpy(dtype=float)
+    sizes = [
+        result.designs.loc[site.building.id].reindex(site.names).fillna(0).to_numpy(float) for site in sites
+    ]
     plans = [year.idle(site, row) for site, row in zip(sites, sizes, strict=True)]
     nets_kw = np.array([site.net_kw(plan) for site, plan in zip(sites, plans, strict=True)])
     unmet_kw, total_kw = np.zeros_like(nets_kw), nets_kw.sum(axis=0)
@@ -84,9 +85,7 @@ def _replay(result: Result, sites: list[Site]) -> str:
     grid_eur = sum(curves.meter(rules).annual_eur(rules, meter_kw) for meter_kw in meters_kw)
     whole_year = {
         "annual_cost_eur": sum(site.own_cost_eur(plan) for site, plan in pairs) + grid_eur,
-        "co2_kg": rules.co2_kg(
-            rules.annual_kwh(total_kw), sum(site.annual_gas_kwh(plan) for site, plan in pairs)
-        ),
+        "co2_kg": sum(site.co2_kg(plan) for site, plan in pairs),
         "grid_import_kwh": float(np.maximum(meters_kw, 0).sum()),
         "grid_export_kwh": float(np.maximum(-meters_kw, 0).sum()),
         **_peaks(total_kw),

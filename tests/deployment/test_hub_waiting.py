@@ -5,9 +5,9 @@ import time
 
 import numpy as np
 import pytest
+from coordinator.market.generation import Generation
 from support.sockets import RULES, eventually, market_of, price, proposal, serving
 
-from coordinator.market.generation import Generation
 from coordinator.market.session import Budget, ForgottenError, Session
 from coordinator.server import clock
 from protocol import messages as m

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support.sites import FACTORS, hourly, optimum, plain_site, tank_of
+from support.sites import BOILER, CHP, FACTORS, HEAT_PUMP, HEATER, hourly, optimum, plain_site, tank_of
 
-from agents.plan import BATTERY, BOILER, CHARGE, CHP, DISCHARGE, HEAT_PUMP, HEATER, PV, SOLAR, TANK, Plan
+from agents.plan import BATTERY, CHARGE, DISCHARGE, PV, SOLAR, TANK, Plan
 from agents.scheduling.check import is_exact
 from protocol.errors import ProtocolError
 

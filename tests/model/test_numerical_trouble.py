@@ -10,7 +10,7 @@ from agents.bidder import Bidder
 from agents.building import Building
 from agents.memory import Memory
 from agents.site import Site
-from agents.solvers.basis import BASIC, LOWER, Basis
+from protocol.basis import BASIC, LOWER, Basis
 from protocol.messages import Price
 from protocol.rules import Rules
 

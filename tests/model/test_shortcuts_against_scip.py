@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from support.fleets import write_scenario
+from support.sites import HEAT_PUMP
 
 import scenarios
-from agents.model import BuildingModel, Freedom
-from agents.plan import HEAT_PUMP
-from agents.pricing import options
-from agents.pricing.pricer import Pricer, excluding
+from agents.model import BuildingModel, Fixings
+from agents.pricing import configurations
+from agents.pricing.pricer import Pricer
+from agents.pricing.quotes import FlatQuote, excluding
 from agents.scheduling import exact, flows, patterns
 from agents.scheduling.check import is_exact
 from agents.site import Site
@@ -36,10 +37,10 @@ def random_site(folder, seed, days=1, **keys):
     return site, price
 
 
-def scip(site, freedom, curve, nodes=-1):
+def scip(site, fixings, curve, nodes=-1):
     """The best cost that SCIP finds, which is the optimum unless the nodes run out."""
     program = Program()
-    model = BuildingModel(program, site, freedom)
+    model = BuildingModel(program, site, fixings)
     program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
     solver = IntegerProgram(program, {"limits/totalnodes": nodes})
     return solver.model.getPrimalbound() if solver.solve().values is not None else np.inf
@@ -50,11 +51,11 @@ def test_skipping_options_never_misses_the_best_one(tmp_path, seed):
     """SCIP branches on all purchases. The pricer, warm from another price, solves only a few options."""
     site, price = random_site(tmp_path, seed)
     pricer, nothing = Pricer(site), np.zeros(1)
-    pricer.quote(price[::-1].copy()).best(nothing)
-    quote = pricer.quote(price)
+    FlatQuote(pricer, price[::-1].copy()).best(nothing)
+    quote = FlatQuote(pricer, price)
     _, plan = quote.best(nothing)
-    smallest = np.where(np.isin(np.arange(8), options.blurred(site)), 0, site.smallest)
-    best_eur = scip(site, Freedom(smallest, site.largest, optional=~site.required), curves.flat(price))
+    smallest = np.where(configurations.blurred(site), 0, site.smallest)
+    best_eur = scip(site, Fixings(smallest, site.largest, optional=~site.required), curves.flat(price))
     assert site.cost_eur(plan, curves.flat(price)) == pytest.approx(best_eur, abs=0.01)
     assert quote.bounds().min() == pytest.approx(best_eur, abs=0.01)
 
@@ -63,12 +64,11 @@ def test_skipping_options_never_misses_the_best_one(tmp_path, seed):
 def test_no_floor_is_above_its_option(tmp_path, seed):
     site, price = random_site(tmp_path, seed, days=2)
     pricer = Pricer(site)
-    pricer.quote(price[::-1].copy()).best(np.zeros(1))
-    quote = pricer.quote(price)
-    quote.learn(pricer.floors.guesses(price))
+    FlatQuote(pricer, price[::-1].copy()).best(np.zeros(1))
+    quote = FlatQuote(pricer, price)
     floors = quote.bounds()
-    for option, floor_eur in zip(pricer.options.flat, floors.flat, strict=True):
-        plan = Pricer(site).quote(price).only(option)
+    for option, floor_eur in zip(pricer.configurations.flat, floors.flat, strict=True):
+        plan = FlatQuote(Pricer(site), price).settle(option)
         assert plan is None or floor_eur <= site.cost_eur(plan, curves.flat(price)) + 1e-4
 
 
@@ -78,14 +78,17 @@ def test_counting_whole_hours_raises_the_bound_but_never_past_an_exact_plan(tmp_
         each = {0: {"forbidden": ["boiler", "chp", "battery"]}}
         site, price = random_site(tmp_path / str(seed), seed, days=1 + seed % 2, each=each)
         pricer, flat = Pricer(site), curves.flat(price)
-        quote, allowed = pricer.quote(price), excluding(pricer.options >> HEAT_PUMP & 1 == 0)
+        quote, allowed = (
+            FlatQuote(pricer, price),
+            excluding(pricer.configurations & configurations.bits(site)[HEAT_PUMP] == 0),
+        )
         _, relaxed = quote.best(allowed)
         quote.tighten(allowed, np.inf, 2)
         bound_eur = (quote.bounds() + allowed).min()
         ours = exact.realise(site, relaxed, flat, 2)
         must_buy = np.arange(8) == HEAT_PUMP
-        freedom = Freedom(site.smallest, site.largest, "binary", optional=~site.required & ~must_buy)
-        assert bound_eur <= min(scip(site, freedom, flat, nodes=200), site.cost_eur(ours, flat)) + 1e-3
+        fixings = Fixings(site.smallest, site.largest, "binary", optional=~site.required & ~must_buy)
+        assert bound_eur <= min(scip(site, fixings, flat, nodes=200), site.cost_eur(ours, flat)) + 1e-3
         gains.append(bound_eur - site.cost_eur(relaxed, flat))
     assert min(gains) > -1e-3
     assert np.median(gains) > 1
@@ -95,12 +98,12 @@ def loss_of_the_dynamic_program(folder, seed):
     forbidden = [["battery"], ["battery", "boiler"], ["battery", "boiler", "chp"]][seed % 3]
     site, price = random_site(folder, seed, each={0: {"forbidden": forbidden}})
     meter = curves.meter(site.rules)
-    _, relaxed = Pricer(site).quote(price).best(np.zeros(1))
+    _, relaxed = FlatQuote(Pricer(site), price).best(np.zeros(1))
     design = exact.realise(site, relaxed, meter, 0)
     pattern = patterns.propose(site, design.sizes, design, meter, thorough=True)
-    plan = flows.optimise(site, Freedom(design.sizes, design.sizes, pattern.running), meter)
+    plan = flows.optimise(site, Fixings(design.sizes, design.sizes, pattern.running), meter)
     assert pattern.found.all() and is_exact(site, design) and is_exact(site, plan)
-    best_eur = scip(site, Freedom(design.sizes, design.sizes, "binary"), meter, nodes=500)
+    best_eur = scip(site, Fixings(design.sizes, design.sizes, "binary"), meter, nodes=500)
     return site.cost_eur(plan, meter) / best_eur - 1
 
 

@@ -11,6 +11,7 @@ from agents.site import Site
 from protocol import curve as curves
 from protocol.rules import Rules
 
+BOILER, CHP, HEATER, HEAT_PUMP = range(4)
 FREE = {"fixed_cost_eur": 0, "unit_cost_eur": 0, "residual_value": 0, "maintenance": 0}
 FACTORS = ("capital_recovery_factor", "price_factor_electricity", "price_factor_gas", "price_factor_general")
 GAS = {"gas_boiler_eur_kwh": 0.1, "gas_chp_eur_kwh": 0.1, "gas_meter_eur_a": 0, "chp_subsidy_eur_kwh": 0}

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-
 from agents.solvers.linear import LinearProgram
+
 from agents.year import prices, store
 from protocol import year as years
 from protocol.program import Program

@@ -24,14 +24,26 @@ class Basis:
         """From the model's hints, for these columns and rows of the matrix."""
         column_states = np.full(len(matrix.lower), BASIC, np.int8)
         row_states = np.full(len(matrix.row_lower), LOWER, np.int8)
-        column_states[columns], row_states[rows] = LOWER, BASIC
+        column_states[columns] = np.where((matrix.cost < 0) & (matrix.upper < np.inf), UPPER, LOWER)[columns]
+        row_states[rows] = BASIC
         for hinted, variables in matrix.pivots:
             usable = (row_states[hinted] == BASIC) & (column_states[variables] != BASIC)
             row_states[hinted[usable]], column_states[variables[usable]] = LOWER, BASIC
         return cls(columns, rows, column_states[columns], row_states[rows])
 
-    def fits(self, columns: Index, rows: Index) -> bool:
-        return np.array_equal(self.columns, columns) and np.array_equal(self.rows, rows)
+    def extended(self, guess: "Basis") -> "Basis":
+        """This basis, with the guess for any columns and rows that follow its own. If the program is
+        another one altogether, the guess alone.
+        """
+        columns, rows = len(self.columns), len(self.rows)
+        column_states = np.append(self.column_states, guess.column_states[columns:])
+        row_states = np.append(self.row_states, guess.row_states[rows:])
+        fits = (
+            np.array_equal(self.columns, guess.columns[:columns])
+            and np.array_equal(self.rows, guess.rows[:rows])
+            and (column_states == BASIC).sum() + (row_states == BASIC).sum() == len(guess.rows)
+        )
+        return Basis(guess.columns, guess.rows, column_states, row_states) if fits else guess
 
     def states(self, matrix: Matrix) -> tuple[list[int], list[int]]:
         """As SCIP wants them: nothing rests on an infinite bound."""

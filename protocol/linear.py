@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyscipopt
 
-from agents.solvers.basis import Basis
-from protocol.program import Matrix
+from protocol.basis import Basis
+from protocol.program import Index, Matrix
 from protocol.rules import Array
 
 TOLERANCE = 1e-7
@@ -50,44 +50,56 @@ def _tightened(matrix: Matrix) -> tuple[Matrix, bool]:
     ), feasible
 
 
+def loaded(matrix: Matrix, columns: Index, rows: Index) -> pyscipopt.LP:
+    """These columns and rows, which must hold all of the matrix's entries."""
+    lp = pyscipopt.LP()
+    # Our coefficients are all near 1; without these two steps a first solve takes a third less time.
+    lp.setIntParam(pyscipopt.SCIP_LPPARAM.SCALING, 0)
+    lp.setIntParam(pyscipopt.SCIP_LPPARAM.PRESOLVING, 0)
+
+    def finite(values: Array) -> list[float]:
+        clipped: list[float] = np.clip(values, -lp.infinity(), lp.infinity()).tolist()
+        return clipped
+
+    lp.addRows([[]] * len(rows), finite(matrix.row_lower[rows]), finite(matrix.row_upper[rows]))
+    order = np.argsort(matrix.entry_column, kind="stable")
+    places = np.searchsorted(rows, matrix.entry_row[order])
+    entries = list(zip(places.tolist(), matrix.entry_value[order].tolist(), strict=True))
+    starts = np.searchsorted(matrix.entry_column[order], columns, side="left").tolist()
+    stops = np.searchsorted(matrix.entry_column[order], columns, side="right").tolist()
+    lp.addCols(
+        [entries[start:stop] for start, stop in zip(starts, stops, strict=True)],
+        matrix.cost[columns].tolist(),
+        finite(matrix.lower[columns]),
+        finite(matrix.upper[columns]),
+    )
+    return lp
+
+
 class LinearProgram:
     def __init__(self, matrix: Matrix, start: Basis | None = None) -> None:
-        """`start` is the basis of an earlier program. It is used if that one had the same shape."""
+        """`start` is the basis of an earlier program. It is used if this one begins as that one did."""
         self.cost = matrix.cost
         matrix, first = _tightened(matrix)
         matrix, second = _tightened(matrix)
         self._feasible = first and second
         self._offset, self._lower, self._upper = matrix.offset, matrix.lower, matrix.upper
-        self._row_count = len(matrix.row_lower)
+        self._sides = matrix.row_lower
         self._free = np.flatnonzero(matrix.lower < matrix.upper)
-        self._rows, rows = np.unique(matrix.entry_row, return_inverse=True)
+        self._rows = np.flatnonzero(np.bincount(matrix.entry_row))
         self._loaded = matrix.cost[self._free]
-        self._solved = False
-        self._lp = lp = pyscipopt.LP()
-        # Our coefficients are all near 1; without these two steps a first solve takes a third less time.
-        lp.setIntParam(pyscipopt.SCIP_LPPARAM.SCALING, 0)
-        lp.setIntParam(pyscipopt.SCIP_LPPARAM.PRESOLVING, 0)
-
-        def finite(values: Array) -> list[float]:
-            clipped: list[float] = np.clip(values, -lp.infinity(), lp.infinity()).tolist()
-            return clipped
-
-        sides = finite(matrix.row_lower[self._rows]), finite(matrix.row_upper[self._rows])
-        lp.addRows([[]] * len(self._rows), *sides)
-        order = np.argsort(matrix.entry_column, kind="stable")
-        entries = list(zip(rows[order].tolist(), matrix.entry_value[order].tolist(), strict=True))
-        starts = np.searchsorted(matrix.entry_column[order], self._free, side="left").tolist()
-        stops = np.searchsorted(matrix.entry_column[order], self._free, side="right").tolist()
-        lp.addCols(
-            [entries[start:stop] for start, stop in zip(starts, stops, strict=True)],
-            self._loaded.tolist(),
-            finite(matrix.lower[self._free]),
-            finite(matrix.upper[self._free]),
-        )
-        if start is None or not start.fits(self._free, self._rows):
-            start = Basis.guess(matrix, self._free, self._rows)
+        self._solved = self._primal = False
+        self._lp = loaded(matrix, self._free, self._rows)
+        guess = Basis.guess(matrix, self._free, self._rows)
         if len(self._free):
-            lp.setBase(*start.states(matrix))
+            self._lp.setBase(*(start.extended(guess) if start else guess).states(matrix))
+
+    def move(self, equations: Index, amounts: Array) -> None:
+        """Set each right-hand side to its first value plus the amount. Each needs two free variables."""
+        places, sides = np.searchsorted(self._rows, equations), self._sides[equations] + amounts
+        for row, side in zip(places.tolist(), sides.tolist(), strict=True):
+            self._lp.chgSide(row, side, side)
+        self._primal = False
 
     @property
     def basis(self) -> Basis | None:
@@ -101,12 +113,12 @@ class LinearProgram:
         cost = self.cost if cost is None else cost
         if not self._feasible:
             return None
-        values, duals = self._lower.copy(), np.zeros(self._row_count)
+        values, duals = self._lower.copy(), np.zeros(len(self._sides))
         if len(self._free):
             wanted = cost[self._free]
-            changed = np.flatnonzero(wanted != self._loaded)
+            changed, change = np.flatnonzero(wanted != self._loaded), self._lp.chgObj
             for column, value in zip(changed.tolist(), wanted[changed].tolist(), strict=True):
-                self._lp.chgObj(column, value)
+                change(column, value)
             self._loaded = wanted
             if not self._optimise():
                 return None
@@ -118,7 +130,7 @@ class LinearProgram:
     def _optimise(self) -> bool:
         # After a change of costs the old basis is still feasible, which suits the primal simplex.
         # A guessed or borrowed basis can be singular, so the later attempts go without one.
-        for dual, afresh in ((not self._solved, False), (self._solved, False), (True, True), (False, True)):
+        for dual, afresh in ((not self._primal, False), (self._primal, False), (True, True), (False, True)):
             self._lp.setIntParam(pyscipopt.SCIP_LPPARAM.FROMSCRATCH, afresh)
             self._lp.setIntParam(pyscipopt.SCIP_LPPARAM.SCALING, afresh and not dual)
             try:
@@ -126,7 +138,7 @@ class LinearProgram:
             except Exception:  # pyscipopt reports numerical trouble as a bare Exception
                 continue
             if self._lp.isOptimal():
-                self._solved = True
+                self._solved = self._primal = True
                 return True
             if self._lp.getDualRay() is not None:
                 return False

@@ -1,0 +1,156 @@
+"""Every number by which the search steers, with its reason. None of them can make a bound false."""
+
+from dataclasses import dataclass
+
+TOLERANCE_SHARE = 1 / 12
+"""Of the asked gap, left to unfinished column generation. Rounding and the on/off rules need the rest."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The fewer the buildings, the more one of them matters, and the more time there is for each."""
+
+    most_buildings: float
+    effort: int
+    """How hard agents search for an exact plan or a bound."""
+    relax_tolerances: float
+    appraise_tolerances: float
+    """When to leave those phases at first. In a large fleet their last rounds hardly change the plan, so
+    they wait until the bound needs them."""
+    relax_rounds: int
+    """Far more than a healthy market needs; it ends one that crawls."""
+    quick_bounds: bool
+    """Spares each agent its battery's program in rounds that need no tight bound."""
+    dive_retries: int
+    """One wrong rounding costs a small fleet much of the gap."""
+    design_softness: float
+    """How far agents may count on others to make up for them. Among many they can."""
+    settles: bool
+    """Perturb and polish each new plan at once. That is cheap for a few buildings, and finds much."""
+    tree_nodes: int
+    """A branch raises the bound by a share of one purchase, which among many buildings is nothing."""
+
+
+BY_EFFORT = (
+    Settings(
+        most_buildings=12,
+        effort=2,
+        relax_tolerances=1,
+        appraise_tolerances=1,
+        relax_rounds=400,
+        quick_bounds=False,
+        dive_retries=4,
+        design_softness=0.3,
+        settles=True,
+        tree_nodes=24,
+    ),
+    Settings(
+        most_buildings=50,
+        effort=1,
+        relax_tolerances=1,
+        appraise_tolerances=1,
+        relax_rounds=400,
+        quick_bounds=False,
+        dive_retries=2,
+        design_softness=0.6,
+        settles=False,
+        tree_nodes=24,
+    ),
+    Settings(
+        most_buildings=float("inf"),
+        effort=0,
+        relax_tolerances=5,
+        appraise_tolerances=3,
+        relax_rounds=150,
+        quick_bounds=True,
+        dive_retries=0,
+        design_softness=0.6,
+        settles=False,
+        tree_nodes=0,
+    ),
+)
+
+
+def for_fleet(buildings: int) -> Settings:
+    return next(each for each in BY_EFFORT if buildings <= each.most_buildings)
+
+
+@dataclass(frozen=True)
+class TimeShares:
+    """The share of a time limit by which each part must end, so that there is time for a plan."""
+
+    relaxing: float = 0.4
+    appraising: float = 0.55
+    diving: float = 0.65
+    designing: float = 0.8
+    bounding: float = 0.85
+    improving: float = 0.95
+
+
+TIME = TimeShares()
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """The share of the way from the best prices so far to the master's duals."""
+
+    first: float = 0.3
+    resumed: float = 0.1
+    """With columns at hand, the centre is already good."""
+    least: float = 0.03
+    most: float = 0.6
+    growth: float = 1.25
+    """After a step that raised the Lagrangian."""
+    shrinkage: float = 0.85
+    most_misprices: int = 4
+    """Each doubles the step, so after these it is at the duals, which find a column if any is left."""
+
+
+SMOOTHING = Smoothing()
+
+
+@dataclass(frozen=True)
+class Proximal:
+    slope_eur_kwh: float = 0.03
+    """For a move by an agent's scale. A flatter penalty oscillates, and a steeper one creeps."""
+    rounds: int = 8
+    """In one run of them. Configurations are held meanwhile, so it should not be long."""
+    plain_rounds: int = 3
+    """Between two runs, to change configurations and the CO2 price."""
+    patience: int = 20
+    """Plain rounds before the first run, if there is no fee. The paper's markets clear within them."""
+
+
+PROXIMAL = Proximal()
+
+
+@dataclass(frozen=True)
+class Search:
+    appraise_rounds: int = 30
+    node_rounds: int = 60
+    dive_steps: int = 8
+    """Halving the split groups so often leaves none of 200."""
+    dive_rounds: int = 4
+    last_dive_rounds: int = 15
+    polish_rounds: int = 12
+    waves: int = 17
+    """Groups in one wave respond at the same time, to the same state of the others."""
+    most_branched: int = 24
+    """Buildings. Among more, the tree branches on the number of batteries alone."""
+    tree_rounds: int = 500
+    tree_plans: int = 3
+    tree_dives: int = 5
+    stall_nodes: int = 6
+    """A tree that has gained less than the tolerance in so many nodes is given up."""
+    wide_gap: float = 0.015
+    """Beyond it, designs may be stuck where only a joint change helps."""
+    cycles: int = 5
+    worthwhile: float = 1 / 4
+    """A cycle of improvement must close this share of what is missing, or it is the last."""
+    penalty_growth: float = 10.0
+    most_overload_factor: float = 2e7
+    """Beyond it, prices outrun the precision of the agents' programs."""
+    repairs: int = 4
+
+
+SEARCH = Search()
