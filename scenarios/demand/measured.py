@@ -1,5 +1,8 @@
 """The series that a building's keys point to."""
 
+import numpy as np
+
+from protocol.rules import HOURS_PER_DAY
 from scenarios.files.series import Series, SeriesReader, series_file
 from scenarios.keys.file_keys import SeriesFile
 from scenarios.keys.place import Place
@@ -16,7 +19,23 @@ def read_measured(keys: BuildingKeys, reader: SeriesReader, place: Place) -> dic
     with place.as_context():
         if keys.profile:
             files = _profile_columns(series_file(keys.profile), files, keys, reader) | files
-        return {name: reader.read(file, name) for name, file in files.items()}
+        measured = {name: reader.read(file, name) for name, file in files.items()}
+    if keys.existing.get("pv") and "electricity" in measured and _is_net_of_pv(measured["electricity"]):
+        reader.warnings.append(
+            place.note(
+                f"{files['electricity'].file} seems to hold what came from the grid, which is net of the "
+                "existing PV. The plan subtracts the PV again, so the demand is too low. Give the total "
+                "consumption: the draw from the grid, plus the PV's yield, less the feed-in."
+            )
+        )
+    return measured
+
+
+def _is_net_of_pv(series: Series) -> bool:
+    """By the headers, or because the meter often stands still at noon but not at night."""
+    days = series.values.reshape(-1, HOURS_PER_DAY)
+    idle = days <= 0.05 * np.median(days[:, :5])
+    return series.net_of_generation or bool(idle[:, 11:14].mean() > 0.15 + idle[:, :5].mean())
 
 
 def _profile_columns(
@@ -39,7 +58,7 @@ def _profile_columns(
             )
         held -= {"space_heat", "hot_water"}
     known = held | given.keys()
-    household = keys.apartments is not None or keys.residents is not None
+    household = (keys.apartments, keys.residents, keys.floor_area_m2) != (None, None, None)
     can_generate = {
         "electricity": household or keys.annual_electricity_kwh is not None,
         "heat": household or keys.annual_heat_kwh is not None,

@@ -2,32 +2,50 @@
 
 import datetime as dt
 import re
+from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
-from scenarios.files.headers import words
-from scenarios.files.numbers import column_values
-from scenarios.files.stamps import MINUTES_PER_DAY, Minutes, Stamps, day_of, parse_stamps, shown
+from protocol.rules import Array
+from scenarios.files.stamps import MINUTES_PER_DAY, Minutes, day_of, shown
 from scenarios.files.table import Table
 
 _MINUTE = dt.timedelta(minutes=1)
-_STARTS = re.compile(r"\b(from|von|start|begin|beginn|beginning|ab|anfang)\b")
-_ENDS = re.compile(r"\b(to|bis|until|end|ende|ending)\b")
+
+
+class Written(NamedTuple):
+    """A stamp for each row, as the file has it."""
+
+    minutes: Minutes
+    offsets: Array
+    """From UTC, and NaN where a stamp states none."""
+    zone: dt.tzinfo | None
+    ends: bool | None
+    """Whether a stamp names the end of its step. None where nothing says."""
+    has_year: bool
 
 
 class Timeline(NamedTuple):
+    rows: NDArray[np.intp]
+    """Those that are time steps and have a value."""
     starts: Minutes
     step_minutes: int
+    zone_is_stated: bool
+    has_year: bool
     notes: list[str]
     """How the stamps were understood."""
 
 
+def _offsets_minutes(zone: dt.tzinfo) -> list[int]:
+    moments = (dt.datetime(2025, month, 1, tzinfo=zone) for month in (1, 7))
+    return [(moment.utcoffset() or 0 * _MINUTE) // _MINUTE for moment in moments]
+
+
 def standard_offset_minutes(zone: dt.tzinfo) -> int:
-    return min(
-        (dt.datetime(2025, month, 1, tzinfo=zone).utcoffset() or 0 * _MINUTE) // _MINUTE for month in (1, 7)
-    )
+    return min(_offsets_minutes(zone))
 
 
 def zone_named(name: str) -> dt.tzinfo | None:
@@ -41,91 +59,77 @@ def zone_named(name: str) -> dt.tzinfo | None:
 
 
 def read_timeline(
-    table: Table, zone: dt.tzinfo, convention: str | None, warnings: list[str]
-) -> Timeline | None:
-    """None for a table without dates."""
-    found = _stamps(table)
-    if found is None:
-        return None
-    stamps, header = found
-    offsets = stamps.offsets
-    if offsets is None and re.search(r"\b(utc|gmt)\b", " ".join(words(header))):
-        stated = re.search(r"(?:utc|gmt) ?([-+]\d\d?)", header.lower())
-        offsets = np.full_like(stamps.minutes, int(stated[1]) * 60 if stated else 0)
-    written = _with_closing_midnights(stamps.minutes)
-    step = _step(written, table)
-    ends = (convention or _convention(written, step, header)) == "end"
-    notes = ["stamps mark the end of a step"] if ends else []
-    minutes = written
-    if offsets is not None:
-        if offsets.min() not in (0, standard_offset_minutes(zone)):
-            warnings.append(
-                table.rows.file.note(
-                    f"its stamps are in UTC{offsets.min() / 60:+g}, but the scenario's clock is "
-                    f"UTC{standard_offset_minutes(zone) / 60:+g}. If they are local time, set time_zone."
-                )
-            )
-        minutes = minutes - offsets + standard_offset_minutes(zone)
-        notes.append("moved to standard time")
+    table: Table, written: Written, values: Array, zone: dt.tzinfo, warnings: list[str]
+) -> Timeline:
+    everything = _with_closing_midnights(written.minutes)
+    own_zone = _own_zone(table, written, zone)
+    rows = np.flatnonzero(~_placeholders(everything, values, own_zone or zone))
+    minutes, offsets, standard = everything[rows], written.offsets[rows], standard_offset_minutes(zone)
+    step = _step(minutes, table)
+    in_utc = own_zone is not None and _offsets_minutes(own_zone) == [0, 0]
+    late = any(_one_step_late(each, step, in_utc) for each in (minutes, everything))
+    if np.ptp(offsets) > 0:  # not so with a NaN among them
+        moved, lowest, usual = minutes - offsets.astype(np.int64) + standard, offsets.min(), [0, standard]
+        summer_time = False
     else:
-        # A file that follows summer time gives itself away: only the right reading has no hole or double.
-        candidates = (
-            _without_summer_time(minutes, zone),
-            _without_summer_time(minutes - step, zone) + step,
-            minutes,
+        moved, summer_time, by_ends = _best_reading(minutes, table.registers[rows], step, own_zone, zone)
+        lowest, usual = standard_offset_minutes(own_zone or zone), [0, *_offsets_minutes(zone)]
+        late = late or by_ends
+    if lowest not in usual:
+        warnings.append(
+            table.rows.file.note(
+                f"its stamps are in UTC{lowest / 60:+g}, but the scenario's clock is "
+                f"UTC{standard / 60:+g}. If they are local time, set time_zone."
+            )
         )
-        minutes = min(candidates, key=lambda candidate: _flaws(candidate, step))
-        if (minutes != written).any():
-            notes.append("summer time moved to standard time")
-    return Timeline(_on_grid(minutes, step, table) - step * ends, step, notes)
+    ends = late if written.ends is None else written.ends
+    notes = ["stamps mark the end of a step"] * ends
+    notes += ["summer time " * summer_time + "moved to standard time"] * bool((moved != minutes).any())
+    starts = _on_grid(moved, step, table, rows) - step * ends
+    stated = own_zone is not None or not np.isnan(offsets).any()
+    return Timeline(rows, starts, step, stated, written.has_year, notes)
 
 
-def _stamps(table: Table) -> tuple[Stamps, str] | None:
-    rows = table.rows
-    hour = table.named("hour", "stunde", "h", "hh")
-    if "date" in table.kinds:
-        date = _opening(table, "date")
-        dates = rows.column(date)
-        stamps = parse_stamps(rows, dates, None)
-        time = _opening(table, "time") if "time" in table.kinds else hour
-        if time is None or (stamps.minutes % MINUTES_PER_DAY).any():
-            return stamps, table.headers[date]
-        return parse_stamps(rows, dates, rows.column(time)), f"{table.headers[date]} {table.headers[time]}"
-    year, month, day = table.named("year", "jahr"), table.named("month", "monat"), table.named("day", "tag")
-    if year is not None and month is not None and day is not None and hour is not None:
-        columns = [column for column in (year, month, day, hour, table.named("minute")) if column is not None]
-        fields = [column_values(rows, column, table.label(column)) for column in columns]
-        layout = "{:.0f}-{:.0f}-{:.0f} {:.0f}" + ":{:02.0f}" * (len(columns) == 5)
-        return parse_stamps(rows, [layout.format(*row) for row in zip(*fields, strict=True)], None), ""
-    _refuse_hidden_dates(table, month)
-    return None
+def _own_zone(table: Table, written: Written, zone: dt.tzinfo) -> dt.tzinfo | None:
+    """Some files name the offset only around a change of the clocks, which the stamps show anyway."""
+    offsets, lacking = written.offsets, np.isnan(written.offsets)
+    if np.ptp(offsets) == 0 and abs(offsets[0]) < MINUTES_PER_DAY:
+        return dt.timezone(_MINUTE * float(offsets[0]))
+    if lacking.any() and not np.isin(offsets[~lacking], _offsets_minutes(written.zone or zone)).all():
+        raise table.rows.place(int(np.argmax(lacking != lacking[0]))).error(
+            "some stamps have a UTC offset and some do not. Write all alike."
+        )
+    return written.zone
 
 
 def _with_closing_midnights(minutes: Minutes) -> Minutes:
     """Some meters close a day with 00:00 under that day's own date, where they mean 24:00."""
-    back = -np.diff(minutes, prepend=minutes[0])
-    closing = (minutes % MINUTES_PER_DAY == 0) & (back >= MINUTES_PER_DAY - 60) & (back < MINUTES_PER_DAY)
-    result: Minutes = minutes + MINUTES_PER_DAY * closing
+    firsts = np.r_[True, np.diff(minutes) != 0]  # a stamp repeats where each register has a row
+    back = -np.diff(minutes[firsts], prepend=minutes[0])
+    closing = (
+        (minutes[firsts] % MINUTES_PER_DAY == 0) & (back >= MINUTES_PER_DAY - 60) & (back < MINUTES_PER_DAY)
+    )
+    result: Minutes = minutes + MINUTES_PER_DAY * closing[np.cumsum(firsts) - 1]
     return result
 
 
-def _opening(table: Table, kind: str) -> int:
-    """Of a `from` and a `to` column, the former."""
-    columns = [i for i, other in enumerate(table.kinds) if other == kind]
-    return min(columns, key=lambda i: bool(_ENDS.search(" ".join(words(table.headers[i])))))
-
-
-def _refuse_hidden_dates(table: Table, month: int | None) -> None:
-    """Taking such a table for a bare column could put July's values into January."""
-    first = table.rows.cells[0]
-    for column, kind in enumerate(table.kinds[: len(first)]):
-        unread = kind == "text" and re.search(r"\d:\d\d|\d[-./]\d+[-./]", str(first[column]))
-        if re.match(r"\s*0?1[-./]0?1\b", str(first[column])):
-            continue
-        if unread or (column == month and str(first[column]).strip() not in ("1", "01", "1.0")):
-            raise table.rows.place(0).error(
-                f"cannot tell the date from {table.label(column)}. Write the stamps as 2025-01-31 13:00."
-            )
+def _placeholders(minutes: Minutes, values: Array, zone: dt.tzinfo) -> NDArray[np.bool_]:
+    """Rows without a value, zeros in the hour that spring lacks, and a reading that opens the year."""
+    void, zeros = np.isnan(values), values == 0
+    if void.all():
+        return ~void
+    telling = zeros & (zeros.mean() < 0.01)
+    if telling.any():
+        skipped = [np.less(*_ahead(minutes[telling] - back, zone).T) for back in (0, 1)]
+        lacking = max(skipped, key=np.count_nonzero)
+        if lacking.sum() * np.diff(np.unique(minutes)).min(initial=60) >= 60:
+            void[np.flatnonzero(telling)[lacking]] = True
+    first, last = minutes.argmin(), minutes.argmax()
+    if minutes[first] % MINUTES_PER_DAY == minutes[last] % MINUTES_PER_DAY == 0 and not void[last]:
+        opens = values[first] > 20 * np.nanpercentile(values, 99) > 0
+        void[first] |= opens or (telling[first] and not telling[last])
+    result: NDArray[np.bool_] = void
+    return result
 
 
 def _step(minutes: Minutes, table: Table) -> int:
@@ -139,41 +143,78 @@ def _step(minutes: Minutes, table: Table) -> int:
     return step
 
 
-def _convention(minutes: Minutes, step: int, header: str) -> str:
-    text = " ".join(words(header))
-    if _STARTS.search(text):
-        return "start"
-    one_step_late = minutes.min() % MINUTES_PER_DAY == step and minutes.max() % MINUTES_PER_DAY == 0
-    return "end" if one_step_late or _ENDS.search(text) else "start"
+def _one_step_late(minutes: Minutes, step: int, in_utc: bool) -> bool:
+    """In UTC, a local midnight may be any whole hour."""
+    period = 60 if in_utc and step < 60 else MINUTES_PER_DAY
+    return bool(minutes.min() % period == step and minutes.max() % period == 0)
 
 
-def _without_summer_time(minutes: Minutes, zone: dt.tzinfo) -> Minutes:
-    """Of a stamp that occurs twice in autumn, the earlier one is still in summer time."""
+def _best_reading(
+    minutes: Minutes, registers: Minutes, step: int, own_zone: dt.tzinfo | None, zone: dt.tzinfo
+) -> tuple[Minutes, bool, bool]:
+    """On the model's clock; whether the file has summer time; whether it changes to that at a step's end.
+
+    A file that follows summer time gives itself away: only the right reading has no hole or double.
+    """
+    fixed = isinstance(own_zone, dt.timezone)
+    local = zone if own_zone is None or fixed else own_zone
     standard = standard_offset_minutes(zone)
+    plain = (minutes - standard_offset_minutes(own_zone or zone) + standard, False, False)
+    if not _flaws(minutes, registers, step):
+        return plain
+    summer = [
+        (_in_utc(minutes - back, registers, local) + back + standard, True, back > 0) for back in (0, step)
+    ]
+    readings = [plain, *summer] if fixed else [*summer, plain]
+    return min(readings, key=lambda reading: _flaws(reading[0], registers, step))
+
+
+def _ahead(minutes: Minutes, zone: dt.tzinfo) -> Minutes:
+    """Of UTC, for each stamp: before and after a change of the clocks, which differ only in that hour."""
     hours, hour_of_row = np.unique(minutes // 60, return_inverse=True)
-    moments = [dt.datetime(1970, 1, 1, tzinfo=zone) + dt.timedelta(hours=hour) for hour in hours.tolist()]
-    ahead = np.array(
-        [[(m.utcoffset() or 0 * _MINUTE) // _MINUTE for m in (at, at.replace(fold=1))] for at in moments]
-    )
-    direction = 1 if minutes[0] <= minutes[-1] else -1
-    repeated = np.ones(len(minutes), dtype=int)
-    repeated[np.unique(minutes[::direction], return_index=True)[1]] = 0
-    result: Minutes = minutes - ahead[hour_of_row, repeated[::direction]] + standard
+    result: Minutes = _ahead_in_hours(hours.tobytes(), zone)[hour_of_row]
     return result
 
 
-def _flaws(minutes: Minutes, step: int) -> int:
-    gaps = np.diff(np.sort(minutes))
-    return int(2 * (gaps == 0).sum() + np.maximum(gaps // step - 1, 0).sum())
+@lru_cache(maxsize=8)
+def _ahead_in_hours(hours: bytes, zone: dt.tzinfo) -> Minutes:
+    epoch = dt.datetime(1970, 1, 1, tzinfo=zone)
+    moments = [epoch + dt.timedelta(hours=hour) for hour in np.frombuffer(hours, np.int64).tolist()]
+    return np.array(
+        [[(m.utcoffset() or 0 * _MINUTE) // _MINUTE for m in (at, at.replace(fold=1))] for at in moments]
+    )
 
 
-def _on_grid(minutes: Minutes, step: int, table: Table) -> Minutes:
-    """Stamps in the middle of their step, or a minute off, still name one step each."""
-    phase = int(np.bincount(minutes % step).argmax())
+def _in_utc(minutes: Minutes, registers: Minutes, zone: dt.tzinfo) -> Minutes:
+    """Of a stamp that occurs twice in autumn, the earlier one is still in summer time."""
+    direction = 1 if (np.diff(minutes) > 0).sum() >= (np.diff(minutes) < 0).sum() else -1
+    repeated = np.ones(len(minutes), dtype=int)
+    repeated[np.unique(_with_register(minutes, registers)[::direction], return_index=True)[1]] = 0
+    result: Minutes = minutes - _ahead(minutes, zone)[np.arange(len(minutes)), repeated[::direction]]
+    return result
+
+
+def _with_register(minutes: Minutes, registers: Minutes) -> Minutes:
+    result: Minutes = minutes * (registers.max() + 1) + registers
+    return result
+
+
+def _flaws(minutes: Minutes, registers: Minutes, step: int) -> int:
+    """A hole counts beside its length, or a lost day in March would pass for the start of summer time."""
+    doubles = len(minutes) - len(np.unique(_with_register(minutes, registers)))
+    missing = np.maximum(np.diff(np.unique(minutes)) // step - 1, 0)
+    return int(2 * doubles + missing.sum() + np.count_nonzero(missing))
+
+
+def _on_grid(minutes: Minutes, step: int, table: Table, rows: NDArray[np.intp]) -> Minutes:
+    """Stamps in the middle of their step, or drifting as solar time does, still name one step each."""
+    turn = np.exp(2j * np.pi * (minutes % step) / step).mean()
+    phase = round(float(np.angle(turn)) / (2 * np.pi) * step) % step
     nearest: Minutes = (minutes - phase + step // 2) // step * step
-    astray = np.flatnonzero(abs(minutes - phase - nearest) > step // 10)
+    merged = len(np.unique(nearest)) < len(np.unique(minutes))
+    astray = np.flatnonzero(abs(minutes - phase - nearest) > (step // 10 if merged else step // 3))
     if len(astray):
-        raise table.rows.place(astray[0]).error(
+        raise table.rows.place(rows[astray[0]]).error(
             f"the stamp {shown(minutes[astray[0]])} does not fit the steps of {step} minutes that the file "
             f"has from {day_of(minutes.min())} on. Export it in even steps."
         )

@@ -1,75 +1,177 @@
-"""Which column of a table holds a quantity, and in which unit."""
+"""Which columns of a table hold a quantity."""
 
 import re
+from collections.abc import Callable
 
-from scenarios.files.headers import UNITS, Unit, foreign_unit, quantity_of, squashed, unit_in, unit_named
+from scenarios.files.headers import POWER, UNITS, foreign_unit, quantity_of, spoken, unit_in
+from scenarios.files.numbers import readings
 from scenarios.files.table import Table
+from scenarios.files.workbook import cell_text
 from scenarios.keys.file_keys import SeriesFile
-from scenarios.keys.place import quoted
 
-_UNIT_TITLE = re.compile(r"einheit|\bunit\b|\b(werte|values) in\b", re.IGNORECASE)
+_USE = re.compile(
+    r"verbrauch|consum|conso\b|consomm|demand|bedarf|usage|\b(load|last|lastgang|home)\b|verbruik|forbru[gk]"
+)
+_TOTAL = re.compile(r"total|gesamt|\b(summe|sum|totaal)\b")
+_FROM_THE_GRID = re.compile(
+    r"bezug|bezogen|import|grid|netz|\bnet\b|purchas|afname|levering|soutir|prelev|delivered|\b1 (8|9|29) \d"
+)
+_OWN_SUPPLY = re.compile(
+    r"eigen|self|dire[ck]t|auto ?cons|batter|akku|speicher|powerwall|gemeinschaft|communit"
+)
+_PART = re.compile(
+    r"\b([hn]t|[tl] [123]|day|night|tag|nacht|dag|peak|ev)\b|tarif|phase"
+    r"|heat ?pump|waermepumpe|wallbox|heizstab"
+)
+_NO_FLOW = re.compile(
+    r"status|qualit|kwalit|kvalit|flag|\b(qn|code|id|soc|source|uncert|hz)\b|ersatzwert|zaehlerstand|meterstand"
+    r"|meter reading|\bcumul|number|nummer|volt|spannung|current|stromstaerke|frequen|factor|faktor"
+    r"|ladezustand|\bco 2\b|kosten|\bcosts?\b|\b(min|max)(imum|imal\w*)?\b"
+)
+_OTHER_UNIT = re.compile(r"[(\[] ?(%|[AV]|k?var) ?[)\]]")
+_NOT_THE_AIR = re.compile(
+    r"dew|taupunkt|dauwpunt|apparent|feels|gefuehlt|soil|boden|ground temp|wet|feucht|\b(min|max)"
+    r"|module?|cell|skin|surface temp|indoor|innen|raum|\b(5|10) cm"
+)
+_JUST_A_VALUE = re.compile(r"\b(value|wert|messwert|valeur|valor|volume|menge|quantity|energy|energie)\b")
+_UNIT_WORDS = re.compile(r"\b([km]?wh?|in|en)\b")
 
 
-def choose_column(table: Table, key: SeriesFile, quantity: str) -> int:
+def choose_columns(table: Table, key: SeriesFile, quantity: str) -> list[int]:
+    """Their sum is the quantity."""
     if key.column is not None:
-        return table.find(key.column)
-    found = table.holding(quantity)
-    fitting = (None, quantity, "heat" if quantity in ("space_heat", "hot_water") else None)
-    if not found:
-        found = [i for i in table.value_columns if quantity_of(table.headers[i]) in fitting]
-        if len(table.value_columns) > 1:
-            found = [i for i in found if unit_in(table.headers[i], UNITS[quantity])]
+        return named_columns(table, key.column)
+    found = _plausible(table, quantity)
     if len(found) != 1:
-        listed = ", ".join(
-            table.label(i).removeprefix("column ") for i in (found or table.value_columns)[:20]
+        raise which_column(table, found, quantity)
+    return found
+
+
+def named_columns(table: Table, column: str | list[str]) -> list[int]:
+    """A cell of a building table cannot hold a list, so `Day + Night` is one too."""
+    names = [column] if isinstance(column, str) else column
+    if isinstance(column, str) and not table.matching(column):
+        names = column.split(" + ")
+    found = [table.find(name) for name in names]
+    if not found or len(set(found)) < len(found):
+        raise table.rows.file.error("the key column must name each of its columns once. Correct the list.")
+    return found
+
+
+def which_column(table: Table, found: list[int], quantity: str) -> Exception:
+    listed = ", ".join(table.label(i).removeprefix("column ") for i in (found or table.value_columns)[:20])
+    suffix = {"price": "eur_kwh", "temperature": "c", "irradiance": "w_m2"}.get(quantity, "kw")
+    return table.rows.file.error(
+        f"cannot tell which column holds the {quantity.replace('_', ' ')}; there are {listed or 'none'}. "
+        f"Call it {quantity}_{suffix} in a header row, or name it with the key column"
+        + ("; a list of columns is summed." if UNITS[quantity] is POWER else ".")
+    )
+
+
+def is_net_of_generation(table: Table, columns: list[int]) -> bool:
+    """By the headers: what came from the grid, or a meter's one side beside its feed-in."""
+    if _FROM_THE_GRID.search(" ".join([*(spoken(table.headers[i]) for i in columns), spoken(table.kept)])):
+        return True
+    others = [spoken(table.headers[i]) for i in table.value_columns if i not in columns]
+    feeds_in = any(re.search(r"einspeis|export|feed|inject|terug|returned", header) for header in others)
+    behind_the_meter = re.compile(
+        rf"{_FROM_THE_GRID.pattern}|{_OWN_SUPPLY.pattern}|erzeug|produ|generat|\bpv\b"
+    )
+    rest = (header for header in others if not re.search("einspeis|export|feed", header))
+    return feeds_in and not any(map(behind_the_meter.search, rest))
+
+
+def _plausible(table: Table, quantity: str) -> list[int]:
+    named = table.holding(quantity)
+    if len(named) == 1 and table.is_called(named[0], quantity):
+        return named
+    if UNITS[quantity] is POWER:
+        return _demand(table, quantity) or [i for i in named if table.kinds[i] != "number"]
+    if quantity == "temperature":
+        return (
+            [i for i in named if not _NOT_THE_AIR.search(table.about(i))]
+            if named
+            else _unnamed(table, quantity)
         )
-        raise table.rows.file.error(
-            f"cannot tell which column holds the {quantity.replace('_', ' ')}; there are {listed or 'none'}. "
-            f"Call it {_example_header(quantity)} in a header row, or name it with the key column."
+    named = _preferring(named, lambda i: not foreign_unit(table.headers[i]))
+    return named or _unnamed(table, quantity)
+
+
+def _unnamed(table: Table, quantity: str) -> list[int]:
+    found = [i for i in _measured(table, quantity) if table.quantity(i) is None]
+    if len(_measured(table, quantity)) > 1:
+        return [i for i in found if unit_in(table.headers[i], UNITS[quantity])]
+    return found
+
+
+def _measured(table: Table, quantity: str) -> list[int]:
+    """Without the numbers of meters and the codes of states, unless there is nothing else."""
+    sample = table.rows.sample(200)
+
+    def measures(column: int) -> bool:
+        header = table.headers[column]
+        if _NO_FLOW.search(spoken(header)) or _OTHER_UNIT.search(header):
+            return False
+        cells = {cell_text(cell) for cell in sample.column(column)} - {""}
+        code = len(cells) == 1 or (len(cells) < 5 and all(map(str.isdigit, cells)))
+        return not code or bool(
+            unit_in(header, UNITS[quantity]) or quantity_of(header) or _USE.search(spoken(header))
         )
-    return found[0]
+
+    return _preferring(table.value_columns, measures)
 
 
-def _example_header(quantity: str) -> str:
-    suffixes = {"price": "eur_kwh", "temperature": "c", "irradiance": "w_m2"}
-    return f"{quantity}_{suffixes.get(quantity, 'kw')}"
+def _demand(table: Table, quantity: str) -> list[int]:
+    """Each step leaves out what the headers show to be something else. What remains is equally likely."""
+    fitting = (None, quantity, "heat" if quantity in ("space_heat", "hot_water") else None)
+    measured = _measured(table, quantity)
+    texts = {i: spoken(table.headers[i]) for i in measured}
+    found = [i for i in measured if table.quantity(i) in fitting]
+    if quantity == "electricity":
+        found = [i for i in found if not re.search(r"\b(gas|water|wasser)", texts[i])]
+
+    def says(pattern: re.Pattern[str]) -> Callable[[int], bool]:
+        return lambda i: bool(pattern.search(texts[i]))
+
+    def unit(i: int) -> bool:
+        return unit_in(table.headers[i], POWER) is not None
+
+    def is_supply(i: int) -> bool:
+        return says(_FROM_THE_GRID)(i) or says(_OWN_SUPPLY)(i)
+
+    def is_meant(i: int) -> bool:
+        return table.quantity(i) == quantity or says(_USE)(i) or is_supply(i)
+
+    def is_plain(i: int) -> bool:
+        """Such as `electricity demand (kW)`."""
+        rest = [word for word in _UNIT_WORDS.sub("", texts[i]).split() if not _USE.fullmatch(word)]
+        return len(rest) == 1 and quantity_of(rest[0]) == quantity and not is_supply(i)
+
+    found = _preferring(found, lambda i: unit(i) or not foreign_unit(table.headers[i]))
+    found = _preferring(found, lambda i: not _counts_up(table, i))
+    if any(map(is_meant, found)):
+        found = [i for i in found if is_meant(i) or unit(i) or says(_PART)(i) or says(_TOTAL)(i)]
+    if any((says(_USE)(i) or is_plain(i)) and not is_supply(i) and not says(_PART)(i) for i in found):
+        found = [i for i in found if not is_supply(i)]
+    if len({_UNIT_WORDS.sub("", texts[i]).strip() for i in found}) == 1:  # the same in kW and in kWh
+        found = _preferring(found, lambda i: "wh" in texts[i])
+    # A total from the grid is not the whole demand where the building's own supply stands beside it.
+    if not any(map(says(_OWN_SUPPLY), found)):
+        found = _preferring(found, lambda i: says(_TOTAL)(i) and not says(_PART)(i))
+    if not any(says(_USE)(i) and not is_plain(i) for i in found):
+        found = _preferring(found, is_plain)
+    if len(found) == 1 and len(measured) > 1:
+        return [i for i in found if is_meant(i) or unit(i) or says(_JUST_A_VALUE)(i) or says(_TOTAL)(i)]
+    return found
 
 
-def stated_unit(table: Table, column: int, key: SeriesFile, quantity: str) -> Unit | None:
-    units, place, label = UNITS[quantity], table.rows.file, table.label(column)
-    in_file = unit_in(table.headers[column], units) or _unit_elsewhere(table, column, units)
-    if key.unit is None:
-        if in_file is None and (foreign := foreign_unit(table.headers[column])):
-            raise place.error(f"{label} is in {foreign}. Convert it to one of {unit_names(units)}.")
-        return in_file
-    given = unit_named(key.unit, units)
-    if given is None:
-        raise place.error(
-            f"the scenario gives it the unit {quoted(key.unit)}. Choose from: {unit_names(units)}."
-        )
-    if in_file and in_file[1:] != given[1:]:
-        raise place.error(
-            f"{label} is in {in_file.name}, but the scenario gives it the unit {given.name}. "
-            "Correct the header, or the key unit."
-        )
-    return given
+def _counts_up(table: Table, column: int) -> bool:
+    """Like a meter's readings, in a file that may have the newest first."""
+    values = [
+        min(found.values()) for cell in table.rows.sample(50).column(column) if (found := readings(cell))
+    ]
+    return len(set(values)) > 20 and values in (sorted(values), sorted(values, reverse=True))
 
 
-def _unit_elsewhere(table: Table, column: int, units: tuple[Unit, ...]) -> Unit | None:
-    """Meter exports may state the unit in a column of its own, or in a title row.
-
-    Only a column that is called so counts: a status column is full of W, for "wahrer Wert".
-    """
-    names = ("unit", "units", "einheit", "masseinheit")
-    beside = [i for i, header in enumerate(table.headers) if squashed(header) in names]
-    for other in [i for i in beside if i > column][:1] or beside[:1]:
-        found = {unit_named(str(cell), units) for cell in set(table.rows.column(other)) if cell != ""}
-        if len(found) > 1:
-            raise table.rows.file.error(f"{table.label(other)} holds several units. Use one throughout.")
-        return next(iter(found), None)
-    titled = {unit_in(title, units) for title in table.titles if _UNIT_TITLE.search(title)} - {None}
-    return titled.pop() if len(titled) == 1 else None
-
-
-def unit_names(units: tuple[Unit, ...]) -> str:
-    return ", ".join(unit.name for unit in units)
+def _preferring(columns: list[int], test: Callable[[int], bool]) -> list[int]:
+    return [column for column in columns if test(column)] or columns

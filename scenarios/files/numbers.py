@@ -12,7 +12,8 @@ from scenarios.files.rows import Rows
 from scenarios.files.workbook import Cell
 from scenarios.keys.place import Place, quoted
 
-_MISSING = {"", "nan", "na", "n/a", "n.a.", "n/e", "#n/a", "#nv", "null", "none", "-", "--", "---", "–", "?"}
+_MISSING = {"", "nan", "na", "n/a", "n.a.", "n/e", "#n/a", "#nv", "null", "none", "unavailable", "unknown"}
+_MISSING |= {"-", "--", "---", "–", "?"}
 _PLAIN = str.maketrans({"−": "-", "'": None, "\u2019": None, "\xa0": " ", "\u202f": " ", "\u2009": " "})
 _SPELLINGS = {
     mark: re.compile(

@@ -39,7 +39,7 @@ def without_negative_sun(hourly_w_m2: Array, label: str, rows: Rows, warnings: l
 
 def refuse_meter_readings(values: Array, label: str, rows: Rows) -> None:
     rises = np.diff(values[~np.isnan(values)])
-    if len(rises) > 1000 and (rises < 0).sum() <= 3 and (rises > 0).mean() > 0.2:
+    if len(rises) > 1000 and (rises < 0).sum() <= 4 and (rises > 0).mean() > 0.2:
         raise rows.file.error(
             f"{label} rises all year, like the readings of a meter. Give the use in each step: "
             "the difference from one reading to the next."

@@ -17,6 +17,8 @@ from scenarios.keys.place import Place
 _DELIMITERS = ";\t|,"
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r" *[-+]?[\d.]+(,\d+([eE][-+]?\d+)?)? *")
+_QUOTED = re.compile(r'"[^"]*"')
+_NUMBER = re.compile(r"\s*[-+−]?[\d'\s]*[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*")
 _SPACED_NUMBERS = re.compile(r" *[-+\d.,eE]+( +[-+\d.,eE]+)+ *")
 _GROUPED_BY_SPACE = re.compile(r" *-?\d{1,3}( \d{3})+([.,]\d+)? *")
 _ONE_COLUMN = "\x1f"
@@ -37,6 +39,18 @@ class Rows:
     def only(self, indices: Sequence[int]) -> "Rows":
         cells, numbers = [self.cells[i] for i in indices], [self.numbers[i] for i in indices]
         return Rows(self.file, cells, numbers, self.delimiter)
+
+    def with_cells(self, cells: list[Row]) -> "Rows":
+        return Rows(self.file, cells, self.numbers, self.delimiter)
+
+    def sample(self, count: int) -> "Rows":
+        """From all over the file. An odd stride does not keep meeting the same hour or register."""
+        return self.only(range(0, len(self.cells), (len(self.cells) // count) | 1))
+
+    def run(self, count: int) -> "Rows":
+        """Neighbours, from the middle."""
+        start = max(len(self.cells) - count, 0) // 2
+        return self.only(range(start, min(start + count, len(self.cells))))
 
     def column(self, index: int) -> list[Cell]:
         return [row[index] if index < len(row) else "" for row in self.cells]
@@ -87,12 +101,18 @@ def _records(text: str, delimiter: str, place: Place) -> Iterator[tuple[int, Row
 
 
 def _delimiter(lines: list[str], is_header: HeaderTest | None) -> str:
-    split = {mark: [_cells(line, mark) for line in lines] for mark in _DELIMITERS}
     if is_header:
-        return next((mark for mark in _DELIMITERS if any(map(is_header, split[mark]))), ",")
-    parted = {mark: sum(len(cells) > 1 for cells in split[mark]) for mark in _DELIMITERS}
-    best = next(mark for mark in _DELIMITERS if parted[mark] >= 0.8 * max(parted.values()))
-    body = lines[len(lines) // 2 :]
+        for mark in (mark for line in lines for mark in _DELIMITERS if is_header(_cells(line, mark))):
+            return mark
+    unquoted = [_QUOTED.sub("0", line[:100_000]) for line in lines]
+    parted = {mark: sum(mark in line for line in unquoted) for mark in _DELIMITERS}
+    common = [mark for mark in _DELIMITERS if parted[mark] >= 0.8 * max(parted.values())]
+    # A mark within a cell, as in the bidding zone BZN|DE, sets no number apart.
+    body, values = lines[len(lines) // 2 :], unquoted[len(lines) // 2 :][:50]
+    numeric = (m for m in common if any(_NUMBER.fullmatch(cell) for v in values for cell in v.split(m)))
+    best = next(numeric, common[0])
+    if is_header:
+        return best
     spaced = all(map(_SPACED_NUMBERS.fullmatch, body)) and not all(map(_GROUPED_BY_SPACE.fullmatch, body))
     if spaced and (best == "," or not parted[best]) and not any(", " in line for line in body):
         return " "

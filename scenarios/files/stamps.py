@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from protocol.rules import Array
 from scenarios.files.rows import Rows
 from scenarios.files.workbook import Cell
 from scenarios.keys.place import quoted
@@ -35,23 +36,42 @@ _DATE = re.compile(
     r"(?:[a-z]{2,10}\.?,? )??"
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?([-/.]) ?\d\d?\2(?: ?\d{4}|\d\d)|(?:19|20)\d\d[01]\d[0-3]\d(?![.,])"
     r"|\d\d?\.?[- ][a-zä]{3,9}\.?[- ](?:\d{4}|\d\d)|[a-z]{3,9}\.? \d\d?,? \d{4})"
-    r"(?:[t:_, ]+|$|(?<=\d{8})(?=\d\d(?:\d\d){0,2}$))(.*)",
+    r"(?:[t:_, ]+|$|(?<=\d{8})(?=\d\d(?::?\d\d){0,2}z?$))(.*)",
     re.DOTALL,
 )
 _TIME = re.compile(
-    r"(\d\d?)(?:[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,]\d+)?)?)? ?(am|pm|uhr|h)? ?[ab]?"
-    r" ?\(?(z|utc|gmt|cet|mez|cest|mesz)?(?:([-+])(\d\d?):?(\d\d)?)?\)?"
+    r"(\d\d?)[ab]?(?:[:.h]?(\d\d)(?:[:.]?(\d\d)(?:[.,]\d+)?)?)? ?([ap]\.?m\.?|uhr|h)?(?: ?[ab]\b)? ?(.*)"
 )
-_UNTIL = re.compile(r" (?:-|–|bis|to) .*|(?<=^\d\d:\d\d)[-–]\d\d:\d\d$")
-_UNIX = re.compile(r"[12]\d{9}(000)?(\.0)?")
-_NAMED_OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "cet": 60, "mez": 60, "cest": 120, "mesz": 120}
+_OFFSET = re.compile(r"\(?([a-z]{1,4})? ?(?:([-+])(\d\d?):?(\d\d)?)?\)?(?: [a-z]{3,4}| ?\[[\w/]+])?")
+_UNTIL = re.compile(
+    r"(?:^| )(?:-|bis|to|à) | ?– ?|/(?=\d{4}-)|(?<=^\d\d:\d\d)-(?=\d\d:\d\d$)|(?<=^\d:\d\d)-(?=\d\d?:\d\d$)"
+    r"|(?<=^\d\d)-(?=\d\d?$)|(?<=^\d)-(?=\d\d?$)"
+)
+_HOURS_FROM_TO = re.compile(r"[012]?\d ?[-–] ?[012]?\d")
+_UNIX = re.compile(r"1[0-8]\d{8}(000){0,3}(\.0+)?")
+"""Until 2030. Beyond that it would be taken for YYYYMMDDHH."""
+_NAMED_OFFSETS = {
+    name: hours * 60
+    for hours, names in {
+        -8: "pst",
+        -7: "pdt mst",
+        -6: "mdt cst",
+        -5: "cdt est",
+        -4: "edt",
+        0: "z utc gmt wet",
+        1: "cet mez bst west",
+        2: "cest mesz eet",
+        3: "eest",
+    }.items()
+    for name in names.split()
+}
 
 
 class Stamps(NamedTuple):
     minutes: Minutes
     """Since 1970, on the file's own clock."""
-    offsets: Minutes | None
-    """Of that clock from UTC, where the file states them."""
+    offsets: Array
+    """Of that clock from UTC, and NaN where a stamp states none."""
 
 
 def _text(cell: Cell) -> str:
@@ -63,7 +83,33 @@ def looks_like_date(cell: Cell) -> bool:
 
 
 def looks_like_time(cell: Cell) -> bool:
-    return ":" in _text(cell) and _time_of_day(_text(cell)) is not None
+    text = _text(cell)
+    return (":" in text or bool(_HOURS_FROM_TO.fullmatch(text))) and _time_of_day(text) is not None
+
+
+def has_time_of_day(cell: Cell) -> bool:
+    """Whether a date has one, other than midnight."""
+    clock = _time_of_day(_split(cell)[1])
+    return clock is not None and clock[0] > 0
+
+
+def moments_in(cell: Cell) -> list[int]:
+    """The start of a span and its end, or one stamp alone. Day and month may be swapped."""
+    day, time = _split(cell)
+    moments = []
+    for part in _UNTIL.split(time, maxsplit=1):
+        day, part = _split(part) if _DATE.match(part) else (day, part)
+        start, clock = _midnight(day, "dmy") or _midnight(day, "mdy"), _time_of_day(part)
+        moments += [] if start is None or clock is None else [start + clock[0]]
+    return moments
+
+
+def named_offset(cell: Cell) -> int | None:
+    """In minutes, for a text such as CEST, UTC+1 or -05:00."""
+    found = _OFFSET.fullmatch(_text(cell))
+    if found and found[2]:
+        return int(found[2] + "1") * (int(found[3]) * 60 + int(found[4] or 0))
+    return _NAMED_OFFSETS.get(found[1]) if found else None
 
 
 def day_of(minute: int) -> dt.date:
@@ -88,6 +134,9 @@ def parse_stamps(rows: Rows, dates: Sequence[Cell], times: Sequence[Cell] | None
     parts = [_split(cell) for cell in dates]
     if times is not None:
         parts = [(day, _text(time)) for (day, _), time in zip(parts, times, strict=True)]
+    # In 00:00-05:00 the second half is an offset if it hardly changes, and otherwise the end of a span.
+    elif len(tails := {time[5:] for _, time in parts}) <= 2 < len(parts) and all(t[:1] == "-" for t in tails):
+        parts = [(day, f"{time[:5]}:00{time[5:]}") for day, time in parts]
     days = dict.fromkeys(day for day, _ in parts)
     order = _field_order(list(days))
     midnights = {day: _midnight(day, order) for day in days}
@@ -101,10 +150,7 @@ def parse_stamps(rows: Rows, dates: Sequence[Cell], times: Sequence[Cell] | None
             )
         minutes.append(start + clock[0])
         offsets.append(clock[1])
-    if None in offsets and set(offsets) != {None}:
-        odd = next(i for i, offset in enumerate(offsets) if (offset is None) != (offsets[0] is None))
-        raise rows.place(odd).error("some stamps have a UTC offset and some do not. Write all alike.")
-    return Stamps(np.array(minutes), None if None in offsets else np.array(offsets))
+    return Stamps(np.array(minutes), np.array(offsets, dtype=float))
 
 
 def _split(cell: Cell) -> tuple[str, str]:
@@ -122,17 +168,18 @@ def _split(cell: Cell) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def _time_of_day(text: str) -> tuple[int, int | None] | None:
     """Minutes since midnight, and the UTC offset. Of a span such as `00:00 - 00:15`, its start."""
-    found = _TIME.fullmatch(_UNTIL.sub("", text).removeprefix("- ") if text and text[0] != "-" else "0")
+    start, *rest = _UNTIL.split(text, maxsplit=1)
+    if not start and rest and not _DATE.match(rest[0]):  # a dash between the date and the time
+        return _time_of_day(rest[0])
+    found = _TIME.fullmatch(start if start and start[0] != "-" else "0")
     if not found:
         return None
     hour, minute, second = (int(part or 0) for part in found.group(1, 2, 3))
-    if found[4] in ("am", "pm"):
-        hour = hour % 12 + 12 * (found[4] == "pm")
-    if minute > 59 or second > 60 or hour * 60 + minute > MINUTES_PER_DAY:
+    if found[4] and found[4][0] in "ap":
+        hour = hour % 12 + 12 * (found[4][0] == "p")
+    offset = named_offset(found[5])
+    if minute > 59 or second > 60 or hour * 60 + minute > MINUTES_PER_DAY or (found[5] and offset is None):
         return None
-    offset = _NAMED_OFFSETS.get(found[5])
-    if found[6]:
-        offset = int(found[6] + "1") * (int(found[7]) * 60 + int(found[8] or 0))
     return hour * 60 + minute + (second >= 30), offset
 
 

@@ -7,19 +7,24 @@ from functools import cached_property
 
 import numpy as np
 
-from scenarios.files.headers import is_unit, is_unit_row, quantity_of, squashed, words
+from scenarios.files.date_parts import date_parts
+from scenarios.files.headers import is_total, is_unit, is_unit_row, quantity_of, spoken, squashed, words
 from scenarios.files.numbers import is_missing, readings
+from scenarios.files.preamble import legend, lines_of
+from scenarios.files.reshaping import unfolded, with_dates_filled_down, with_serial_dates
 from scenarios.files.rows import Rows
-from scenarios.files.stamps import from_serial, looks_like_date, looks_like_time
-from scenarios.files.workbook import Cell, Row
+from scenarios.files.stamps import Minutes, looks_like_date, looks_like_time
+from scenarios.files.workbook import Cell, Row, cell_text
 from scenarios.keys.place import quoted, suggestion
 
 _COUNTERS = re.compile(
     r"(year|jahr|month|monat|day|tag|hour|stunde|minute|time|timestep|timestamp|zeit|zeitstempel|date|datum"
     r"|step|index|nr|no|id|h|hourofyear|unnamed0)"
 )
+_WEATHER = ("temperature", "irradiance")
 _TITLE_ROWS = 200
-_SERIAL_DAYS = (25_000, 75_000)
+_FOOTER_ROWS = 60
+_MONTH = re.compile(r"[^\W\d]{3,9}\.? \d{4}|\d{4}-\d\d|\d\d[./]\d{4}")
 
 
 @dataclass(frozen=True)
@@ -32,18 +37,47 @@ class Table:
     first_number: int
     """The number of the row below the header, even if that row is empty."""
     titles: list[str]
+    """The lines above the header."""
+    legends: list[str]
+    """For each column, what the titles, the footer or the glossary say of it."""
+    chosen_by: tuple[int, ...] = ()
+    kept: str = ""
+    """The columns that the key `rows` names, and the values that it kept."""
+
+    def only(self, indices: list[int]) -> "Table":
+        return self if len(indices) == len(self.rows.cells) else replace(self, rows=self.rows.only(indices))
+
+    @cached_property
+    def registers(self) -> Minutes:
+        """For each row, a number for its values in the columns that the key `rows` names."""
+        if not self.chosen_by:
+            return np.zeros(len(self.rows.cells), dtype=np.int64)
+        seen: dict[tuple[Cell, ...], int] = {}
+        values = zip(*map(self.rows.column, self.chosen_by), strict=True)
+        return np.array([seen.setdefault(value, len(seen)) for value in values])
+
+    @cached_property
+    def date_parts(self) -> dict[str, int]:
+        return date_parts(self.rows, self.headers, self.kinds)
+
+    def about(self, column: int) -> str:
+        return f"{spoken(self.headers[column])} {spoken(self.legends[column])}".strip()
+
+    def quantity(self, column: int) -> str | None:
+        """Only weather services explain their columns in a legend."""
+        explained = quantity_of(self.legends[column])
+        return quantity_of(self.headers[column]) or (explained if explained in _WEATHER else None)
 
     def label(self, column: int) -> str:
         return f"column {quoted(self.headers[column]) if self.headers[column] else column + 1}"
-
-    def named(self, *names: str) -> int | None:
-        return next((i for i, header in enumerate(self.headers) if squashed(header) in names), None)
 
     @cached_property
     def value_columns(self) -> list[int]:
         return [i for i, kind in enumerate(self.kinds) if kind == "number" and not self._counts(i)]
 
     def _counts(self, column: int) -> bool:
+        if column in self.date_parts.values():
+            return True
         if self.headers[column]:
             return bool(_COUNTERS.fullmatch(squashed(self.headers[column])))
         start = [readings(row[0]).get(".") for row in self.rows.cells[:20]]
@@ -51,14 +85,16 @@ class Table:
 
     def holding(self, quantity: str) -> list[int]:
         """The columns whose header names the quantity; of several, those that name nothing else."""
-        found = [i for i, header in enumerate(self.headers) if quantity_of(header) == quantity]
+        found = [i for i, kind in enumerate(self.kinds) if self.quantity(i) == quantity and kind != "date"]
         found = [i for i in found if self.kinds[i] == "number"] or found
-        own = quantity.replace("_", "")
-        names = {i: squashed(self.headers[i]) for i in found}
-        return [i for i, name in names.items() if name == own or is_unit(name.removeprefix(own))] or found
+        return [i for i in found if self.is_called(i, quantity)] or found
 
-    def find(self, name: str) -> int:
-        """A column by its header, which may be given without its unit."""
+    def is_called(self, column: int, quantity: str) -> bool:
+        name, own = squashed(self.headers[column]), quantity.replace("_", "")
+        return name == own or (name.startswith(own) and is_unit(name.removeprefix(own)))
+
+    def matching(self, name: str) -> list[int]:
+        """The columns with this header, which may be given without its unit."""
         wanted = words(name)
 
         def with_unit(header: str) -> bool:
@@ -66,11 +102,16 @@ class Table:
             return parts[: len(wanted)] == wanted and is_unit(" ".join(parts[len(wanted) :]))
 
         for matches in (name.strip().__eq__, lambda header: squashed(header) == squashed(name), with_unit):
-            found = [i for i, header in enumerate(self.headers) if header and matches(header)]
-            if len(found) > 1:
-                raise self.rows.file.error(f"several columns are called {quoted(name)}. Rename them.")
-            if found:
-                return found[0]
+            if found := [i for i, header in enumerate(self.headers) if header and matches(header)]:
+                return found
+        return []
+
+    def find(self, name: str) -> int:
+        found = self.matching(name)
+        if len(found) > 1:
+            raise self.rows.file.error(f"several columns are called {quoted(name)}. Rename them.")
+        if found:
+            return found[0]
         if not any(self.headers):
             raise self.rows.file.error(f"there is no header row to find {quoted(name)} in. Add one.")
         advice = suggestion(name, filter(None, self.headers))
@@ -78,10 +119,8 @@ class Table:
 
 
 def find_table(rows: Rows) -> Table:
+    rows = _without_labelled_totals(with_dates_filled_down(with_serial_dates(rows)))
     kinds = _column_kinds(rows)
-    if kinds[0] == "number" and _holds_serial_dates(rows):
-        rows = replace(rows, cells=[[_serial_as_date(row[0]), *row[1:]] for row in rows.cells])
-        kinds[0] = "date"
     if "number" not in kinds:
         raise rows.file.error(
             "found no column of numbers. A time series needs a row for each time step, with plain numbers "
@@ -90,15 +129,34 @@ def find_table(rows: Rows) -> Table:
     shape = _Shape(kinds)
     start = _first_data_row(rows.cells, shape)
     end = len(rows.cells)
-    while end > max(start + 1, len(rows.cells) - 30) and shape.is_footer(rows.cells[end - 1]):
+    while end > max(start + 1, len(rows.cells) - _FOOTER_ROWS) and shape.is_footer(rows.cells[end - 1]):
         end -= 1
     header = rows.cells[start - 1] if start else None
     body = [i for i in range(start, end) if rows.cells[i] != header and not _is_comment(rows.cells[i])]
     data = rows.only(body)
     headers = _headers(rows.cells[:start], len(kinds))
     _check_widths(data, len(kinds), header)
-    titles = [" ".join(map(str, row)) for row in rows.cells[: max(start - 1, 0)][:_TITLE_ROWS]]
-    return Table(data, headers, kinds, rows.numbers[start - 1] + 1 if start else 1, titles)
+    data, headers, kinds = unfolded(data, headers, kinds)
+    titles = lines_of(rows.cells[: max(start - 1, 0)][:_TITLE_ROWS])
+    lines = titles + lines_of(rows.cells[end:])
+    legends = [legend(name, lines) for name in headers]
+    return Table(data, headers, kinds, rows.numbers[start - 1] + 1 if start else 1, titles, legends)
+
+
+def _without_labelled_totals(rows: Rows) -> Rows:
+    """Sums and means, wherever they stand. If they are many, the label is a register's."""
+
+    def sums_up(row: Row) -> bool:
+        label = next(cell for cell in row if cell != "")
+        if not isinstance(label, str) or (label[0].isdigit() and len(label) != 7):
+            return False
+        if not is_total(label) and not _MONTH.fullmatch(label):
+            return False
+        rest = [cell for cell in row if cell != label and not (isinstance(cell, str) and is_unit(cell))]
+        return "number" in (kinds := set(map(_kind, rest))) and "text" not in kinds
+
+    steps = [i for i, row in enumerate(rows.cells) if not sums_up(row)]
+    return rows.only(steps) if 0.7 * len(rows.cells) < len(steps) < len(rows.cells) else rows
 
 
 def _kind(cell: Cell) -> str:
@@ -111,6 +169,7 @@ def _kind(cell: Cell) -> str:
 
 def _column_kinds(rows: Rows) -> list[str]:
     sample = rows.cells[len(rows.cells) // 4 :: 1 + len(rows.cells) // 23]
+    sample += rows.run(4).cells if len(rows.cells) > 100 else []
     width = Counter(map(len, sample)).most_common(1)[0][0]
     kinds = []
     for column in range(width):
@@ -119,27 +178,8 @@ def _column_kinds(rows: Rows) -> list[str]:
         kind = seen.most_common(1)[0][0] if seen else "empty"
         # A meter's number or the day of the export may look like a date, but it never changes.
         constant = len(sample) > 5 and len({row[column] for row in sample if column < len(row)}) == 1
-        kinds.append("text" if kind == "date" and constant else kind)
+        kinds.append("text" if kind in ("date", "time") and constant else kind)
     return kinds
-
-
-def _serial_as_date(cell: Cell) -> Cell:
-    days = min(readings(cell).values(), default=0)
-    return from_serial(days) if _SERIAL_DAYS[0] < days < _SERIAL_DAYS[1] else cell
-
-
-def _holds_serial_dates(rows: Rows) -> bool:
-    """Whether the first column counts days since 1900, in even steps of at most an hour."""
-    sample = rows.cells[len(rows.cells) // 4 : -30 : 1 + len(rows.cells) // 23]
-    days = np.array([min(readings(row[0]).values(), default=0) for row in sample])
-    if (
-        len(days) < 10
-        or len(sample[0]) < 2
-        or not _SERIAL_DAYS[0] < days.min() < days.max() < _SERIAL_DAYS[1]
-    ):
-        return False
-    steps = abs(np.diff(days))
-    return bool(np.ptp(steps) < 2 and steps.mean() < len(rows.cells) / 23 / 20)
 
 
 class _Shape:
@@ -195,16 +235,13 @@ def _is_comment(row: Row) -> bool:
 
 
 def _headers(above: list[Row], width: int) -> list[str]:
-    """The last row above the data, joined with the one before where it only holds the units."""
-    texts = [
-        [f"{cell:.15g}" if isinstance(cell, float) else cell.strip() for cell in row[:width]]
-        + [""] * (width - len(row))
-        for row in above[-_TITLE_ROWS:]
-    ]
+    """The last row above the data, joined with the one before where it only says more about that."""
+    texts = [[*map(cell_text, row[:width]), *[""] * (width - len(row))] for row in above[-_TITLE_ROWS:]]
     texts = [row for row in texts if any(words(cell) for cell in row)]
     if not texts:
         return [""] * width
-    if len(texts) > 1 and is_unit_row(texts[-1]):
+    below_names = len(texts) > 1 and width > 1 and all(texts[-2]) and not texts[-1][0]
+    if len(texts) > 1 and (is_unit_row(texts[-1]) or (below_names and not any(map(readings, texts[-2])))):
         return [f"{name} {unit}".strip() for name, unit in zip(texts[-2], texts[-1], strict=True)]
     return texts[-1]
 

@@ -23,6 +23,10 @@ _UNREADABLE = "not a readable xlsx workbook. Save it as xlsx without a password,
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(<v ?/>|<v></v>|</c>)")
 
 
+def cell_text(cell: Cell) -> str:
+    return cell.strip() if isinstance(cell, str) else f"{cell:.15g}"
+
+
 def worksheet(
     data: bytes, path: Path, name: str | None, warnings: list[str], is_header: HeaderTest | None
 ) -> tuple[Place, Iterator[Row]]:

@@ -10,6 +10,8 @@ from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.files.clock import Timeline
 from scenarios.files.stamps import MINUTES_PER_DAY, Minutes, day_of, midnight, shown
 from scenarios.files.table import Table
+from scenarios.files.workbook import cell_text
+from scenarios.keys.place import quoted
 
 _UNDATED_YEAR = 2018
 _YEAR_STEPS = {days * MINUTES_PER_DAY // step: step for days in (365, 366) for step in (60, 30, 15)}
@@ -53,10 +55,14 @@ def by_order(table: Table, values: Array, days: int | None) -> Layout:
     return Layout(values, steps[len(values)], None, lambda index: f"row {numbers[index]}")
 
 
-def by_stamps(table: Table, timeline: Timeline, values: Array, per_step: bool, warnings: list[str]) -> Layout:
+def by_stamps(
+    table: Table, timeline: Timeline, values: Array, per_step: bool, adds_up: bool, warnings: list[str]
+) -> Layout:
+    """With `adds_up`, the registers that the key `rows` kept are summed."""
     step = timeline.step_minutes
     starts, dated = _in_one_year(timeline.starts, step)
-    starts, values = _without_doubles(table, starts, values, warnings)
+    dated = dated and timeline.has_year
+    starts, values = _without_doubles(table, starts, values, table.registers * adds_up, warnings)
     starts, values = _in_even_steps(starts, values, step, per_step)
     first_day = _first_day(starts)
     begin, end = midnight(first_day), midnight(_year_later(first_day))
@@ -85,21 +91,39 @@ def _in_one_year(starts: Minutes, step: int) -> tuple[Minutes, bool]:
 
 
 def _without_doubles(
-    table: Table, starts: Minutes, values: Array, warnings: list[str]
+    table: Table, starts: Minutes, values: Array, registers: Minutes, warnings: list[str]
 ) -> tuple[Minutes, Array]:
-    order = np.argsort(starts, kind="stable")
+    order = np.lexsort((registers, starts))
     starts, values = starts[order], values[order]
-    doubles = np.flatnonzero(np.diff(starts) == 0) + 1
+    doubles = np.flatnonzero((np.diff(starts) == 0) & (np.diff(registers[order]) == 0)) + 1
     for at in doubles:
         if not np.array_equal(values[at], values[at - 1], equal_nan=True):
             raise table.rows.place(order[at]).error(
                 f"this row repeats the time stamp of row {table.rows.numbers[order[at - 1]]} with another "
-                "value. Keep one of them or, if the clocks went back then, set time_zone."
+                f"value. {_remedy_for_doubles(table, order[at - 1], order[at], len(doubles))}"
             )
     if len(doubles):
         place = table.rows.place(order[doubles[0]])
         warnings.append(place.note(f"left out {len(doubles):,} repeated rows, the first of them here."))
-    return np.delete(starts, doubles), np.delete(values, doubles)
+    starts, firsts = np.unique(np.delete(starts, doubles), return_index=True)
+    return starts, np.add.reduceat(np.delete(values, doubles), firsts)
+
+
+def _remedy_for_doubles(table: Table, first: int, second: int, count: int) -> str:
+    """Many doubles are the rows of several registers, and some column tells those apart."""
+    for column in sorted(range(len(table.headers)), key=lambda i: table.kinds[i] != "text"):
+        cells = table.rows.column(column) if count > 100 and table.headers[column] else []
+        if (
+            cells
+            and cells[first] != cells[second]
+            and len(names := dict.fromkeys(cells)) <= len(cells) / 1000
+        ):
+            listed = ", ".join(quoted(cell_text(name)) for name in list(names)[:12])
+            return (
+                f"The rows differ in {table.label(column)}, which holds {listed}. Choose with the key rows, "
+                f"as in rows: {{{quoted(table.headers[column])}: [{quoted(cell_text(cells[first]))}]}}."
+            )
+    return "Keep one of them or, if the clocks went back then, set time_zone."
 
 
 def _in_even_steps(starts: Minutes, values: Array, step: int, per_step: bool) -> tuple[Minutes, Array]:

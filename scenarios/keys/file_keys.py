@@ -18,9 +18,11 @@ class TableFile(Record, frozen=True, kw_only=True):
 
 
 class SeriesFile(TableFile, frozen=True, kw_only=True):
-    column: str | None = None
+    column: str | list[str] | None = None
+    rows: dict[str, str | list[str]] | None = None
     unit: str | None = None
     stamps: Literal["start", "end"] | None = None
+    time_zone: str | None = None
 
 
 class PriceFile(SeriesFile, frozen=True, kw_only=True):
@@ -33,6 +35,7 @@ class WeatherKeys(Record, frozen=True, kw_only=True):
     sheet: str | None = None
     temperature: str | SeriesFile | None = None
     irradiance: str | SeriesFile | None = None
+    irradiance_on: Literal["horizontal", "plane"] | None = None
     latitude_deg: Annotated[float, Meta(ge=-90, le=90)] | None = None
     longitude_deg: Annotated[float, Meta(ge=-180, le=180)] | None = None
     tilt_deg: Tilt | None = None

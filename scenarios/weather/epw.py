@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scenarios.files.preamble import lines_of, stated_number
 from scenarios.files.rows import split_rows
 from scenarios.weather.station import Site, Station, station
 from scenarios.weather.tidy import as_csv, as_text
@@ -49,4 +50,8 @@ def read_epw(text: str, path: Path, warnings: list[str]) -> Station:
         np.where(v == missing, np.nan, v) for v, missing in zip(series, (99.9, 9999, 9999), strict=True)
     ]
     site = Site(header["latitude"], header["longitude"], header["TZ"])
+    # PVGIS names the local zone, but leaves its rows in UTC. Its offset counts from the hour's end.
+    offset_h = stated_number(lines_of(rows.cells[:top]), "irradiance time offset")
+    if offset_h is not None or location[4] == "ECMWF/ERA":
+        site = site._replace(utc_offset_h=0, lag_h=offset_h + 0.5 if offset_h and abs(offset_h) <= 2 else 0)
     return station("EPW", site, data, [when[0], when[1], when[2] - 1], series, warnings)

@@ -1,7 +1,7 @@
 """Recognises a scenario's weather by its content, and offers it in one form."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from protocol.rules import Array
@@ -16,12 +16,13 @@ from scenarios.keys.schema import ScenarioKeys
 from scenarios.loading.shipped import demandlib_file
 from scenarios.weather.dwd import is_try, read_try
 from scenarios.weather.epw import is_epw, read_epw
-from scenarios.weather.plain import read_plain
+from scenarios.weather.plain import Plain, read_plain, read_position
 from scenarios.weather.pvgis import is_pvgis, read_pvgis
-from scenarios.weather.sky import Sky, brightest_hour, delayed
+from scenarios.weather.sky import Sky, beam_on_the_ground, brightest_hour, delayed
 from scenarios.weather.station import Site, Station
 
 DEFAULT_TILT_DEG = 35.0
+_WRONG_CLOCK_H = 0.6
 _FLAT_DEG = 5
 _POLEWARD_DEG = 60
 _COMPASS = "0 is north, 90 east, 180 south and 270 west"
@@ -62,7 +63,7 @@ class Weather:
         tilt_deg = self.roof_plane_deg(tilt_deg, azimuth_deg)[0]
         if self.sky is None or azimuth_deg is None or tilt_deg < _FLAT_DEG:
             return []
-        northern = self.sky.latitude_deg >= 0
+        northern = self.sky.station.site.latitude_deg >= 0
         if abs((azimuth_deg - 180 * (not northern) + 180) % 360 - 180) > _POLEWARD_DEG:
             return []
         return [
@@ -94,17 +95,17 @@ def read_weather(scenario: ScenarioKeys, folder: Path, place: Place, warnings: l
         station = _read_station(beside(folder, keys.file), warnings) if keys.file else None
     if station is None:
         days = len(scenario.day_weights) if scenario.day_weights else None
-        return _plain(keys, SeriesReader(folder, zone or _zone(1), days, warnings), place, warnings)
+        return _plain(keys, SeriesReader(folder, zone or _zone(1), days, warnings), zone is not None, place)
     if scenario.day_weights:
         raise place.error(
             "with day_weights, the weather must be a plain CSV file that holds those days. "
             "For a whole year of weather, give typical_days instead."
         )
-    for key in ("temperature", "irradiance", "latitude_deg", "longitude_deg", "sheet"):
+    for key in ("temperature", "irradiance", "irradiance_on", "latitude_deg", "longitude_deg", "sheet"):
         if getattr(keys, key) is not None:
             raise place.error(f"weather.{key} is for plain tables, not a {station.format_name}. Remove it.")
     name = keys.file or f"region {keys.try_region}"
-    return _turned(station, keys, name, zone or _local_zone(station), place, warnings)
+    return _turned(station, keys, name, zone or _local_zone(station.site), place, warnings)
 
 
 def _read_station(path: Path, warnings: list[str]) -> Station | None:
@@ -115,17 +116,27 @@ def _read_station(path: Path, warnings: list[str]) -> Station | None:
     return next((read(text, path, warnings) for recognises, read in _FORMATS if recognises(text)), None)
 
 
-def _plain(keys: WeatherKeys, reader: SeriesReader, place: Place, warnings: list[str]) -> Weather:
-    air, sun = read_plain(keys, reader, place)
+def _plain(keys: WeatherKeys, reader: SeriesReader, zone_is_set: bool, place: Place) -> Weather:
+    position, warnings = read_position(keys, reader, place), reader.warnings
+    if position and not zone_is_set:
+        reader.zone = _zone_at(*position)
+    plain = read_plain(keys, position is not None, reader, place)
+    air, sun = plain.air, plain.sun
     source = f"temperature from {air.source}; irradiance from {sun.source}"
-    temperature_c, irradiance_w_m2 = air.values, sun.values
-    first_day = air.first_day or sun.first_day
-    if not reader.typical_days:
-        temperature_c, irradiance_w_m2 = Calendar().by_date(air), Calendar().by_date(sun)
-    if keys.latitude_deg is not None and keys.longitude_deg is not None:
-        site = Site(keys.latitude_deg, keys.longitude_deg, standard_offset_minutes(reader.zone) / 60)
-        station = Station("plain table", site, temperature_c, irradiance_w_m2, None)
-        return _turned(station, keys, source, reader.zone, place, warnings, first_day)
+    first_day, hourly = air.first_day or sun.first_day, Calendar().by_date
+    temperature_c, irradiance_w_m2 = (
+        each.values if reader.typical_days else hourly(each) for each in (air, sun)
+    )
+    if position and plain.horizontal:
+        site = Site(*position, standard_offset_minutes(reader.zone) / 60)
+        if plain.normal:
+            irradiance_w_m2 = irradiance_w_m2 + beam_on_the_ground(site, hourly(plain.normal))
+            source += f" and {plain.normal.source}"
+        diffuse_w_m2 = hourly(plain.diffuse) if plain.diffuse else None
+        station = Station("plain table", site, temperature_c, irradiance_w_m2, diffuse_w_m2)
+        return replace(
+            _turned(station, keys, source, reader.zone, place, warnings, plain), first_day=first_day
+        )
     weather = Weather(source, reader.zone, temperature_c, irradiance_w_m2, first_day)
     weather.check_roof(keys.tilt_deg, keys.azimuth_deg, place)
     brightest = None if reader.typical_days else brightest_hour(irradiance_w_m2)
@@ -141,29 +152,46 @@ def _turned(
     zone: dt.tzinfo,
     place: Place,
     warnings: list[str],
-    first_day: dt.date | None = None,
+    plain: Plain | None = None,
 ) -> Weather:
     site, utc_offset_h = station.site, standard_offset_minutes(zone) / 60
     sky = Sky(station, utc_offset_h)
-    if abs(sky.correction_h) > 0.75:
+    source = f"{name}: {station.format_name} at {site.latitude_deg:.2f}° N, {site.longitude_deg:.2f}° E"
+    air_h = _clock_error_h(sky.correction_h, plain)
+    if sky.correction_h:
+        source += f", irradiance moved by {sky.correction_h * 60:+.0f} min to peak at solar noon"
+        source += f", and temperature by {air_h:+} h" * bool(air_h)
+    if air_h or abs(sky.correction_h) > 0.75:
         warnings.append(
             place.note(
                 f"the irradiance in {name} is {abs(sky.correction_h):.1f} h off the sun's position, and was "
-                "moved to match it. Check the file's time zone and longitude."
+                f"moved to match it{', and the temperature with it' * bool(air_h)}. "
+                "Check the file's time zone and longitude."
             )
         )
-    source = f"{name}: {station.format_name} at {site.latitude_deg:.2f}° N, {site.longitude_deg:.2f}° E"
-    if sky.correction_h:
-        source += f", irradiance moved by {sky.correction_h * 60:+.0f} min to peak at solar noon"
+    warnings += [place.note(f"the irradiance in {name} {doubt}") for doubt in sky.doubts()]
     plane_deg = (
         DEFAULT_TILT_DEG if keys.tilt_deg is None else keys.tilt_deg,
         180.0 * (site.latitude_deg >= 0) if keys.azimuth_deg is None else keys.azimuth_deg,
     )
-    temperature_c = delayed(station.temperature_c, utc_offset_h - site.utc_offset_h)
-    weather = Weather(source, zone, temperature_c, sky.on_plane(*plane_deg), first_day, sky, plane_deg)
+    temperature_c = delayed(station.temperature_c, air_h + utc_offset_h - site.utc_offset_h)
+    weather = Weather(source, zone, temperature_c, sky.on_plane(*plane_deg), None, sky, plane_deg)
     weather.check_roof(keys.tilt_deg, keys.azimuth_deg, place)
     warnings += weather.question_roof(keys.tilt_deg, keys.azimuth_deg, place)
     return weather
+
+
+def _clock_error_h(off_h: float, plain: Plain | None) -> int:
+    """The whole hours by which the sun shows the temperature's clock to be wrong too.
+
+    Less than an hour is solar time or a snapshot. An hour late, on a clock that the file names, is the mean
+    of the hour before the stamp, while temperature is read at the stamp.
+    """
+    if abs(off_h) < _WRONG_CLOCK_H:
+        return 0
+    if plain and (not plain.one_file or (plain.sun.zone_is_stated and -1.5 < off_h < 0)):
+        return 0
+    return round(off_h)
 
 
 def _stated_zone(name: str | None, place: Place) -> dt.tzinfo | None:
@@ -174,16 +202,24 @@ def _stated_zone(name: str | None, place: Place) -> dt.tzinfo | None:
     return zone
 
 
-def _local_zone(station: Station) -> dt.tzinfo:
+def _local_zone(site: Site) -> dt.tzinfo:
     """A file in UTC says nothing about the local clock, so that comes from its position."""
-    site = station.site
-    in_europe = 36 <= site.latitude_deg <= 72 and -11 <= site.longitude_deg <= 31
-    british = site.longitude_deg < 1.5 and site.latitude_deg > 50.1
     if site.utc_offset_h:
-        return _zone(site.utc_offset_h, in_europe)
-    if in_europe:
-        return _zone(0 if british or site.longitude_deg < -7.5 else 1 if site.longitude_deg < 23 else 2)
-    return _zone(round(site.longitude_deg / 15), in_europe)
+        return _zone(site.utc_offset_h, _in_europe(site.latitude_deg, site.longitude_deg))
+    return _zone_at(site.latitude_deg, site.longitude_deg)
+
+
+def _in_europe(north_deg: float, east_deg: float) -> bool:
+    return 36 <= north_deg <= 72 and -11 <= east_deg <= 31
+
+
+def _zone_at(north_deg: float, east_deg: float) -> dt.tzinfo:
+    """Roughly. Near a border, the scenario should give time_zone."""
+    if not _in_europe(north_deg, east_deg):
+        return _zone(round(east_deg / 15), in_europe=False)
+    western = (east_deg < 1.5 and north_deg > 50.1) or (east_deg < -7.5 and north_deg < 42)
+    baltic, polish = 54.5 < north_deg < 64, 49 < north_deg <= 54.5
+    return _zone(0 if western else 2 if east_deg > (21 if baltic else 24 if polish else 23) else 1)
 
 
 def _zone(utc_offset_h: float, in_europe: bool = True) -> dt.tzinfo:
