@@ -19,4 +19,7 @@ def compile_all() -> None:
 
 
 if __name__ == "__main__":
+    from agents.year import store
+
     compile_all()
+    store.compile_kernels()

@@ -13,15 +13,13 @@ import select
 import signal
 import threading
 import traceback
-from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NoReturn
 
-Host = Callable[[dict[str, Any], int], None]
 
-
-def _load() -> Host:
-    """The first run compiles kernels for many seconds, and the coordinator may die meanwhile."""
+def _load() -> ModuleType:
+    """Returns `agents.pack`. The first run compiles kernels for many seconds, and the coordinator may die meanwhile."""
     loaded, hangup = threading.Event(), select.poll()
     hangup.register(0, select.POLLHUP)
 
@@ -40,16 +38,16 @@ def _load() -> Host:
     watcher.join()  # a fork must find no other thread
     gc.collect()
     gc.freeze()  # a collection in a child would otherwise touch, and so copy, every shared object
-    return pack.host
+    return pack
 
 
-def _child(host: Host, order: dict[str, Any], lifeline: int) -> NoReturn:
+def _child(hosting: ModuleType, order: dict[str, Any], lifeline: int) -> NoReturn:
     status = 1
     try:
         nowhere = os.open(os.devnull, os.O_RDWR)
         os.dup2(nowhere, 0)
         os.dup2(nowhere, 1)
-        host(order, lifeline)
+        hosting.host(order, lifeline)
         status = 0
     except Exception:
         Path(order["files"][0]).with_name("error.txt").write_text(traceback.format_exc())
@@ -70,7 +68,7 @@ def _report_changes(packs: dict[int, int]) -> None:
             _report(pack=packs.pop(pid), status=os.waitstatus_to_exitcode(status))
 
 
-def _obey(host: Host, packs: dict[int, int]) -> None:
+def _obey(hosting: ModuleType, packs: dict[int, int]) -> None:
     """Until the input closes. `packs` maps each running process to its pack."""
     lifeline, held_end = os.pipe()
     unread = b""
@@ -84,6 +82,8 @@ def _obey(host: Host, packs: dict[int, int]) -> None:
                     for pid in (pid for pid, pack in packs.items() if pack == order["pack"]):
                         os.kill(pid, signal.SIGKILL)
                     continue
+                with contextlib.suppress(OSError):
+                    hosting.prepare(order)
                 try:
                     pid = os.fork()
                 except OSError as error:
@@ -91,7 +91,7 @@ def _obey(host: Host, packs: dict[int, int]) -> None:
                     continue
                 if pid == 0:
                     os.close(held_end)
-                    _child(host, order, lifeline)
+                    _child(hosting, order, lifeline)
                 packs[pid] = order["pack"]
                 _report(pack=order["pack"], pid=pid)
         _report_changes(packs)
@@ -104,14 +104,14 @@ def main() -> None:
     with contextlib.suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
     try:
-        host, packs = _load(), dict[int, int]()
+        hosting, packs = _load(), dict[int, int]()
     except Exception as error:
         last = traceback.extract_tb(error.__traceback__)[-1]
         _report(failure=f"{type(error).__name__}: {error}"[:2000] + f" (in {last.filename})")
         os._exit(1)
     try:
         with contextlib.suppress(BrokenPipeError):
-            _obey(host, packs)
+            _obey(hosting, packs)
     finally:
         for pid in packs:
             os.kill(pid, signal.SIGKILL)

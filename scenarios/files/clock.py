@@ -35,6 +35,8 @@ class Timeline(NamedTuple):
     step_minutes: int
     zone_is_stated: bool
     has_year: bool
+    side_is_open: bool
+    """Whether the stamps could as well name the end of their steps, since they include both midnights."""
     notes: list[str]
     """How the stamps were understood."""
 
@@ -87,7 +89,9 @@ def read_timeline(
     notes += ["summer time " * summer_time + "moved to standard time"] * bool((moved != minutes).any())
     starts = _on_grid(moved, step, table, rows) - step * ends
     stated = own_zone is not None or not np.isnan(offsets).any()
-    return Timeline(rows, starts, step, stated, written.has_year, notes)
+    year_and_a_step = len(minutes) - 1 in (days * MINUTES_PER_DAY // step for days in (365, 366))
+    side_is_open = written.ends is None and not (ends or summer_time) and year_and_a_step
+    return Timeline(rows, starts, step, stated, written.has_year, side_is_open, notes)
 
 
 def _own_zone(table: Table, written: Written, zone: dt.tzinfo) -> dt.tzinfo | None:

@@ -15,12 +15,13 @@ from scenarios.files.stamps import (
     day_of,
     has_time_of_day,
     looks_like_date,
-    moments_in,
+    day_in,
+    span_minutes,
     named_offset,
     parse_stamps,
 )
 from scenarios.files.table import Table
-from scenarios.files.workbook import Cell, cell_text
+from scenarios.files.workbook import Cell, Row, cell_text
 from scenarios.files.zones import stated_zone, zone_in
 
 _STARTS = re.compile(r"\b(from|von|start\w*|begin\w*|ab|anfang|debut|van|fra|fran|desde|inicio)\b")
@@ -61,7 +62,7 @@ def read_stamps(table: Table, zone: dt.tzinfo) -> tuple[Table, Written] | None:
         cells = table.rows.column(named)
         offsets = np.array([named_offset(cell) for cell in cells], dtype=float)
         own_zone = zone_in(cell_text(cells[0]))
-    steps = np.flatnonzero(~_totals(table, stamps.minutes, dates, timed=time is None))
+    steps = np.flatnonzero(~_totals(table, stamps.minutes, dates if time is None else table.rows.column(time)))
     written = Written(stamps.minutes[steps], offsets[steps], own_zone, ends, has_year)
     return table if len(steps) == len(dates) else table.only(steps.tolist()), written
 
@@ -192,44 +193,40 @@ def _zone_column(table: Table, stamps: int) -> int | None:
     return None
 
 
-def _totals(table: Table, minutes: Minutes, dates: list[Cell], timed: bool) -> np.ndarray:
+def _totals(table: Table, minutes: Minutes, times: list[Cell]) -> np.ndarray:
     """Rows that sum others up. Each shares its stamp with a step, or stands first or last."""
-    stamps, of_row, counts = np.unique(minutes, return_inverse=True, return_counts=True)
+    _, of_row, counts = np.unique(minutes, return_inverse=True, return_counts=True)
     shared = counts[of_row] > 1
     totals = np.zeros(len(minutes), dtype=bool)
-    if shared.mean() > 0.3:  # a row for each register, or days without a time of day
-        return totals
-    columns = [i for i, kind in enumerate(table.kinds) if kind == "date"]
-    usual = {cell for row in table.rows.run(3).cells for cell in row}
+    # Other dates in a row, such as that of a reading's validation, are no span.
+    has_spans = all(_span_minutes(table, row) <= _LONGEST_STEP_MINUTES for row in table.rows.run(3).cells)
+    usual = {cell for row in table.rows.run(30).cells for cell in row}
+    if shared.mean() > 0.3:  # a row for each register
+        shared[:] = False
     for index in {0, len(minutes) - 1, *np.flatnonzero(shared).tolist()}:
         row = table.rows.cells[index]
-        moments = [moment for i in columns if i < len(row) for moment in moments_in(row[i])]
         totals[index] = (
             any(isinstance(cell, str) and cell not in usual and is_total(cell) for cell in row)
-            or (
-                _span(moments) > _LONGEST_STEP_MINUTES
-                and _usual_span(table, columns) <= _LONGEST_STEP_MINUTES
-            )
-            or (timed and shared[index] and _is_bare_day(dates, index, of_row))
+            or (has_spans and _span_minutes(table, row) > _LONGEST_STEP_MINUTES)
+            or (shared[index] and _is_bare_day(times, index, of_row))
         )
-    return totals if len(stamps) > 2 and not totals.all() else np.zeros_like(totals)
+    return totals & ~totals.all()
 
 
-def _span(moments: list[int]) -> int:
-    return max(moments, default=0) - min(moments, default=0)
+def _span_minutes(table: Table, row: Row) -> int:
+    """Each date goes with the times of day that follow it."""
+    stamps: list[list[str]] = []
+    for cell, kind in zip(map(cell_text, row), table.kinds, strict=False):
+        if kind == "date":
+            stamps.append([cell])
+        elif kind == "time" and stamps and cell:
+            stamps[-1].append(cell)
+    return span_minutes([f"{day.split(' 00:00:00')[0] if times else day} {' - '.join(times)}" for day, *times in stamps])
 
 
-def _usual_span(table: Table, columns: list[int]) -> int:
-    """Other dates in a row, such as that of a reading's validation, are no span."""
-    rows = table.rows.sample(7).cells
-    return max(
-        _span([moment for i in columns if i < len(row) for moment in moments_in(row[i])]) for row in rows
-    )
-
-
-def _is_bare_day(dates: list[Cell], index: int, of_row: np.ndarray) -> bool:
+def _is_bare_day(times: list[Cell], index: int, of_row: np.ndarray) -> bool:
     twins = np.flatnonzero(of_row == of_row[index])
-    return ":" not in str(dates[index]) and any(":" in str(dates[twin]) for twin in twins)
+    return ":" not in str(times[index]) and any(":" in str(times[twin]) for twin in twins)
 
 
 def _refuse_hidden_dates(table: Table) -> None:
@@ -240,8 +237,7 @@ def _refuse_hidden_dates(table: Table) -> None:
             raise table.rows.place(0).error(f"cannot tell the date from {table.label(column)}. {remedy}")
     for line in (line for line in [*table.titles, *table.headers] if _PERIOD_LINE.search(spoken(line))):
         first = next((word for word in re.split(r"[\s=]|: ", line) if looks_like_date(word)), None)
-        day = day_of(next(iter(moments_in(first or "")), 0) + MINUTES_PER_DAY // 2)
-        if (day.month, day.day) != (1, 1):
+        if (day := day_in(first or "")) and (day.month, day.day) != (1, 1):
             raise table.rows.file.error(
                 f"the rows have no date, and the file begins on {first}, not on 1 January. {remedy}"
             )

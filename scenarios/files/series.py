@@ -32,6 +32,10 @@ from scenarios.keys.file_keys import SeriesFile
 from scenarios.keys.place import quoted
 
 _SURELY_KELVIN = (180, 340)
+_OPEN_SIDE = (
+    "the stamps include both ends of the year, and are taken for the starts of their steps. "
+    "Confirm that with stamps: start, or set stamps: end."
+)
 
 
 class Series(NamedTuple):
@@ -88,6 +92,8 @@ class SeriesReader:
         else:
             timeline = read_timeline(table, written, raw, self.zone, self.warnings)
             table, raw = table.only(timeline.rows.tolist()), raw[timeline.rows]
+            if is_demand and timeline.side_is_open:
+                self.warnings.append(place.note(_OPEN_SIDE))
             layout = by_stamps(table, timeline, raw, unit.per_step, is_demand, self.warnings)
         if is_demand:
             refuse_meter_readings(layout.values, label, table.rows)

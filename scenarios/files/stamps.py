@@ -93,14 +93,29 @@ def has_time_of_day(cell: Cell) -> bool:
     return clock is not None and clock[0] > 0
 
 
-def moments_in(cell: Cell) -> list[int]:
-    """The start of a span and its end, or one stamp alone. Day and month may be swapped."""
+def span_minutes(cells: Sequence[Cell]) -> int:
+    """From the first to the last stamp in these cells. If day and month can be swapped, the shorter span."""
+    spans = ([moment for cell in cells for moment in _moments(cell, order)] for order in ("dmy", "mdy"))
+    full = [moments for moments in spans if len(moments) > 1]
+    return min((max(moments) - min(moments) for moments in full), default=0)
+
+
+def day_in(cell: Cell) -> dt.date | None:
+    """To the nearest midnight."""
+    moments = _moments(cell, "dmy") or _moments(cell, "mdy")
+    return day_of(moments[0] + MINUTES_PER_DAY // 2) if moments else None
+
+
+def _moments(cell: Cell, order: str) -> list[int]:
+    """The start of a span and its end, or one stamp alone."""
     day, time = _split(cell)
-    moments = []
+    moments: list[int] = []
     for part in _UNTIL.split(time, maxsplit=1):
         day, part = _split(part) if _DATE.match(part) else (day, part)
-        start, clock = _midnight(day, "dmy") or _midnight(day, "mdy"), _time_of_day(part)
-        moments += [] if start is None or clock is None else [start + clock[0]]
+        start, clock = _midnight(day, order), _time_of_day(part)
+        if start is not None and clock is not None:
+            closes_the_day = bool(moments) and clock[0] == 0 and start <= moments[0]
+            moments.append(start + clock[0] + MINUTES_PER_DAY * closes_the_day)
     return moments
 
 

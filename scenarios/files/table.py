@@ -24,7 +24,8 @@ _COUNTERS = re.compile(
 _WEATHER = ("temperature", "irradiance")
 _TITLE_ROWS = 200
 _FOOTER_ROWS = 60
-_MONTH = re.compile(r"[^\W\d]{3,9}\.? \d{4}|\d{4}-\d\d|\d\d[./]\d{4}")
+_MOST_TOTALS = 1200
+_MONTH = re.compile(r"[^\W\d]{3,9}\.? \d{4}|20\d\d-\d\d|\d\d/20\d\d")
 
 
 @dataclass(frozen=True)
@@ -144,19 +145,18 @@ def find_table(rows: Rows) -> Table:
 
 
 def _without_labelled_totals(rows: Rows) -> Rows:
-    """Sums and means, wherever they stand. If they are many, the label is a register's."""
+    """Sums and means, wherever they stand. A label that comes in every step is a register's."""
+
+    leading = Counter(cell for row in rows.cells for cell in row[:3] if isinstance(cell, str))
+    rare = (cell for cell, count in leading.items() if count <= min(_MOST_TOTALS, len(rows.cells) / 4))
+    labels = {cell for cell in rare if _MONTH.fullmatch(cell) or (cell[:1].isalpha() and is_total(cell))}
 
     def sums_up(row: Row) -> bool:
-        label = next(cell for cell in row if cell != "")
-        if not isinstance(label, str) or (label[0].isdigit() and len(label) != 7):
-            return False
-        if not is_total(label) and not _MONTH.fullmatch(label):
-            return False
-        rest = [cell for cell in row if cell != label and not (isinstance(cell, str) and is_unit(cell))]
-        return "number" in (kinds := set(map(_kind, rest))) and "text" not in kinds
+        rest = {_kind(cell) for cell in row if cell not in labels and not is_unit(str(cell))}
+        return "number" in rest and "text" not in rest
 
-    steps = [i for i, row in enumerate(rows.cells) if not sums_up(row)]
-    return rows.only(steps) if 0.7 * len(rows.cells) < len(steps) < len(rows.cells) else rows
+    steps = [i for i, row in enumerate(rows.cells) if labels.isdisjoint(row[:3]) or not sums_up(row)]
+    return rows.only(steps) if 0.5 * len(rows.cells) < len(steps) < len(rows.cells) else rows
 
 
 def _kind(cell: Cell) -> str:

@@ -61,7 +61,8 @@ def read_plain(keys: WeatherKeys, has_position: bool, reader: SeriesReader, plac
         reader.warnings.append(
             table.rows.file.note(
                 f"{table.label(sun.whole[0])} is taken to be on the collector plane. If it is horizontal, "
-                "give weather.latitude_deg and weather.longitude_deg; if not, set weather.irradiance_on: plane."
+                "give weather.latitude_deg and weather.longitude_deg. "
+                "If not, set weather.irradiance_on: plane."
             )
         )
     whole = reader.read(irradiance, "irradiance", sun.whole)

@@ -64,6 +64,7 @@ class Sky:
 
         self.station, self.utc_offset_h, site = station, utc_offset_h, station.site
         self.global_w_m2, self.correction_h = station.global_w_m2, _off_the_sun_h(site, station.global_w_m2)
+        self.latitude_deg = site.latitude_deg
         lag_h = site.lag_h + self.correction_h
         self.delay_h = lag_h + utc_offset_h - site.utc_offset_h
         self.zenith_deg, self.azimuth_deg = _sun_deg(site, lag_h)

@@ -63,7 +63,7 @@ class Weather:
         tilt_deg = self.roof_plane_deg(tilt_deg, azimuth_deg)[0]
         if self.sky is None or azimuth_deg is None or tilt_deg < _FLAT_DEG:
             return []
-        northern = self.sky.station.site.latitude_deg >= 0
+        northern = self.sky.latitude_deg >= 0
         if abs((azimuth_deg - 180 * (not northern) + 180) % 360 - 180) > _POLEWARD_DEG:
             return []
         return [

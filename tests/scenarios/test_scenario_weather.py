@@ -68,6 +68,100 @@ def plain():
     return ["time,Temperature (K),GHI", *(",".join(map(str, row)) for row in rows)]
 
 
+def pvgis_epw(comment):
+    columns = zip(DATES, np.roll(TEMPERATURE_C, -1), clear_sky("2018-01-01 00:12"), strict=True)
+    rows = [
+        f"2005,{at.month},{at.day},{at.hour + 1},0,?,{t},0,0,0,0,0,0,{g},0,{g * 2 // 5}" + ",0" * 19
+        for at, t, g in columns
+    ]
+    return [f"LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,{LATITUDE},{LONGITUDE},1,171", comment, *epw()[2:8], *rows]
+
+
+def table(header, times, *columns, mark=","):
+    return [*header, *(mark.join(map(str, row)) for row in zip(times, *columns, strict=True))]
+
+
+def in_utc(layout, first="2018-01-01"):
+    return stamps(first, 8760, layout=layout)
+
+
+AIR_UTC = np.roll(TEMPERATURE_C, -1)
+
+
+def open_meteo(names="shortwave_radiation (W/m²),terrestrial_radiation (W/m²)", shares=(1, 1.5)):
+    """The temperature is for the stamp, and the sun for the hour before it."""
+    header = [
+        "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation",
+        f"{LATITUDE},{LONGITUDE},171.0,7200,Europe/Berlin,GMT+2",
+        "",
+        f"time,temperature_2m (°C),dew_point_2m (°C),{names}",
+    ]
+    sun = np.roll(clear_sky("2017-12-31 23:30"), 2)
+    air = np.roll(TEMPERATURE_C, 1)
+    return table(header, in_utc("%Y-%m-%dT%H:%M"), air, air - 3, *(sun * share for share in shares))
+
+
+def nasa_power():
+    header = [
+        "-BEGIN HEADER-",
+        "Dates (month/day/year): 01/01/2018 through 12/31/2018 in LST",
+        f"Location: Latitude  {LATITUDE}   Longitude {LONGITUDE}",
+        "ALLSKY_SFC_SW_DWN     CERES SYN1deg All Sky Surface Shortwave Downward Irradiance (MJ/hr)",
+        "CLRSKY_SFC_SW_DWN     CERES SYN1deg Clear Sky Surface Shortwave Downward Irradiance (MJ/hr)",
+        "T2M                   MERRA-2 Temperature at 2 Meters (C)",
+        "-END HEADER-",
+        "YEAR,MO,DY,HR,ALLSKY_SFC_SW_DWN,CLRSKY_SFC_SW_DWN,T2M",
+    ]
+    sun = (clear_sky("2018-01-01 00:30") * 0.0036).round(4)
+    return table(header, in_utc("%Y,%m,%d,%H"), sun, 2 * sun, AIR_UTC)
+
+
+def knmi():
+    header = [
+        f"# Latitude: {LATITUDE} Longitude: {LONGITUDE}",
+        "# HH       = tijd (HH=uur, UT.12 UT=13 MET, 14 MEZT)",
+        "# T        = Temperatuur (in 0.1 graden Celsius) op 1.50 m hoogte",
+        "# TD       = Dauwpuntstemperatuur (in 0.1 graden Celsius)",
+        "# SQ       = Duur van de zonneschijn (in 0.1 uren), berekend uit globale straling",
+        "# Q        = Globale straling (in J/cm2) per uurvak",
+        "# STN,YYYYMMDD,   HH,   DD,    T,   TD,   SQ,    Q",
+        "#",
+    ]
+    tenths, sun = (AIR_UTC * 10).round().astype(int), clear_sky("2018-01-01 00:30")
+    columns = (DATES.hour + 1, sun % 360, tenths, tenths - 30, sun // 80, (sun * 0.36).round(1))
+    return table(header, in_utc("  380,%Y%m%d"), *columns)
+
+
+def nsrdb():
+    """With the beam as it falls on a plane that faces the sun."""
+    header = [
+        "Source,Location ID,Latitude,Longitude,Time Zone,Local Time Zone",
+        f"NSRDB,1,{LATITUDE},{LONGITUDE},0,1",
+        "Year,Month,Day,Hour,Minute,DNI,DHI,Clearsky GHI,Temperature",
+    ]
+    sun = clear_sky("2018-01-01 00:30")
+    return table(header, in_utc("%Y,%m,%d,%H,30"), (sun > 0) * 420, sun * 0.4, sun + 9, AIR_UTC)
+
+
+def era5():
+    header = ["valid_time,t2m,ssrd,latitude,longitude"]
+    position = [f"{LATITUDE},{LONGITUDE}"] * 8760
+    return table(header, in_utc("%Y-%m-%d %H:%M:%S"), AIR_UTC + 273.15, clear_sky("2017-12-31 23:30") * 3600, position)
+
+
+def pvgis_hourly(slope_deg=0):
+    header = [
+        f"Latitude (decimal degrees):\t{LATITUDE}",
+        f"Longitude (decimal degrees):\t{LONGITUDE}",
+        f"Slope: {slope_deg} deg. ",
+        "Azimuth: 0 deg. ",
+        "time,P,Gb(i),Gd(i),Gr(i),H_sun,T2m,Int",
+    ]
+    sun = clear_sky("2018-01-01 00:30")
+    columns = (sun, sun * 3 // 5, sun * 2 // 5, sun * 0, sun / 12, AIR_UTC, sun * 0)
+    return [*table(header, in_utc("%Y%m%d:%H30"), *columns), "", "P: PV system power (W)"]
+
+
 def resaved(lines):
     return [line.replace(",", ";").replace(".", ",") + ";" for line in lines]
 
@@ -81,6 +175,15 @@ FORMATS = {
     "PVGIS": pvgis,
     "PVGIS from a spreadsheet": lambda: resaved(pvgis()),
     "plain": plain,
+    "EPW from PVGIS": lambda: pvgis_epw("COMMENTS 2,Irradiance Time Offset (h):-0.8"),
+    "EPW from PVGIS, in solar time for want of its offset": lambda: pvgis_epw("COMMENTS 2"),
+    "Open-Meteo": open_meteo,
+    "Open-Meteo in parts": lambda: open_meteo("direct_radiation (W/m²),diffuse_radiation (W/m²)", (0.6, 0.4)),
+    "NASA POWER": nasa_power,
+    "KNMI": knmi,
+    "NSRDB": nsrdb,
+    "ERA5": era5,
+    "PVGIS hourly, flat and in parts": pvgis_hourly,
 }
 
 
@@ -112,6 +215,65 @@ def test_the_sun_peaks_at_solar_noon_in_every_format(tmp_path, name):
     assert scenario.warnings == ()
 
 
+def test_irradiance_on_the_plane_stays_as_it_is_even_with_a_position(tmp_path):
+    path = scenario_with(tmp_path, pvgis_hourly(35), latitude_deg=LATITUDE, longitude_deg=LONGITUDE)
+    assert load(path).year()[1][0].irradiance_w_m2 == np.roll(clear_sky("2018-01-01 00:30"), 1).tolist()
+    on_plane = load(scenario_with(tmp_path, plain(), irradiance_on="plane"))
+    assert on_plane.year()[1][0].irradiance_w_m2 == clear_sky("2017-12-31 23:30").tolist()
+
+
+@pytest.mark.parametrize(
+    ("lines", "keys"),
+    [
+        (lambda: [pvgis_epw("COMMENTS 2")[0].replace("ECMWF/ERA", "x"), *pvgis_epw("COMMENTS 2")[1:]], {}),
+        (
+            lambda: table(["time,temperature,GHI"], in_utc("%Y-%m-%d %H:%M"), AIR_UTC, clear_sky("2018-01-01 00:30")),
+            {"latitude_deg": LATITUDE, "longitude_deg": LONGITUDE},
+        ),
+    ],
+)
+def test_the_sun_gives_a_wrong_clock_away_and_the_temperature_moves_with_it(tmp_path, lines, keys):
+    scenario = load(scenario_with(tmp_path, lines(), **keys))
+    building = scenario.year()[1][0]
+    assert centre_h(building.irradiance_w_m2) == pytest.approx(SOLAR_NOON_CET, abs=0.06)
+    assert np.allclose(building.temperature_c, TEMPERATURE_C)
+    assert "and the temperature with it" in scenario.warnings[0]
+
+
+def test_dwd_stations_are_read_from_their_two_files_in_utc_and_solar_time(tmp_path):
+    air = table(["STATIONS_ID;MESS_DATUM;QN_9;TT_TU;RF_TU"], in_utc("15000;%Y%m%d%H;3"), AIR_UTC, DATES.day, mark=";")
+    (tmp_path / "air.txt").write_text("\n".join(air))
+    ends = DATES + pd.to_timedelta((36 + 14 * np.sin(np.arange(8760) / 700)).round(), "min")
+    sun = (clear_sky("2018-01-01 00:06") * 0.36).round(1)
+    header = ["STATIONS_ID;MESS_DATUM;FD_LBERG;FG_LBERG;MESS_DATUM_WOZ;eor"]
+    columns = (sun / 2, sun, in_utc("%Y%m%d%H:%M;eor", "2018-01-01 01:00"))
+    lines = table(header, ends.strftime("15000;%Y%m%d%H:%M"), *columns, mark=";")
+    position = {"latitude_deg": LATITUDE, "longitude_deg": LONGITUDE}
+    scenario = load(scenario_with(tmp_path, lines, ({"tilt_deg": 0},), temperature="air.txt", **position))
+    building = scenario.year()[1][0]
+    assert np.allclose(building.temperature_c, TEMPERATURE_C)
+    assert sum(building.irradiance_w_m2) == pytest.approx(sun.sum() / 0.36, rel=0.003)
+    assert centre_h(building.irradiance_w_m2) == pytest.approx(SOLAR_NOON_CET, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("header", "factor", "latitude_deg", "doubt"),
+    [("GHI", 0.36, LATITUDE, "Check its unit"), ("GHI", 1, -LATITUDE, "at night"), ("solar radiation", 1, None, "plane")],
+)
+def test_irradiance_that_does_not_fit_the_site_is_questioned(tmp_path, header, factor, latitude_deg, doubt):
+    lines = table([f"temperature_c,{header}"], TEMPERATURE_C, clear_sky("2017-12-31 23:30") * factor)
+    position = {"latitude_deg": latitude_deg, "longitude_deg": LONGITUDE} if latitude_deg else {}
+    assert doubt in " ".join(load(scenario_with(tmp_path, lines, **position)).warnings)
+
+
+def test_an_azimuth_counted_from_south_is_refused_or_questioned_with_the_convention(tmp_path):
+    message = refusal(scenario_with(tmp_path, epw(), ({"azimuth_deg": -45},)))
+    assert "180 south" in message and "write 135" in message
+    roofs = ({"azimuth_deg": 0}, {"azimuth_deg": 0, "tilt_deg": 0}, {"azimuth_deg": 90})
+    (warning,) = load(scenario_with(tmp_path, epw(), roofs)).warnings
+    assert "building 0" in warning and "faces north" in warning and "write 180" in warning
+
+
 def test_the_dwd_grid_is_turned_into_degrees():
     assert lambert_to_degrees(4_000_000, 2_800_000) == pytest.approx((52, 10))
     assert lambert_to_degrees(3_733_500, 2_675_500) == pytest.approx((LATITUDE, LONGITUDE), abs=0.001)
@@ -132,6 +294,7 @@ def test_an_epw_code_for_a_missing_value_is_a_gap(tmp_path):
         (lambda: [*try_2015()[:99], "1 1 1 5"], "row 100: the row has 4 values"),
         (lambda: [line.replace(",1,2,3,0,?,", ",1,2,3,0,?,x") for line in epw()], "row 35: the temperature"),
         (lambda: pvgis()[:5000], "this file has 4,982"),
+        (lambda: open_meteo("direct_radiation (W/m²)", (1,)), "only a part of the irradiance"),
         (plain, "give weather.latitude_deg"),
     ],
 )
