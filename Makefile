@@ -14,7 +14,7 @@ test: .venv/has-test
 LOWEST := .venv/lowest
 lowest: | $(BIN)/python
 	$(PYTHON) -m venv --clear $(LOWEST)
-	grep -oE '"[][a-z-]+>=[0-9.]+"' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LOWEST)/pins.txt
+	grep -oE '"[][a-z-]+>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LOWEST)/pins.txt
 	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/pins.txt --editable '.[test]'
 	$(LOWEST)/bin/python -m pytest -n 2
 

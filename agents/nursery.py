@@ -19,7 +19,7 @@ from typing import Any, NoReturn
 
 
 def _load() -> ModuleType:
-    """Returns `agents.pack`. The first run compiles kernels for many seconds, and the coordinator may die meanwhile."""
+    """`agents.pack`. A first run compiles for many seconds, and the coordinator may die meanwhile."""
     loaded, hangup = threading.Event(), select.poll()
     hangup.register(0, select.POLLHUP)
 

@@ -75,7 +75,9 @@ def read_timeline(
         summer_time = False
     else:
         moved, summer_time, by_ends = _best_reading(minutes, table.registers[rows], step, own_zone, zone)
-        lowest, usual = standard_offset_minutes(own_zone or zone), [0, *_offsets_minutes(zone)]
+        # An export made in summer may keep that offset all year.
+        lowest = standard_offset_minutes(own_zone or zone)
+        usual = [0, *(_offsets_minutes(zone) if isinstance(own_zone, dt.timezone) else [standard])]
         late = late or by_ends
     if lowest not in usual:
         warnings.append(

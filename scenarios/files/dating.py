@@ -12,13 +12,13 @@ from scenarios.files.stamps import (
     MINUTES_PER_DAY,
     Minutes,
     Stamps,
+    day_in,
     day_of,
     has_time_of_day,
     looks_like_date,
-    day_in,
-    span_minutes,
     named_offset,
     parse_stamps,
+    span_minutes,
 )
 from scenarios.files.table import Table
 from scenarios.files.workbook import Cell, Row, cell_text
@@ -62,7 +62,9 @@ def read_stamps(table: Table, zone: dt.tzinfo) -> tuple[Table, Written] | None:
         cells = table.rows.column(named)
         offsets = np.array([named_offset(cell) for cell in cells], dtype=float)
         own_zone = zone_in(cell_text(cells[0]))
-    steps = np.flatnonzero(~_totals(table, stamps.minutes, dates if time is None else table.rows.column(time)))
+    steps = np.flatnonzero(
+        ~_totals(table, stamps.minutes, dates if time is None else table.rows.column(time))
+    )
     written = Written(stamps.minutes[steps], offsets[steps], own_zone, ends, has_year)
     return table if len(steps) == len(dates) else table.only(steps.tolist()), written
 
@@ -199,8 +201,9 @@ def _totals(table: Table, minutes: Minutes, times: list[Cell]) -> np.ndarray:
     shared = counts[of_row] > 1
     totals = np.zeros(len(minutes), dtype=bool)
     # Other dates in a row, such as that of a reading's validation, are no span.
-    has_spans = all(_span_minutes(table, row) <= _LONGEST_STEP_MINUTES for row in table.rows.run(3).cells)
-    usual = {cell for row in table.rows.run(30).cells for cell in row}
+    run = table.rows.run(30).cells
+    has_spans = np.mean([_span_minutes(table, row) <= _LONGEST_STEP_MINUTES for row in run]) > 0.8
+    usual = {cell for row in run for cell in row}
     if shared.mean() > 0.3:  # a row for each register
         shared[:] = False
     for index in {0, len(minutes) - 1, *np.flatnonzero(shared).tolist()}:
@@ -221,7 +224,9 @@ def _span_minutes(table: Table, row: Row) -> int:
             stamps.append([cell])
         elif kind == "time" and stamps and cell:
             stamps[-1].append(cell)
-    return span_minutes([f"{day.split(' 00:00:00')[0] if times else day} {' - '.join(times)}" for day, *times in stamps])
+    return span_minutes(
+        [f"{day.split(' 00:00:00')[0] if times else day} {' - '.join(times)}" for day, *times in stamps]
+    )
 
 
 def _is_bare_day(times: list[Cell], index: int, of_row: np.ndarray) -> bool:

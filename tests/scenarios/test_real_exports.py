@@ -74,11 +74,11 @@ METERS = {
         *rows(at(DMY), commas(OWN), commas(KWH - OWN), commas(KWH), commas(OWN), commas(2 * OWN)),
     ],
     "SENEC": lambda: [
-        "Uhrzeit;Netzbezug [kW];Stromverbrauch [kW];Akkubeladung [kW];Stromerzeugung [kW];Akku Stromstärke [A]",
+        "Uhrzeit;Netzbezug [kW];Stromverbrauch [kW];Akkubeladung [kW];Stromerzeugung [kW];Stromstärke [A]",
         *rows(at(DMY), commas(KWH - OWN), commas(KWH), commas(OWN), commas(OWN), commas(OWN * 20)),
     ],
     "Enphase": lambda: [
-        "Date/Time,Energy Produced (kWh),Energy Consumed (kWh),Exported to Grid (kWh),Imported from Grid (kWh)",
+        "Date/Time,Energy Produced (kWh),Energy Consumed (kWh),Exported to Grid (kWh),Imported (kWh)",
         *rows(at("%m/%d/%Y %H:%M"), OWN, KWH, "0", (KWH - OWN).round(2), mark=","),
     ],
     "phases and their total": lambda: [

@@ -74,7 +74,12 @@ def pvgis_epw(comment):
         f"2005,{at.month},{at.day},{at.hour + 1},0,?,{t},0,0,0,0,0,0,{g},0,{g * 2 // 5}" + ",0" * 19
         for at, t, g in columns
     ]
-    return [f"LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,{LATITUDE},{LONGITUDE},1,171", comment, *epw()[2:8], *rows]
+    return [
+        f"LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,{LATITUDE},{LONGITUDE},1,171",
+        comment,
+        *epw()[2:8],
+        *rows,
+    ]
 
 
 def table(header, times, *columns, mark=","):
@@ -146,7 +151,9 @@ def nsrdb():
 def era5():
     header = ["valid_time,t2m,ssrd,latitude,longitude"]
     position = [f"{LATITUDE},{LONGITUDE}"] * 8760
-    return table(header, in_utc("%Y-%m-%d %H:%M:%S"), AIR_UTC + 273.15, clear_sky("2017-12-31 23:30") * 3600, position)
+    return table(
+        header, in_utc("%Y-%m-%d %H:%M:%S"), AIR_UTC + 273.15, clear_sky("2017-12-31 23:30") * 3600, position
+    )
 
 
 def pvgis_hourly(slope_deg=0):
@@ -227,7 +234,9 @@ def test_irradiance_on_the_plane_stays_as_it_is_even_with_a_position(tmp_path):
     [
         (lambda: [pvgis_epw("COMMENTS 2")[0].replace("ECMWF/ERA", "x"), *pvgis_epw("COMMENTS 2")[1:]], {}),
         (
-            lambda: table(["time,temperature,GHI"], in_utc("%Y-%m-%d %H:%M"), AIR_UTC, clear_sky("2018-01-01 00:30")),
+            lambda: table(
+                ["time,temperature,GHI"], in_utc("%Y-%m-%d %H:%M"), AIR_UTC, clear_sky("2018-01-01 00:30")
+            ),
             {"latitude_deg": LATITUDE, "longitude_deg": LONGITUDE},
         ),
     ],
@@ -241,7 +250,9 @@ def test_the_sun_gives_a_wrong_clock_away_and_the_temperature_moves_with_it(tmp_
 
 
 def test_dwd_stations_are_read_from_their_two_files_in_utc_and_solar_time(tmp_path):
-    air = table(["STATIONS_ID;MESS_DATUM;QN_9;TT_TU;RF_TU"], in_utc("15000;%Y%m%d%H;3"), AIR_UTC, DATES.day, mark=";")
+    air = table(
+        ["STATIONS_ID;MESS_DATUM;QN_9;TT_TU;RF_TU"], in_utc("15000;%Y%m%d%H;3"), AIR_UTC, DATES.day, mark=";"
+    )
     (tmp_path / "air.txt").write_text("\n".join(air))
     ends = DATES + pd.to_timedelta((36 + 14 * np.sin(np.arange(8760) / 700)).round(), "min")
     sun = (clear_sky("2018-01-01 00:06") * 0.36).round(1)
@@ -258,7 +269,11 @@ def test_dwd_stations_are_read_from_their_two_files_in_utc_and_solar_time(tmp_pa
 
 @pytest.mark.parametrize(
     ("header", "factor", "latitude_deg", "doubt"),
-    [("GHI", 0.36, LATITUDE, "Check its unit"), ("GHI", 1, -LATITUDE, "at night"), ("solar radiation", 1, None, "plane")],
+    [
+        ("GHI", 0.36, LATITUDE, "Check its unit"),
+        ("GHI", 1, -LATITUDE, "at night"),
+        ("solar radiation", 1, None, "plane"),
+    ],
 )
 def test_irradiance_that_does_not_fit_the_site_is_questioned(tmp_path, header, factor, latitude_deg, doubt):
     lines = table([f"temperature_c,{header}"], TEMPERATURE_C, clear_sky("2017-12-31 23:30") * factor)
