@@ -2,18 +2,10 @@
 
 from pathlib import Path
 
-from agents.parameters import DEVICES, UNITS
 from coordinator.output import tables
 from coordinator.output.screen import Screen
+from coordinator.study import devices
 from protocol.names import folder_name
-
-DEVICE_NAMES = dict(
-    zip(
-        DEVICES,
-        ("Boilers", "CHP units", "Heaters", "Heat pumps", "PV", "Solar collectors", "Tanks", "Batteries"),
-        strict=True,
-    )
-)
 
 
 def _column(folder: Path, with_buildings: bool) -> dict[str, str]:
@@ -28,10 +20,10 @@ def _column(folder: Path, with_buildings: bool) -> dict[str, str]:
         files = (
             folder / "buildings" / folder_name(building) / "design.json" for building in summary["buildings"]
         )
-        designs = [tables.read_json(file)["sizes"] for file in files]
+        designs = [tables.read_json(file) for file in files]
         column |= {
-            f"{name}, {UNITS[key]}": f"{sum(sizes[key] for sizes in designs):,.1f}"
-            for key, name in DEVICE_NAMES.items()
+            f"{each.plural}, {each.unit}": f"{devices.total_size(designs, each):,.1f}"
+            for each in devices.among(designs)
         }
     totals = {"Import, kWh/a": "grid_import_kwh", "Export, kWh/a": "grid_export_kwh", "CO2, kg/a": "co2_kg"}
     return column | {name: f"{summary[key]:,.0f}" for name, key in totals.items()}

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from agents.parameters import DEVICES
 from coordinator.output import tables
+from coordinator.study.devices import Device, among
 from protocol.errors import InputError
 from protocol.names import folder_name
 
@@ -61,18 +61,23 @@ class Result:
         )
 
     @cached_property
+    def design_files(self) -> list[dict[str, Any]]:
+        """Each building's design.json."""
+        return [tables.read_json(self._building(name) / "design.json") for name in self.summary["buildings"]]
+
+    @cached_property
+    def devices(self) -> list[Device]:
+        return among(self.design_files)
+
+    @cached_property
     def designs(self) -> pd.DataFrame:
         """A row a building: the size of each device, `own_cost_eur` and `gas_kwh`."""
-        designs = [
-            tables.read_json(self._building(building) / "design.json")
-            for building in self.summary["buildings"]
-        ]
         rows = [
-            design["sizes"] | {key: design[key] for key in ("own_cost_eur", "gas_kwh")} for design in designs
+            {each.name: design["sizes"].get(each.name, 0.0) for each in self.devices}
+            | {key: design[key] for key in ("own_cost_eur", "gas_kwh")}
+            for design in self.design_files
         ]
-        return pd.DataFrame(rows, index=pd.Index(self.summary["buildings"], name="building"))[
-            [*DEVICES, "own_cost_eur", "gas_kwh"]
-        ]
+        return pd.DataFrame(rows, index=pd.Index(self.summary["buildings"], name="building"))
 
     @cached_property
     def dispatch(self) -> pd.DataFrame:
@@ -80,7 +85,7 @@ class Result:
         frames = {
             name: self._csv(self._building(name) / "dispatch.csv") for name in self.summary["buildings"]
         }
-        table: pd.DataFrame = pd.concat(frames, names=["building"]).droplevel(1)
+        table: pd.DataFrame = pd.concat(frames, names=["building"]).droplevel(1).fillna(0.0)
         return table.set_index(["day", "hour"], append=True)
 
     @cached_property

@@ -1,11 +1,13 @@
 """A Plotly figure as plain data. Plotly's own classes would take longer to validate it than a run has."""
 
+import html
 import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from coordinator.study.devices import Device
 from protocol.rules import HOURS_PER_DAY, Array
 
 Json = dict[str, Any]
@@ -24,6 +26,7 @@ DEVICE_COLOURS = {
     "solar_thermal": ORANGE,
     "battery": RED,
 }
+FURTHER_COLOURS = ("#8c5a2b", "#56b4e9", "#7a9a01", "#5d3a9b", "#c9a400", "#a11d33", "#1b2f5e", "#f08fa8")
 MOST_DAY_TICKS = 12
 
 
@@ -50,6 +53,18 @@ class Chart:
         return {"data": self.traces, "layout": layout | self.layout, "byDay": self.by_day}
 
 
+def colours(devices: list[Device]) -> dict[str, str]:
+    further = [each.name for each in devices if each.is_generator and each.name not in DEVICE_COLOURS]
+    return DEVICE_COLOURS | {
+        name: FURTHER_COLOURS[k % len(FURTHER_COLOURS)] for k, name in enumerate(further)
+    }
+
+
+def text(users_text: str) -> str:
+    """Plotly reads a few HTML tags in every label."""
+    return html.escape(users_text, quote=False)
+
+
 def values(series: Array, decimals: int = 2) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in (np.round(series, decimals) + 0.0).tolist()]
 
@@ -58,7 +73,7 @@ def line(name: str, series: Array, colour: str, unit: str, decimals: int = 2, **
     return {
         "type": "scatter",
         "mode": "lines",
-        "name": name,
+        "name": text(name),
         "y": values(series, decimals),
         "line": {"color": colour, "width": 2, **style},
         "hovertemplate": f"%{{y:,.{decimals}f}} {unit}",

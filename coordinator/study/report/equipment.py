@@ -1,13 +1,10 @@
 """What the buildings install, and where their heat comes from (the paper's Figs. 4, 6 and 8)."""
 
-from agents.parameters import DEVICES, GENERATORS, UNITS
-from coordinator.study.closing import DEVICE_NAMES
+from coordinator.study.devices import total_size
 from coordinator.study.report import chart
 from coordinator.study.report.chart import Chart
 from coordinator.study.report.sides import Side
 from coordinator.study.report.wording import listed, number, percent
-
-HEAT_SOURCES = (*GENERATORS, "solar_thermal")
 
 
 def charts(sides: list[Side]) -> list[Chart]:
@@ -15,20 +12,21 @@ def charts(sides: list[Side]) -> list[Chart]:
 
 
 def _capacities(sides: list[Side]) -> Chart:
-    totals = [{key: float(side.result.designs[key].sum()) for key in DEVICES} for side in sides]
-    present = [key for key in DEVICES if any(total[key] > 0 for total in totals)]
+    devices = sides[0].result.devices
+    totals = [{key: total_size(side.result.design_files, key) for key in devices} for side in sides]
+    present = [key for key in devices if any(total[key] > 0 for total in totals)]
     longest = {
-        unit: max(total[key] for total in totals for key in present if UNITS[key] == unit)
-        for unit in {UNITS[key] for key in present}
+        unit: max(total[key] for total in totals for key in present if key.unit == unit)
+        for unit in {key.unit for key in present}
     }
     traces = [
         {
             "type": "bar",
             "orientation": "h",
             "name": side.name,
-            "y": [DEVICE_NAMES[key] for key in present],
-            "x": [round(total[key] / longest[UNITS[key]], 4) for key in present],
-            "text": [f"{number(total[key], 1)} {UNITS[key]}" for key in present],
+            "y": [chart.text(key.plural) for key in present],
+            "x": [round(total[key] / longest[key.unit], 4) for key in present],
+            "text": [f"{number(total[key], 1)} {key.unit}" for key in present],
             "textposition": "outside",
             "cliponaxis": False,
             "constraintext": "none",
@@ -38,7 +36,7 @@ def _capacities(sides: list[Side]) -> Chart:
         for side, total in zip(sides, totals, strict=True)
     ]
     note = "All buildings together; kW are of heat. Bars with the same unit share a scale."
-    if absent := [DEVICE_NAMES[key] for key in DEVICES if key not in present]:
+    if absent := [key.plural for key in devices if key not in present]:
         names = [name if name[:2].isupper() else name.lower() for name in absent]
         note += f" Not installed: {listed(names)}."
     layout = {
@@ -51,19 +49,20 @@ def _capacities(sides: list[Side]) -> Chart:
 
 
 def _heat_coverage(sides: list[Side]) -> Chart:
+    sources = [each for each in sides[0].result.devices if each.is_generator or each.kind == "solar_thermal"]
     heat_kwh = [
-        {key: float(side.hourly("day_weight") @ side.flows[f"{key}_kw"]) for key in HEAT_SOURCES}
+        {key: float(side.hourly("day_weight") @ side.flow(f"{key.name}_kw")) for key in sources}
         for side in sides
         if side.flows
     ]
     traces = []
-    for key in HEAT_SOURCES:
+    for key in sources:
         shares = [each[key] / max(sum(each.values()), 1e-9) for each in heat_kwh]
         if max(shares) > 0:
             traces.append(
                 {
                     "type": "bar",
-                    "name": DEVICE_NAMES[key],
+                    "name": chart.text(key.plural),
                     "x": [side.name for side in sides],
                     "y": [round(100 * share, 2) for share in shares],
                     "text": [percent(share, 0) if share >= 0.04 else "" for share in shares],
@@ -73,7 +72,7 @@ def _heat_coverage(sides: list[Side]) -> Chart:
                     "constraintext": "none",
                     "customdata": [round(each[key] / 1000, 1) for each in heat_kwh],
                     "hovertemplate": "%{y:.1f}%, %{customdata:,.1f} MWh/a",
-                    "marker": {"color": chart.DEVICE_COLOURS[key]},
+                    "marker": {"color": chart.colours(sources)[key.name]},
                 }
             )
     made_mwh = number(sum(heat_kwh[0].values()) / 1000, 1)

@@ -3,14 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from agents.parameters import DEVICES, UNITS
 from coordinator.study.report.sides import Side
 from coordinator.study.report.wording import DASH, number
 from coordinator.study.result import Result
 
-DEVICE_HEADS = dict(
-    zip(DEVICES, ("Boiler", "CHP", "Heater", "Heat pump", "PV", "Collector", "Tank", "Battery"), strict=True)
-)
 BILL_PARTS = {
     "own_cost_eur": "Own cost",
     "electricity_eur": "Electricity",
@@ -52,10 +48,14 @@ def building_columns(result: Result) -> list[Column]:
     designs, bills = result.designs, result.bills
     sizes = [
         Column(
-            DEVICE_HEADS[key], UNITS[key], designs[key].tolist(), 2 if key == "tank" else 1, blank_zero=True
+            each.label,
+            each.unit,
+            designs[each.name].tolist(),
+            2 if each.kind == "tank" else 1,
+            blank_zero=True,
         )
-        for key in DEVICES
-        if designs[key].any()
+        for each in result.devices
+        if designs[each.name].any()
     ]
     if bills is None:
         own = Column("Own cost", "EUR/a", designs["own_cost_eur"].tolist(), 0)

@@ -64,20 +64,24 @@ def _daily(power_kw: Array) -> Array:
 
 def _balance(side: Side) -> Series:
     grid = {"Grid balance": (side.hourly("net_kw"), chart.BLUE)}
-    if (flows := side.flows) is None:
+    if side.flows is None:
         return grid
-    demand_kw = flows["electricity_kw"] + flows["heat_pump_power_kw"] + flows["heater_power_kw"]
+    drawn = [f"{each.name}_power_kw" for each in side.result.devices if not each.makes_electricity]
+    demand_kw = np.sum([side.flow(column) for column in ("electricity_kw", "vehicle_kw", *drawn)], axis=0)
     return {"Demand": (demand_kw, chart.RED)} | grid
 
 
 def _devices(side: Side) -> Series:
     assert side.flows is not None
-    flows, colours = side.flows, chart.DEVICE_COLOURS
+    flows, colours = side.flows, chart.colours(side.result.devices)
     series = {
         "PV": (flows["pv_kw"], colours["pv"]),
-        "CHP units": (flows["chp_power_kw"], colours["chp"]),
-        "Heat pumps": (flows["heat_pump_power_kw"], colours["heat_pump"]),
-        "Heaters": (flows["heater_power_kw"], colours["heater"]),
+        **{
+            each.plural: (side.flow(f"{each.name}_power_kw"), colours[each.name])
+            for each in side.result.devices
+            if each.is_generator
+        },
+        "Cars": (side.flow("vehicle_kw"), chart.INK),
         "Batteries": (flows["battery_discharge_kw"] - flows["battery_charge_kw"], colours["battery"]),
     }
     return {name: each for name, each in series.items() if each[0].any()}

@@ -1,5 +1,6 @@
 """The one or two plans that a page shows, with their buildings added up."""
 
+import csv
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from coordinator.study.result import Result
 from protocol.errors import InputError
-from protocol.names import folder_name
+from protocol.names import folder_name, spreadsheet_text
 from protocol.rules import HOURS_PER_DAY, Array
 
 
@@ -30,6 +31,10 @@ class Side:
     def days(self) -> int:
         return len(self.result.grid) // HOURS_PER_DAY
 
+    def flow(self, column: str) -> Array:
+        """Zero if no building has this column."""
+        return (self.flows or {}).get(spreadsheet_text(column), np.zeros(len(self.result.grid)))
+
     def hourly(self, column: str) -> Array:
         """A column of grid.csv."""
         return np.asarray(self.result.grid[column], dtype=float)
@@ -46,16 +51,17 @@ def _side(result: Result, folder: Path) -> Side:
     if not result.has_buildings:
         return Side(result, None)
     # One building at a time: `Result.dispatch` would hold gigabytes for a large fleet with many days.
-    total, header = np.zeros((len(result.grid), 1)), list[str]()
+    flows: dict[str, Array] = {}
     for building in result.summary["buildings"]:
         path = folder / "buildings" / folder_name(building) / "dispatch.csv"
         try:
             with path.open(encoding="utf-8") as file:
-                header = file.readline().strip().split(",")
-                total = total + np.loadtxt(file, delimiter=",", ndmin=2)
+                header, table = next(csv.reader(file)), np.loadtxt(file, delimiter=",", ndmin=2)
+            for name, column in zip(header, table.T, strict=True):
+                flows[name] = flows.get(name, 0.0) + column
         except (OSError, ValueError) as error:
             raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
-    return Side(result, dict(zip(header, total.T, strict=True)))
+    return Side(result, flows)
 
 
 def numbers(table: pd.DataFrame, column: str) -> Array:

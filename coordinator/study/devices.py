@@ -1,0 +1,89 @@
+"""The devices of a result: what its design.json files call them, and what a reader is told."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from agents.parameters import DEVICES, GAS, GENERATORS, UNITS
+
+Design = Mapping[str, Any]
+"""The content of a design.json."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    label: str
+    plural: str
+    burns: bool = False
+    makes_electricity: bool = False
+
+
+KINDS = {
+    "boiler": Kind("Boiler", "Boilers", burns=True),
+    "chp": Kind("CHP", "CHP units", burns=True, makes_electricity=True),
+    "heater": Kind("Heater", "Heaters"),
+    "heat_pump": Kind("Heat pump", "Heat pumps"),
+    "pv": Kind("PV", "PV"),
+    "solar_thermal": Kind("Collector", "Solar collectors"),
+    "tank": Kind("Tank", "Tanks"),
+    "battery": Kind("Battery", "Batteries"),
+}
+
+
+@dataclass(frozen=True)
+class Device:
+    name: str
+    """Users' text, as is the fuel."""
+    kind: str
+    fuel: str | None = None
+
+    @property
+    def unit(self) -> str:
+        return UNITS[self.kind]
+
+    @property
+    def is_generator(self) -> bool:
+        return self.kind in GENERATORS
+
+    @property
+    def makes_electricity(self) -> bool:
+        return KINDS[self.kind].makes_electricity
+
+    @property
+    def label(self) -> str:
+        return self._with_fuel(KINDS[self.kind].label)
+
+    @property
+    def plural(self) -> str:
+        return self._with_fuel(KINDS[self.kind].plural)
+
+    def _with_fuel(self, usual: str) -> str:
+        """A name of the user's own is shown as written, so that it can be found in the scenario."""
+        label = usual if self.name == self.kind else self.name
+        return label if self.fuel in (None, GAS) else f"{label} ({self.fuel})"
+
+
+def of(design: Design) -> list[Device]:
+    """Results of the first release have no `kinds`: there, each device is named after its kind."""
+    kinds, fuels = design.get("kinds", {}), design.get("fuels")
+    if fuels is None:
+        fuels = {name: GAS for name, kind in KINDS.items() if kind.burns}
+    return [Device(name, kinds.get(name, name), fuels.get(name)) for name in design["sizes"]]
+
+
+def among(designs: Iterable[Design]) -> list[Device]:
+    """Each name once, generators first. A fuel on which the buildings differ is left out."""
+    found: dict[str, Device] = {}
+    for design in designs:
+        for device in of(design):
+            first = found.setdefault(device.name, device)
+            if first.fuel != device.fuel:
+                found[device.name] = Device(first.name, first.kind)
+    position = {name: k for k, name in enumerate(DEVICES)}
+    return sorted(
+        found.values(), key=lambda each: (not each.is_generator, position.get(each.name, len(DEVICES)))
+    )
+
+
+def total_size(designs: Iterable[Design], device: Device) -> float:
+    return float(sum(design["sizes"].get(device.name, 0.0) for design in designs))
