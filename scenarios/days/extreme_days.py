@@ -33,7 +33,7 @@ class DayChooser:
     def __init__(
         self, year: Rules, temperature_c: Array, irradiance_w_m2: Array, calendar: Calendar, loads: Loads
     ) -> None:
-        self._year, self._temperature_c, self._loads = year, temperature_c, loads
+        self._year, self._temperature_c, self.loads = year, temperature_c, loads
         self._apart = typical_days.distances(temperature_c, irradiance_w_m2, (year.buy, year.sell), calendar)
         # Each figure is a day's part of a bill, as a share of a year's bill without PV.
         price = max(float(np.abs(year.buy).mean()), 1e-3)
@@ -53,7 +53,7 @@ class DayChooser:
         dear = np.sort(sell, axis=1)[:, -HOURS_PER_DAY // 3 :].mean(axis=1)
         for pumped in _PUMPED:
             for roofs in _ROOFS:
-                net_kw = _by_day(self._loads.net_kw(pumped, roofs))
+                net_kw = _by_day(self.loads.net_kw(pumped, roofs))
                 net_kwh = net_kw.sum(axis=1)
                 bills += [(np.where(net_kw > 0, buy, sell) * net_kw).sum(axis=1)]
                 bills += [np.where(net_kwh > 0, cheap, dear) * net_kwh]
@@ -71,11 +71,11 @@ class DayChooser:
         return Days.standing_for(self._balanced(stand_ins, figures, figures.sum(axis=0), 0.0), extremes)
 
     def _extremes(self) -> dict[int, str]:
-        year, net_kw = self._year, _by_day(self._loads.net_kw(1, 1))
+        year, net_kw = self._year, _by_day(self.loads.net_kw(1, 1))
         measures = {
             "coldest": -_by_day(self._temperature_c).mean(axis=1),
             "highest load less sun": net_kw.sum(axis=1),
-            "highest feed-in": -_by_day(self._loads.net_kw(0, 1)).min(axis=1),
+            "highest feed-in": -_by_day(self.loads.net_kw(0, 1)).min(axis=1),
         }
         if year.import_limit_kw is not None or year.peak_eur_kw_a:
             measures["highest hour of load less sun"] = net_kw.max(axis=1)
