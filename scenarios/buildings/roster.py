@@ -2,8 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from protocol.names import folder_name
@@ -16,9 +15,9 @@ from scenarios.keys.document import overlaid
 from scenarios.keys.limits import MAX_BUILDINGS, MAX_FOLDER_NAME_BYTES
 from scenarios.keys.names import is_one_line, twin
 from scenarios.keys.place import Place, quoted, suggestion
-from scenarios.keys.schema import BuildingKeys, RosterFile, ScenarioKeys
+from scenarios.keys.schema import BuildingKeys, RosterFile
+from scenarios.loading.setting import Setting
 from scenarios.maps.formats import is_map
-from scenarios.weather.source import Weather
 
 
 class Roster(NamedTuple):
@@ -27,14 +26,8 @@ class Roster(NamedTuple):
     """Ids, and why."""
 
 
-def read_roster(
-    keys: ScenarioKeys,
-    folder: Path,
-    kinds: Mapping[str, str],
-    weather: Weather,
-    place: Place,
-    warnings: list[str],
-) -> Roster:
+def read_roster(setting: Setting, place: Place) -> Roster:
+    keys, folder, kinds, warnings = setting.keys, setting.folder, setting.offer.kinds, setting.warnings
     if isinstance(keys.buildings, list):
         drafts = [Draft(own, _place_of(own, number, place)) for number, own in enumerate(keys.buildings, 1)]
     else:
@@ -42,7 +35,7 @@ def read_roster(
         if is_map(beside(folder, file.file)):
             from scenarios.maps.street import read_map
 
-            drafts = read_map(file, folder, kinds, weather, warnings)
+            drafts = read_map(file, folder, kinds, setting.weather, warnings)
         else:
             for key in ("layer", "crs", "swap_axes"):
                 if getattr(file, key) is not None:

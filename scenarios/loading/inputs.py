@@ -40,8 +40,11 @@ class Reduced(NamedTuple):
 class Inputs:
     """A building's year is made or read when needed. It is kept only where days are chosen by the demand."""
 
-    def __init__(self, setting: Setting, roster: Roster, calendar: Calendar | None = None) -> None:
-        self.setting, self.roster = setting, roster
+    def __init__(
+        self, setting: Setting, roster: Roster, calendar: Calendar | None = None, is_whole: bool = True
+    ) -> None:
+        """`is_whole` is unset for one house of a market whose other buildings are not known."""
+        self.setting, self.roster, self.is_whole = setting, roster, is_whole
         self.calendar = calendar or Calendar(self._first_day())
         self.tariffs, self.fee_eur_kwh = setting.hourly_prices(self.calendar)
         self._kept: dict[str, tuple[Completed, Demand]] = {}

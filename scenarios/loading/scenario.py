@@ -11,7 +11,6 @@ from protocol.rules import Rules
 from scenarios.buildings.feasibility import check_servable
 from scenarios.buildings.roster import read_roster
 from scenarios.catalogues.catalogue import PAPER, Catalogue, read_catalogue
-from scenarios.days.calendar_year import Calendar
 from scenarios.days.typical_days import Days
 from scenarios.keys.conform import conform, is_empty
 from scenarios.keys.document import merged, overlaid, plain_data, read_document
@@ -101,7 +100,7 @@ def load(path: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario
     file = locate(path)
     plain_changes = _plain_changes({} if changes is None else changes, Place(str(file)))
     setting = read_setting(merged(read_document(file), plain_changes), file)
-    inputs = with_buildings(setting)
+    inputs = Inputs(setting, read_roster(setting, setting.place))
     return assemble(inputs, inputs.typical_days(), file.resolve(), plain_changes)
 
 
@@ -122,12 +121,6 @@ def scenario_keys(document: dict[str, Any], catalogue: Catalogue, place: Place) 
     return conform(overlaid(catalogue.prices, document), ScenarioKeys, place)
 
 
-def with_buildings(setting: Setting, calendar: Calendar | None = None) -> Inputs:
-    keys, kinds = setting.keys, setting.offer.kinds
-    roster = read_roster(keys, setting.folder, kinds, setting.weather, setting.place, setting.warnings)
-    return Inputs(setting, roster, calendar)
-
-
 def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) -> Scenario:
     setting = inputs.setting
     rules, description, missed = inputs.rules(days), Description(inputs, days), MissedHours(setting, days)
@@ -139,7 +132,8 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
         missed.add(reduced)
         buildings.append(inputs.planned(reduced))
         description.add(reduced, buildings[-1])
-    doubts += plausibility.question_limits(setting.keys, buildings, setting.place)
+    if inputs.is_whole:
+        doubts += plausibility.question_limits(setting.keys, buildings, setting.place)
     name = setting.keys.name or path.stem
     warnings = few([*setting.warnings, *doubts, *missed.warnings()])
     return Scenario(
