@@ -9,9 +9,7 @@ from scenarios.buildings.key_columns import Column, cell_text, key_columns, put_
 from scenarios.files.headers import is_unit_row, squashed
 from scenarios.files.numbers import decimal_mark, is_missing, usual_mark
 from scenarios.files.rows import Rows, read_rows
-from scenarios.files.text import beside
 from scenarios.files.workbook import Row
-from scenarios.keys.file_keys import TableFile
 from scenarios.keys.place import Place, nearest, quoted
 
 _ID_STAND_INS = ("building", "gebaeude", "name", "address", "adresse")
@@ -24,17 +22,17 @@ _HEAT = {"design_heat_load_kw", "annual_heat_kwh", "profile", "heat", "space_hea
 
 
 def read_building_table(
-    file: TableFile, folder: Path, kinds: Mapping[str, str], plain: bool, warnings: list[str]
+    path: Path, sheet: str | None, folder: Path, kinds: Mapping[str, str], plain: bool, warnings: list[str]
 ) -> list[tuple[Any, Place]]:
     """`plain` is set under the paper's catalogue. See `_meant`."""
-    path, known = beside(folder, file.file), key_columns(kinds)
+    known = key_columns(kinds)
 
     def is_header(row: Row) -> bool:
         names = {squashed(str(cell)) for cell in row[:200]}
         keys = {known[name].path for name in names if name in known}
         return len(keys) + (("id",) not in keys and not names.isdisjoint(_ID_STAND_INS)) >= 2
 
-    rows = read_rows(path, file.sheet, warnings, is_header)
+    rows = read_rows(path, sheet, warnings, is_header)
     top = next((i for i, row in enumerate(rows.cells[:200]) if is_header(row)), None)
     if top is None:
         raise rows.file.error(

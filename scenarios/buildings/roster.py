@@ -16,6 +16,7 @@ from scenarios.keys.limits import MAX_BUILDINGS, MAX_FOLDER_NAME_BYTES
 from scenarios.keys.names import is_one_line, twin
 from scenarios.keys.place import Place, quoted, suggestion
 from scenarios.keys.schema import BuildingKeys, RosterFile
+from scenarios.loading.bundled import example_file
 from scenarios.loading.setting import Setting
 from scenarios.maps.formats import is_map
 
@@ -32,15 +33,16 @@ def read_roster(setting: Setting, place: Place) -> Roster:
         drafts = [Draft(own, _place_of(own, number, place)) for number, own in enumerate(keys.buildings, 1)]
     else:
         file = RosterFile(file=keys.buildings) if isinstance(keys.buildings, str) else keys.buildings
-        if is_map(beside(folder, file.file)):
+        path = example_file(file.file, beside(folder, file.file))
+        if is_map(path):
             from scenarios.maps.street import read_map
 
-            drafts = read_map(file, folder, kinds, setting.weather, warnings)
+            drafts = read_map(path, file, folder, kinds, setting.weather, warnings)
         else:
             for key in ("layer", "crs", "swap_axes"):
                 if getattr(file, key) is not None:
                     raise place.error(f"buildings.{key} is for maps, and {file.file} is a table. Remove it.")
-            rows = read_building_table(file, folder, kinds, keys.catalogue == PAPER, warnings)
+            rows = read_building_table(path, file.sheet, folder, kinds, keys.catalogue == PAPER, warnings)
             drafts = [Draft(*row) for row in rows]
         drafts = _overruled(drafts, file, place.under("buildings"))
     left_out = [(str(draft.section.get("id")), draft.left_out) for draft in drafts if draft.left_out]

@@ -1,4 +1,4 @@
-"""Finds the scenario that a path means: the user's own file, or one that ships with the package."""
+"""Finds the file that a path means: the user's own file, or one that ships with the package."""
 
 import os
 from pathlib import Path
@@ -6,6 +6,14 @@ from pathlib import Path
 from protocol.errors import InputError
 
 _FOLDER = Path(__file__).parents[1]
+
+
+def example_file(name: str, path: Path) -> Path:
+    """`scenarios/lindenweg.geojson` finds the bundled file from any folder, unless `path` is there."""
+    given = Path(name)
+    bundled = _FOLDER / given.name
+    stands_in = given.parent == Path("scenarios") and given.suffix in (".geojson", ".csv")
+    return bundled if stands_in and not os.path.lexists(path) and os.path.lexists(bundled) else path
 
 
 def locate(path: str | Path) -> Path:

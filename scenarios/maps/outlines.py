@@ -182,7 +182,7 @@ def _crs(name: str | None, middle: Array, place: Place) -> Any:
 def _home(weather: Weather) -> tuple[float, float]:
     """Where the weather is. Without a site, 50° N stands for Europe's zones, the equator for others."""
     if weather.sky:
-        return standard_offset_minutes(weather.zone) / 4, weather.sky.latitude_deg
+        return weather.sky.station.site.longitude_deg, weather.sky.station.site.latitude_deg
     offset_h = standard_offset_minutes(weather.zone) / 60
     return 15 * offset_h, 50.0 * ("Europe" in str(weather.zone))
 

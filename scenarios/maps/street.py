@@ -14,7 +14,6 @@ from scenarios.buildings.entry import Draft, Mapped
 from scenarios.buildings.key_columns import Column, cell_text, key_columns, put_cell
 from scenarios.files.headers import squashed
 from scenarios.files.numbers import decimal_mark, is_missing
-from scenarios.files.text import beside
 from scenarios.keys.conform import TRUTH
 from scenarios.keys.names import twin
 from scenarios.keys.place import Place, nearest, quoted
@@ -57,9 +56,13 @@ class _Site:
 
 
 def read_map(
-    file: RosterFile, folder: Path, kinds: Mapping[str, str], weather: Weather, warnings: list[str]
+    path: Path,
+    file: RosterFile,
+    folder: Path,
+    kinds: Mapping[str, str],
+    weather: Weather,
+    warnings: list[str],
 ) -> list[Draft]:
-    path = beside(folder, file.file)
     place, layer = Place(str(path), line_word="feature"), read_layer(path, file.layer, warnings)
     if not layer.features:
         raise place.error("the map has no features. Export it again, with the buildings in view.")
