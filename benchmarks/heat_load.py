@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from pipe_table import print_table
+from pipe_table import table
 
 import scenarios
 from scenarios.buildings.key_columns import year_in
@@ -45,12 +45,12 @@ def main() -> None:
     estimated = np.array([building.design_heat_load_kw for building in buildings])
     given = np.array([float(row["power_heating_signature_kW"]) for row in rows])
     homes = np.array([_building(row)["use"] == "home" for row in rows])
-    table = []
+    lines = []
     for name, chosen in (("all", homes | ~homes), ("homes", homes), ("other uses", ~homes)):
         ratios, sums = estimated[chosen] / given[chosen], (given[chosen].sum(), estimated[chosen].sum())
         spread = " / ".join(f"{ratio:.2f}" for ratio in np.percentile(ratios, (0, 10, 50, 90, 100)))
-        table.append(
-            [name, chosen.sum(), *(f"{kw:,.0f}" for kw in sums), f"{sums[1] / sums[0] - 1:+.0%}", spread]
+        lines.append(
+            [name, str(chosen.sum()), *(f"{kw:,.0f}" for kw in sums), f"{sums[1] / sums[0] - 1:+.0%}", spread]
         )
     header = [
         "buildings",
@@ -60,7 +60,7 @@ def main() -> None:
         "off by",
         "estimated over given: least / 10% / median / 90% / most",
     ]
-    print_table(header, table)
+    print(table(header, lines, labels=1))
 
 
 if __name__ == "__main__":

@@ -39,6 +39,7 @@ _LIVED_IN = (
     "annual_electricity_kwh",
     "electricity",
 )
+_NEVER_ZERO = ("floor_area_m2", "footprint_m2", "storeys", "year_built", "apartments", "supply_temperature_c")
 _SECTIONS = ("existing", "vehicles", "devices", "profile", "electricity", "heat", "space_heat", "hot_water")
 """GeoJSON can nest these as YAML does."""
 
@@ -78,7 +79,7 @@ def read_map(
         for number, (feature, outline) in enumerate(zip(layer.features, outlines, strict=True), 1)
     ]
     _name(sites, layer.features)
-    tagged = any(site.tags.kind for site in sites)
+    tagged = any(site.tags.kind and not site.tags.is_unheated for site in sites)
     _absorb(sites, tagged)
     houses = [
         s for s in sites if s.area_m2 >= SHED_M2 and not s.tags.is_unheated and (s.tags.kind or not tagged)
@@ -152,22 +153,40 @@ def _site(
     place: Place,
 ) -> _Site:
     site = _Site(osm.Tags({}), {}, outline, 0.0 if outline is None else area_m2(outline), place)
+    unheated = ""
     for header, value in feature.properties.items():
         meaning, cell = meanings.get(header), _cell(value)
         if isinstance(value, dict) and header in _SECTIONS:
             site.own[header] = value
-        elif meaning is None or is_missing(cell):
+        elif meaning is None or _is_blank(cell, meaning):
             continue
         elif isinstance(meaning, str):
             site.tags.tags[meaning] = printable(cell_text(cell))
         elif isinstance(value, list) and meaning.path == ("forbidden",):
             site.own["forbidden"] = value
-        elif not (meaning.path[-1] == "file" and cell_text(cell).lower() in TRUTH):  # as in electricity=yes
+        elif meaning.path == ("use",) and osm.is_unheated(cell_text(cell)):
+            unheated = printable(cell_text(cell))
+        else:
             try:
                 put_cell(site.own, meaning, cell, mark, folders, place)
             except InputError as error:
                 site.fault = error
+                site.own.setdefault(meaning.path[0], cell_text(cell) if len(meaning.path) == 1 else {})
+    if unheated:
+        site.tags.tags["building"] = unheated
     return site
+
+
+def _is_blank(cell: str | float, meaning: Column | str) -> bool:
+    text, path = cell_text(cell), meaning.path if isinstance(meaning, Column) else (meaning,)
+    if path == ("id",):
+        return not text
+    # A GIS often writes 0 for a number that nobody filled in, and OpenStreetMap has electricity=yes.
+    return (
+        is_missing(cell)
+        or (text == "0" and path[0] in _NEVER_ZERO)
+        or (path[-1] == "file" and text.lower() in TRUTH)
+    )
 
 
 def _name(sites: list[_Site], features: list[Feature]) -> None:

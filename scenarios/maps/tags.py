@@ -50,6 +50,10 @@ def tag_named(header: str) -> str | None:
     return header if header == "@id" else _BY_SQUASHED.get(squashed(header))
 
 
+def is_unheated(kind: str) -> bool:
+    return squashed(kind) in _UNHEATED
+
+
 class Tags:
     def __init__(self, tags: dict[str, str]) -> None:
         self.tags = tags
@@ -61,7 +65,7 @@ class Tags:
 
     @property
     def is_unheated(self) -> bool:
-        return squashed(self.kind) in _UNHEATED
+        return is_unheated(self.kind)
 
     @property
     def address(self) -> str:

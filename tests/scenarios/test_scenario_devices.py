@@ -250,7 +250,7 @@ def test_hours_that_the_days_miss_are_named(tmp_path):
     power_kw, heat_kw = np.where(HOURS == 1000, 30, 0.4), np.where(abs(HOURS - 503) < 3, 25, 2)
     write_table(tmp_path / "a.csv", "electricity_kw,heat_kw", power_kw, heat_kw)
     keys = {"typical_days": 2, "extreme_days": False, "transformer": {"import_limit_kw": 12}}
-    heat, power = load(year_scenario(tmp_path, {"profile": "a.csv"}, **keys)).warnings
+    *_, heat, power = load(year_scenario(tmp_path, {"profile": "a.csv"}, **keys)).warnings
     assert "a (25.0 kW on 21 January 21:00, against 9)" in heat
     assert "11 February 16:00, when the electricity demand alone is 30.0 kW" in power
 

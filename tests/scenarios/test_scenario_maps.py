@@ -199,6 +199,7 @@ def test_odd_geometries_are_mended_or_named(tmp_path):
         ({"building:levels": "1", "roof:levels": "1"}, {"storeys": 1.75}),
         ({"building_levels": "2;3"}, {"storeys": 2.5}),
         ({"height": "9,5 m"}, {"storeys": 3}),
+        ({"year_built": 0, "floor_area_m2": 0.0}, {"year_built": None, "floor_area_m2": None}),
         ({"height": "20'"}, {"storeys": 2}),
         ({"height": "9", "building": "sports_hall"}, {"storeys": None, "use": "hall"}),
         ({"building:levels": "many", "start_date": "C19"}, {"storeys": None, "year_built": 1850}),
