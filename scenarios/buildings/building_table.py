@@ -51,13 +51,12 @@ def read_building_table(
     body = rows.only([i for i in range(first, len(rows.cells)) if _is_building(rows.cells[i], header)])
     numeric = [cell for i, column in columns.items() if column.form == "number" for cell in body.column(i)]
     mark = decimal_mark(numeric) or usual_mark(body, numeric)
-    sections = [
-        (_section(body, i, len(header), columns, mark, (folder, path.parent)), body.place(i))
-        for i in range(len(body.cells))
-    ]
-    if len(sections) > 1 and squashed(str(sections[-1][0].get("id"))) in ("total", "sum", "summe", "gesamt"):
-        warnings.append(sections.pop()[1].note("left out this row, which looks like a total."))
-    return sections
+    count, ids = len(body.cells), body.column(next(i for i in columns if columns[i].path == ("id",)))
+    if count > 1 and squashed(str(ids[-1])) in ("total", "sum", "summe", "gesamt"):
+        count -= 1
+        warnings.append(body.place(count).note("left out this row, which looks like a total."))
+    folders = (folder, path.parent)
+    return [(_section(body, i, len(header), columns, mark, folders), body.place(i)) for i in range(count)]
 
 
 def _is_building(row: Row, header: Row) -> bool:

@@ -155,22 +155,24 @@ class Estimate:
     def _load_kw(self, annual_kwh: float, generator: DemandGenerator) -> float:
         """The load at which generated demand comes to this much a year."""
         if self.business:
-            hot_water_kwh = self.business.hot_water_share * annual_kwh
-        else:
-            hot_water_kwh = min(HOT_WATER_KWH_PER_RESIDENT * occupants(self.keys)[1], annual_kwh * 2 / 3)
+            shapes, share = generator.business_shapes(self.business), self.business.hot_water_share
+            heat_kw = annual_kwh * (share * shapes["hot_water"] + (1 - share) * shapes["space_heat"])
+            return max(_serving_load_kw(heat_kw), float(heat_kw.max()))
+        hot_water_kwh = min(HOT_WATER_KWH_PER_RESIDENT * occupants(self.keys)[1], annual_kwh * 2 / 3)
         space_kw = (annual_kwh - hot_water_kwh) / generator.full_load_hours
         return space_kw + hot_water_kwh / _HOT_WATER_FULL_LOAD_H
 
     def _metered_load_kw(self, heat_kw: list[Array]) -> float:
-        """The coldest day's mean, with a design heat load's reserve. The tank takes single hours."""
         hours = min(map(len, heat_kw))
         total_kw = np.sum([series[:hours] for series in heat_kw], axis=0)
-        to_bill = 1.0
         if self.keys.annual_heat_kwh is not None and hours >= DAYS * HOURS_PER_DAY:
-            to_bill = self.keys.annual_heat_kwh / max(float(total_kw.sum()), 1e-9)
-        return round(
-            to_bill * float(total_kw.reshape(-1, HOURS_PER_DAY).mean(axis=1).max()) / ENVELOPE_SHARE, 2
-        )
+            total_kw *= self.keys.annual_heat_kwh / max(float(total_kw.sum()), 1e-9)
+        return round(_serving_load_kw(total_kw), 2)
+
+
+def _serving_load_kw(heat_kw: Array) -> float:
+    """The coldest day's mean, with a design heat load's reserve. The tank takes single hours."""
+    return float(heat_kw.reshape(-1, HOURS_PER_DAY).mean(axis=1).max()) / ENVELOPE_SHARE
 
 
 def _by_year(last_years: tuple[int, ...], values: tuple[float, ...], year: int) -> float:

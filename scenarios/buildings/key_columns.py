@@ -38,7 +38,7 @@ _NUMBERS: dict[str, tuple[str, dict[str, float]]] = {
     "vehicles.charger_kw": ("vehiclescharger wallbox", {"kw": 1.0}),
 }
 _LIST_KEYS = ("cop", "cop_temperatures_c", "cop_by_lift")
-_YEAR = re.compile(r"(?<![\d.,])(1[.,]?\d{3}|2[.,]?0\d\d)(?!\d)")
+_YEAR = re.compile(r"(?<![\d.,])(1[.,\s']?\d{3}|2[.,\s']?0\d\d)(?!\d)")
 
 
 class Column(NamedTuple):

@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 import os
 import warnings as python_warnings
 import zipfile
@@ -196,7 +195,7 @@ def _through_gdal(data: bytes, wanted: str | None, place: Place, warnings: list[
                 f"of {len(layers)} layers, {quoted(layer)} is read. Name another with buildings.layer."
             )
         )
-    cells = [[_plain(value) for value in column.tolist()] for column in columns]
+    cells = [column.tolist() for column in columns]
     features = [
         Feature(
             None, {str(name): column[i] for name, column in zip(meta["fields"], cells, strict=True)}, geometry
@@ -205,7 +204,3 @@ def _through_gdal(data: bytes, wanted: str | None, place: Place, warnings: list[
     ]
     # A GeoPackage must name a system, and has two that stand for none.
     return Layer(features, None if "undefined" in str(meta["crs"])[:60].lower() else meta["crs"])
-
-
-def _plain(value: Any) -> Any:
-    return None if isinstance(value, float) and math.isnan(value) else value

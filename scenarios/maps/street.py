@@ -1,5 +1,6 @@
 """Which of a map's features are heated buildings, and their keys."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -140,7 +141,7 @@ def _cell(value: Any) -> str | float:
     if isinstance(value, list):
         return " ".join(map(str, value))
     if isinstance(value, float):
-        return value
+        return "" if math.isnan(value) else value
     return "" if value is None else str(value)
 
 

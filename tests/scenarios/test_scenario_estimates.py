@@ -30,7 +30,7 @@ def test_in_potsdam_the_annual_heat_is_the_sources_figure_times_the_area(tmp_pat
     assert [sum(b.heat_kw) for b in buildings] == pytest.approx([9300, 8700, 98_000, 54_000], rel=1e-3)
     for building in buildings:
         coldest_day_kw = np.reshape(building.heat_kw, (-1, 24)).mean(axis=1).max()
-        assert coldest_day_kw < building.design_heat_load_kw < 2.5 * coldest_day_kw
+        assert coldest_day_kw < building.design_heat_load_kw < 2 * coldest_day_kw
 
 
 def test_a_bill_or_a_meter_goes_before_the_floor_area(tmp_path):
