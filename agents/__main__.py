@@ -1,14 +1,14 @@
-"""python -m agents DIR/<id>/building.yaml --coordinator URL"""
+"""python -m agents HOME/building.yaml --coordinator URL [--market FILE]"""
 
 import os
 import signal
 import sys
 
-from protocol.errors import NEEDS_POSIX
+from protocol import installation
 
 if __name__ == "__main__":
-    if os.name != "posix":
-        sys.exit(f"error: {NEEDS_POSIX}")
+    if fault := installation.fault():
+        sys.exit(f"error: {fault}")
     # Both must precede the slow imports. The memory survives any end, so Ctrl-C has nothing to tidy up.
     signal.signal(signal.SIGINT, lambda *_: os._exit(130))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

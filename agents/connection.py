@@ -12,11 +12,13 @@ from concurrent.futures import Executor
 import aiohttp
 from yarl import URL
 
+from agents import pace
 from agents.agent import Agent, Folders
 from agents.enrolment import Enrolment
 from protocol import messages as m
 from protocol import secure, wire
 from protocol.errors import InputError, KiezgridError, ProtocolError
+from protocol.rules import Rules
 
 PASSING_REFUSALS = ("stale", "duplicate", "timeout")
 """After these the agent carries on. Any other refusal would only come again."""
@@ -44,7 +46,7 @@ def endpoint(address: str, enrolment: Enrolment) -> tuple[URL, ssl.SSLContext | 
         return url, ssl.create_default_context(cadata=enrolment.certificate or "none")
     except ssl.SSLError:
         raise InputError(
-            "The building's file has no usable certificate. Run `kiezgrid split` again."
+            "The building's file has no usable certificate. Run `join` or `split` again."
         ) from None
 
 
@@ -56,8 +58,11 @@ class Connection:
         folders: Folders,
         solver: Executor,
         say: Callable[..., object],
+        rules: Rules | None = None,
+        pace_s: float = 0.0,
     ) -> None:
-        """Solves run on `solver`, so that this loop keeps answering pings."""
+        """Solves run on `solver`, so that this loop keeps answering pings. `rules` are those agreed to."""
+        self._rules, self._pace_s = rules, pace_s
         self._enrolment, self._folders, self._solver, self._say = enrolment, folders, solver, say
         self._url, self._tls = endpoint(address, enrolment)
         self._agent: Agent | None = None
@@ -77,7 +82,7 @@ class Connection:
                     except aiohttp.ClientConnectorCertificateError:
                         raise KiezgridError(
                             f"{self._url} does not have the certificate in this building's file. "
-                            "Check the address, and that both files come from the same `split`."
+                            "Check the address, and that both files come from the same `announce` or `split`."
                         ) from None
                     except (aiohttp.ClientError, ConnectionError, ssl.SSLError, TimeoutError) as error:
                         cause = (str(error) or type(error).__name__) + self._advice(error)
@@ -143,6 +148,8 @@ class Connection:
                 raise KiezgridError(f"The coordinator refused this agent ({message.code}): {message.reason}")
             self._say("refused", code=message.code, reason=message.reason)
         elif isinstance(message, m.Welcome):
+            if self._rules not in (None, message.rules):
+                raise ProtocolError("rules", "the tariffs, days or limits are not those of the market file")
             if self._agent is None or self._agent.run_digest != secure.digest(frame):
                 await self._idle()
                 if self._agent is not None:
@@ -176,9 +183,12 @@ class Connection:
                 assert agent.masker is not None
                 agent.masker.accept(message.keys)
                 return
-            text = await asyncio.get_running_loop().run_in_executor(
-                self._solver, agent.respond, message, frame
-            )
+            loop = asyncio.get_running_loop()
+            asked_s = loop.time()
+            text = await loop.run_in_executor(self._solver, agent.respond, message, frame)
+            if self._pace_s and agent.masker:
+                ready_s = loop.time() - asked_s
+                await asyncio.sleep(pace.release_s(message, ready_s, self._pace_s) - ready_s)
         except Exception as error:  # whatever went wrong, the coordinator must hear of it
             refusal = _refusal(error)
             self._say("refusing", code=refusal.code, reason=refusal.reason)

@@ -7,9 +7,11 @@ from typing import Any, TypeVar
 import msgspec
 import yaml
 
+from protocol import first_format
 from protocol.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 2 only adds keys. What needs none of them is written as format 1, for the first release to read."""
 MAX_BYTES = 64 * 2**20
 MAX_DEPTH = 32
 Content = TypeVar("Content")
@@ -42,16 +44,22 @@ def cut_to_whole_lines(path: Path) -> None:
         file.truncate(sum(len(line) for line in file if line.endswith(b"\n")))
 
 
-def write_record(path: Path, record: msgspec.Struct, private: bool = False) -> None:
-    """JSON, which is many times faster, for a `.json` path; YAML otherwise."""
+def write_record(path: Path, record: msgspec.Struct, private: bool = False, announced: bool = False) -> None:
+    """JSON, which is many times faster, for a `.json` path; YAML otherwise.
+
+    The files of an `announced` market travel by e-mail, so they are in ASCII. Format 1 has no such files.
+    """
     fields = {"format_version": FORMAT_VERSION, **msgspec.to_builtins(record)}
+    if not announced and first_format.fits(fields):
+        fields = first_format.lowered(fields) | {"format_version": 1}
     if path.suffix == ".json":
         write_whole(path, msgspec.json.encode(fields), private)
         return
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    plain = msgspec.json.decode(msgspec.json.encode(fields))  # no object twice, so no aliases
+    tree = msgspec.json.decode(msgspec.json.encode(fields))  # no object twice, so no aliases
+    style = None if any(isinstance(value, dict | list) for value in tree.values()) else False
     text = yaml.dump(
-        plain, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110
+        tree, Dumper=dumper, sort_keys=False, default_flow_style=style, allow_unicode=not announced, width=110
     )
     write_whole(path, text.encode(), private)
 
@@ -66,7 +74,7 @@ def _from_yaml(content: bytes) -> Any:
     return yaml.load(content, loader)
 
 
-def read_record(path: Path, kind: type[Content], origin: str) -> Content:
+def read_fields(path: Path, origin: str) -> Any:
     """`origin` tells the user where such a file comes from."""
     try:
         with path.open("rb") as file:
@@ -74,14 +82,25 @@ def read_record(path: Path, kind: type[Content], origin: str) -> Content:
         if len(content) > MAX_BYTES:
             raise InputError(f"{path} is larger than {MAX_BYTES >> 20} MiB. {origin}")
         fields: Any = (msgspec.json.decode if path.suffix == ".json" else _from_yaml)(content)
-        version = fields.pop("format_version", None) if isinstance(fields, dict) else FORMAT_VERSION
-        if version != FORMAT_VERSION:
-            remedy = "Upgrade kiezgrid." if isinstance(version, int) else origin
-            raise InputError(
-                f"{path}: format_version is {version}, but this release reads {FORMAT_VERSION}. {remedy}"
-            )
-        return msgspec.convert(fields, kind)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. {origin}") from None
     except (msgspec.DecodeError, yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}. {origin}") from None
+    version = fields.pop("format_version", None) if isinstance(fields, dict) else FORMAT_VERSION
+    if version not in range(1, FORMAT_VERSION + 1):
+        remedy = "Upgrade kiezgrid." if isinstance(version, int) else origin
+        raise InputError(
+            f"{path}: format_version is {version}, but this release reads 1 to {FORMAT_VERSION}. {remedy}"
+        )
+    return fields
+
+
+def as_record(fields: Any, kind: type[Content], path: Path, origin: str) -> Content:
+    try:
+        return msgspec.convert(fields, kind)
+    except (msgspec.ValidationError, ValueError) as error:
+        raise InputError(f"{path}: {error}. {origin}") from None
+
+
+def read_record(path: Path, kind: type[Content], origin: str) -> Content:
+    return as_record(read_fields(path, origin), kind, path, origin)

@@ -47,7 +47,7 @@ def server_context(folder: Path) -> ssl.SSLContext:
     except OSError as error:
         raise InputError(
             f"TLS needs {folder / FILE_NAME} ({error.strerror or error}). "
-            "`kiezgrid split` writes it beside market.yaml."
+            "`announce` or `split` writes it beside market.yaml."
         ) from None
     return context
 
