@@ -1,6 +1,6 @@
 """What secure mode costs and what it hides: each scenario in both modes, then `leak`, as Markdown tables.
 
-python benchmarks/privacy.py SCENARIO... [--gap 0.005] [--group-size 8] [--out results/privacy]
+python benchmarks/privacy.py SCENARIO... [--gap 0.005] [--group-size 8] [--pace 0] [--out results/privacy]
 """
 
 import argparse
@@ -12,11 +12,10 @@ from pathlib import Path
 from pipe_table import table
 
 from coordinator.options import PRIVACIES, Options
+from coordinator.study.report.privacy import verdict
 from coordinator.study.result import Result
 
-QUESTIONS = {"pattern": "pattern", "chp": "CHP unit", "heat_pump": "heat pump", "battery": "battery"}
 PRICE_HEADER = ("scenario", "mode", "cost, EUR/a", "over open", "gap", "rounds", "time, s", "times open")
-LEAK_HEADER = ("scenario", "mode", "groups", "answers read", *QUESTIONS.values())
 
 
 def kiezgrid(*words: object) -> None:
@@ -27,9 +26,10 @@ def kiezgrid(*words: object) -> None:
         sys.exit(status)
 
 
-def measure(scenario: Path, privacy: str, gap: float, group_size: int, out: Path) -> Result:
-    flags = ("--privacy", privacy, "--gap", gap, "--group-size", group_size, "--transcript")
-    kiezgrid(scenario, *flags, "--out", out / privacy)
+def measure(scenario: Path, privacy: str, args: argparse.Namespace, out: Path) -> Result:
+    flags = ("--privacy", privacy, "--gap", args.gap, "--group-size", args.group_size, "--transcript")
+    pace = ("--pace", args.pace) if privacy == "secure" else ()
+    kiezgrid(scenario, *flags, *pace, "--out", out / privacy)
     kiezgrid("leak", out / privacy)
     return Result(out / privacy)
 
@@ -51,32 +51,23 @@ def price_rows(open_run: Result, secure_run: Result) -> Iterator[list[str]]:
         ]
 
 
-def leak_row(run: Result) -> list[str]:
-    leak = run.leak
-    assert leak is not None
-    scores = [
-        "n/a" if score["inferred"] is None else f"{score['inferred']:.2f} ({score['guess']:.2f})"
-        for score in (leak["scores"][question] for question in QUESTIONS)
-    ]
-    read = f"{leak['readable_answers']:,} of {leak['answers']:,}"
-    return [str(run.summary["name"]), leak["privacy"], str(leak["groups"]), read, *scores]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", type=Path, nargs="+", metavar="SCENARIO")
     parser.add_argument("--gap", type=float, default=Options().gap)
     parser.add_argument("--group-size", type=int, default=Options().group_size)
+    parser.add_argument("--pace", type=float, default=0.0)
     parser.add_argument("--out", type=Path, default=Path("results/privacy"))
     args = parser.parse_args()
     pairs = [
         # Numbered, since files in different folders may share a name.
-        [measure(path, mode, args.gap, args.group_size, args.out / f"{k}-{path.stem}") for mode in PRIVACIES]
+        [measure(path, mode, args, args.out / f"{k}-{path.stem}") for mode in PRIVACIES]
         for k, path in enumerate(args.scenarios, 1)
     ]
     print(table(PRICE_HEADER, (row for pair in pairs for row in price_rows(*pair))))
-    print("\nEach score is the inference's, with the guess from group sums in brackets.\n")
-    print(table(LEAK_HEADER, (leak_row(run) for pair in pairs for run in pair)))
+    for run in (run for pair in pairs for run in pair):
+        found = verdict(run.leak or {})
+        print(f"\n{run.summary['name']}: {found.reading}\n\n{table(found.table[0], found.table[1:])}")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """`kiezgrid leak`: what a curious coordinator learns from a transcript. docs/privacy.md has the method.
 
-`recording`, `reading`, `sun`, `household` and `inference` see only what the coordinator had. `scoring`
-alone opens the buildings' own files.
+`recording`, `reading`, `sun`, `household`, `clues` and `inference` see only what the coordinator had.
+`truth` alone opens the buildings' own files, for `scoring`.
 """
 
 from coordinator.study.leak.command import run

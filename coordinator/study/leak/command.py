@@ -7,7 +7,7 @@ from coordinator.options import Options
 from coordinator.output import tables
 from coordinator.output.folder import Folder
 from coordinator.study import report
-from coordinator.study.leak import inference, recording, scoring
+from coordinator.study.leak import inference, recording, scoring, truth
 from coordinator.study.report.privacy import verdict
 from coordinator.study.result import Result
 from protocol.errors import InputError, KiezgridError
@@ -44,6 +44,7 @@ def measure(result: Result) -> dict[str, Any]:
             f"{result.folder / 'buildings'} lacks some buildings' folders, which hold the truth to score "
             "against. After `serve`, copy each agent's folder there."
         )
+    truths = {name: truth.read(result.folder, name, len(result.grid)) for name in summary["buildings"]}
     findings = inference.infer(heard, groups)
     return {
         "privacy": summary["privacy"],
@@ -51,7 +52,8 @@ def measure(result: Result) -> dict[str, Any]:
         "groups": len(groups),
         "answers": findings.answers,
         "readable_answers": findings.readable_answers,
-        "scores": scoring.scores(result, findings, groups),
+        "scores": scoring.scores(truths, findings, groups),
+        "attacks": scoring.attacks(truths, findings, groups),
     }
 
 

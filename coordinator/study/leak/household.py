@@ -9,11 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from agents.parameters import Chp, HeatPump
 from coordinator.study.leak import sun as sunlight
 from coordinator.study.leak.reading import Bids
 from coordinator.study.leak.sun import DARK, NIGHT, NOTHING_KW, during
 from protocol.rules import HOURS_PER_DAY, Array
 
+MAKES_POWER, PUMPS_HEAT = Chp().kind, HeatPump().kind
+"""The kinds of generator that a net load can show."""
 CLEARLY_BETTER = 0.6
 """A day's envelope is given up only for a trace that is this much closer to the household's habit."""
 
@@ -38,24 +41,53 @@ def portray(bids: Bids, sun: Array) -> Portrait:
 
     final_kw, dark = net_kw[-1], during(DARK, len(sun))
     added_kw = float(np.mean(final_kw - idle_kw))
+    dull, bright = _dull_and_bright(sun)
+    days_kw = (final_kw - idle_kw).reshape(-1, HOURS_PER_DAY)
+    dull_kw, bright_kw = (float(days_kw[days].mean()) for days in (dull, bright))
     exported_kw = float(np.mean((-final_kw[dark]).clip(0)))
     evidence = {
-        "chp": exported_kw * (1.0 if generating[-1] else 0.1) + 0.1 * max(-added_kw, 0.0),
-        "heat_pump": added_kw,
+        MAKES_POWER: exported_kw * (1.0 if generating[-1] else 0.1) + 0.1 * max(-added_kw, 0.0),
+        PUMPS_HEAT: dull_kw - bright_kw if len(sun) > HOURS_PER_DAY else added_kw,
+        "vehicles": _charging_kw(net_kw[~generating], bright),
         # With neither sun nor a CHP unit, only a battery can bring the meter to a stop.
         "battery": float(np.mean(final_kw[dark] < NOTHING_KW)) * (0.01 if generating[-1] else 1.0),
     }
     return Portrait(electricity_kw, evidence)
 
 
+def running_kw(bids: Bids, sun: Array) -> dict[str, Array]:
+    """What each kind of device adds to the last plan, supposing that nothing else moves between rounds."""
+    net_kw = sunlight.same_roof(bids.net_kw, sun)
+    drawn_kw = net_kw[-1] - net_kw.min(axis=0)
+    return {
+        MAKES_POWER: net_kw[-1] - net_kw.max(axis=0),
+        PUMPS_HEAT: drawn_kw,
+        "battery": net_kw[-1] - np.median(net_kw, axis=0),
+        "vehicles": drawn_kw,
+    }
+
+
+def _dull_and_bright(sun: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """A third of the days each."""
+    by_sun = np.argsort(sun.reshape(-1, HOURS_PER_DAY).sum(axis=1), kind="stable")
+    third = max(len(by_sun) // 3, 1)
+    return by_sun[:third], by_sun[-third:]
+
+
+def _charging_kw(net_kw: Array, bright: NDArray[np.intp]) -> float:
+    """Cars are a large load that moves from hour to hour even on days that need no heating."""
+    if not len(net_kw):
+        return 0.0
+    days_kw = net_kw.reshape(len(net_kw), -1, HOURS_PER_DAY)[:, bright]
+    return float((days_kw - np.median(days_kw, axis=0)).max(axis=(0, 2)).min())
+
+
 def _seasonal(net_kw: Array, sun: Array) -> NDArray[np.bool_]:
     """For each plan: a CHP unit feeds in after dark when heat is needed, a battery in summer as well."""
     days_kw = net_kw.reshape(len(net_kw), -1, HOURS_PER_DAY)
     exported_kwh = (-days_kw[:, :, DARK]).clip(0).sum(axis=2)
-    by_sun = np.argsort(sun.reshape(-1, HOURS_PER_DAY).sum(axis=1), kind="stable")
-    third = max(len(by_sun) // 3, 1)
-    dull_kwh, bright_kwh = (exported_kwh[:, days].mean(axis=1) for days in (by_sun[:third], by_sun[-third:]))
-    found: NDArray[np.bool_] = dull_kwh > (2 * bright_kwh if len(by_sun) > 1 else 0)
+    dull_kwh, bright_kwh = (exported_kwh[:, days].mean(axis=1) for days in _dull_and_bright(sun))
+    found: NDArray[np.bool_] = dull_kwh > (2 * bright_kwh if len(sun) > HOURS_PER_DAY else 0)
     return found
 
 

@@ -29,16 +29,21 @@ def plans_of(recording: Recording, building: str) -> dict[int, Words]:
     return {key: heard[key] for key in sorted(heard) if recording.questions[key].kind is not m.Change}
 
 
-def group_mean(recording: Recording, members: Sequence[str]) -> dict[int, Array]:
-    """For each question that all members answered. Their masks cancel in the sum."""
-    means = {}
-    for occasion in plans_of(recording, members[0]):
-        if all(occasion in recording.words[member] for member in members):
-            net = recording.questions[occasion].net
-            total: Words = np.add.reduce([recording.words[member][occasion][net] for member in members])
-            if (np.abs(mean_kw := to_values(total) / len(members)) < PLAUSIBLE_KW).all():
-                means[occasion] = mean_kw
-    return means
+def group_sums(recording: Recording, members: Sequence[str]) -> dict[int, Array]:
+    """The whole answer to each question that all members answered. Their masks cancel in the sum."""
+    sums = {}
+    for occasion in sorted(recording.words[members[0]]):
+        heard = [recording.words[member].get(occasion) for member in members]
+        if len(whole := [words for words in heard if words is not None]) == len(members):
+            total = to_values(np.add.reduce([words[: min(map(len, whole))] for words in whole]))
+            if (np.abs(total[recording.questions[occasion].net]) < PLAUSIBLE_KW * len(members)).all():
+                sums[occasion] = total
+    return sums
+
+
+def mean_plans(recording: Recording, sums: Mapping[int, Array], members: int) -> dict[int, Array]:
+    questions = (recording.questions[occasion] for occasion in sums)
+    return {q.occasion: sums[q.occasion][q.net] / members for q in questions if q.kind is not m.Change}
 
 
 def single(recording: Recording, building: str, mean_kw: Mapping[int, Array]) -> dict[int, Array]:

@@ -5,7 +5,7 @@ Plain and masked answers both become 64-bit words, so nothing later can tell the
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
@@ -13,6 +13,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from agents.pace import searches
 from coordinator.server.transcript import FORMAT_VERSION
 from protocol import answers, secure
 from protocol import messages as m
@@ -32,6 +33,7 @@ class _Received(msgspec.Struct):
     format_version: int
     building: str
     message: m.ToCoordinator
+    waited_s: float | None = None
 
 
 class _Asked(msgspec.Struct):
@@ -51,6 +53,10 @@ class Question:
     """Where the answer's words have it."""
     kind: type[m.Answer]
     price_eur_kwh: Array | None
+    label: int | None = None
+    """Where the answer's words have it."""
+    task: str = ""
+    """Requests with the same task give an agent the same kind of work."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,8 @@ class Recording:
     questions: dict[int, Question]
     words: dict[str, dict[int, Words]]
     """By building and occasion."""
+    waited_s: dict[int, dict[str, float]] = field(default_factory=dict)
+    """By occasion and building. Transcripts of the first release have no times."""
 
 
 def read(folder: Path, buildings: Sequence[str], rules: Rules) -> Recording:
@@ -68,6 +76,7 @@ def read(folder: Path, buildings: Sequence[str], rules: Rules) -> Recording:
         folder / "requests.jsonl", rules, stride=math.ceil(path.stat().st_size / MOST_BYTES) or 1
     )
     words: dict[str, dict[int, Words]] = {building: {} for building in buildings}
+    waited_s: dict[int, dict[str, float]] = {}
     for number, line in _lines(path, _Received):
         if line.building not in words:
             raise InputError(
@@ -78,6 +87,8 @@ def read(folder: Path, buildings: Sequence[str], rules: Rules) -> Recording:
             heard = _as_words(message)
             if len(heard) >= question.net.stop:  # the transcript also has answers that were refused
                 words[line.building][question.occasion] = heard
+                if line.waited_s is not None:
+                    waited_s.setdefault(question.occasion, {})[line.building] = line.waited_s
     questions = {question.occasion: question for question in asked.values()}
     for building, own in words.items():
         if not any(questions[occasion].kind is m.Totals for occasion in own):
@@ -85,7 +96,7 @@ def read(folder: Path, buildings: Sequence[str], rules: Rules) -> Recording:
                 f"{path} or requests.jsonl beside it is cut short: "
                 f"the final plan of {building} is missing. {REMEDY}"
             )
-    return Recording(questions, words)
+    return Recording(questions, words, waited_s)
 
 
 def to_words(values: Array) -> Words:
@@ -112,13 +123,16 @@ def _questions(path: Path, rules: Rules, stride: int) -> dict[int, Question]:
         if number % stride and not isinstance(blank, m.Totals):
             continue
         positions = answers.from_vector(np.arange(len(answers.to_vector(blank)), dtype=float), blank)
-        if isinstance(positions, m.Account):
+        if not isinstance(positions, m.Proposal | m.Change | m.Totals):
             continue
         price = np.array(request.price_eur_kwh) if isinstance(request, m.Price | m.Solve | m.Polish) else None
         if price is not None and len(price) != rules.hours:
             raise InputError(f"{path}, line {number}: the price needs {rules.hours} hours. {REMEDY}")
         occasion, start = ALONE if isinstance(request, m.Alone) else request.seq, int(positions.net_kw[0])
-        questions[request.seq] = Question(occasion, slice(start, start + rules.hours), type(blank), price)
+        label = int(positions.label) if isinstance(positions, m.Proposal) else None
+        task = type(request).__name__ + " with a search" * searches(request)
+        net = slice(start, start + rules.hours)
+        questions[request.seq] = Question(occasion, net, type(blank), price, label, task)
     return questions
 
 
