@@ -6,12 +6,13 @@ import contextlib
 import dataclasses
 import functools
 import sys
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Iterable
 from pathlib import Path
 from typing import Any
 
 from coordinator.interrupts import Interrupts
 from coordinator.options import Options
+from protocol.names import printable
 
 
 def perform(args: argparse.Namespace, interrupts: Interrupts, started_s: float) -> None:
@@ -20,6 +21,8 @@ def perform(args: argparse.Namespace, interrupts: Interrupts, started_s: float) 
     options = Options(**{name: given[name] for name in names if name in given})
     if args.command in ("check", "split"):
         _check_or_split(args, options)
+    elif args.command in ("announce", "join", "admit"):
+        _enrol(args, options)
     elif args.command == "replay":
         from coordinator.study import replay
 
@@ -32,12 +35,16 @@ def perform(args: argparse.Namespace, interrupts: Interrupts, started_s: float) 
         _plan(args, options, interrupts, started_s)
 
 
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
 def _check_or_split(args: argparse.Namespace, options: Options) -> None:
     import scenarios
 
     scenario = scenarios.load(args.subject)
-    for warning in scenario.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    _warn(scenario.warnings)
     if args.command == "check":
         print(scenario.describe())
         return
@@ -46,6 +53,30 @@ def _check_or_split(args: argparse.Namespace, options: Options) -> None:
     count = len(enrol.split(scenario, options.privacy, options.group_size, args.out).members)
     print(f"Wrote {args.out / 'market.yaml'}, the coordinator's key, and {count} private folders.")
     print("Give each building its own folder, and nobody else's.")
+
+
+def _enrol(args: argparse.Namespace, options: Options) -> None:
+    from coordinator.fleet import announcement
+
+    if args.command == "admit":
+        market = announcement.admit(args.subject, args.cards)
+        print(f"Wrote {args.subject / announcement.MARKET}. Send it to every building.")
+        print(*map(printable, market.describe()), sep="\n")
+        return
+    if args.command == "announce":
+        terms, warnings = announcement.announce(args.subject, options.privacy, options.group_size, args.out)
+        done = f"{args.out / announcement.ANNOUNCEMENT} for every building, and the coordinator's own key"
+    else:
+        applicant, warnings = announcement.join(args.subject, args.house, args.out, "renew" in args)
+        terms, private, card = applicant.terms, args.out / announcement.BUILDING, args.out / announcement.CARD
+        done = f"{private}, which stays here, and {card}, which goes to the coordinator"
+    _warn(warnings)
+    if terms.privacy == "secure":
+        print(printable(f"{terms.name}: the coordinator will see sums over groups of {terms.group_size}."))
+    else:
+        seen = "the coordinator will see each building's hourly load. `announce --privacy secure` hides it."
+        _warn([f"this market is in open mode, so {seen}"])
+    print(f"Wrote {done}.")
 
 
 def _plan(args: argparse.Namespace, options: Options, interrupts: Interrupts, started_s: float) -> None:
