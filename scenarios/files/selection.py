@@ -1,11 +1,11 @@
 """The key `rows`, for a file that has a row for each register, meter or bidding zone."""
 
+import unicodedata
 from dataclasses import replace
 
-from scenarios.files.headers import words
 from scenarios.files.table import Table
 from scenarios.files.workbook import cell_text
-from scenarios.keys.place import nearest, quoted, suggestion
+from scenarios.keys.place import nearest, quoted
 
 
 def selected(table: Table, wanted: dict[str, str | list[str]], warnings: list[str]) -> Table:
@@ -13,13 +13,14 @@ def selected(table: Table, wanted: dict[str, str | list[str]], warnings: list[st
         column, values = table.find(name), [listed] if isinstance(listed, str) else listed
         cells = [cell_text(cell) for cell in table.rows.column(column)]
         present = list(dict.fromkeys(cells))
-        matches = {value: _matching(value, present) for value in values}
+        matches = {value: [cell for cell in present if _plain(cell) == _plain(value)] for value in values}
         kept = {cell for found in matches.values() for cell in found}
         rest = [cell for cell in present if cell not in kept]
         for value in [value for value, found in matches.items() if not found] if values else [""]:
             message = f"no row has {quoted(value)} in {table.label(column)}."
             if not kept or nearest(value, rest, 0.85):
-                raise table.rows.file.error(f"{message} {suggestion(value, rest)}")
+                holds = ", ".join(map(quoted, present[:12]))
+                raise table.rows.file.error(f"{message} It holds {holds}.")
             warnings.append(table.rows.file.note(message))
         table = replace(
             table.only([i for i, cell in enumerate(cells) if cell in kept]),
@@ -29,7 +30,6 @@ def selected(table: Table, wanted: dict[str, str | list[str]], warnings: list[st
     return table
 
 
-def _matching(value: str, present: list[str]) -> list[str]:
-    """As typed, or else whatever the letter case, the spaces and the quotes around it."""
-    exact = [cell for cell in present if cell == value.strip()]
-    return exact or [cell for cell in present if words(cell) == words(value) != []]
+def _plain(text: str) -> str:
+    """Signs stay, since A+ and A- are different registers."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).strip("=\"'.")

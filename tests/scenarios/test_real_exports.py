@@ -152,6 +152,10 @@ METERS = {
         ],
         {"rows": {"OBIS": ["1.8.1", "1.8.2"]}},
     ),
+    "registers that differ in their sign": lambda: (
+        ["Zeit;Art;kWh", *in_turns(rows(at(DMY), "A+", KWH), rows(at(DMY), "A-", OWN))],
+        {"rows": {"Art": "a+"}},
+    ),
     "ESB Networks": lambda: (
         [
             "MPRN,Meter Serial Number,Read Value,Read Type,Read Date and End Time",
@@ -361,7 +365,7 @@ ASKED = [
     (lambda: METERS["Fluvius"]()[0], "rows: {'Register': ['Afname Nacht']}"),
     (
         lambda: (METERS["Fluvius"]()[0], {"rows": {"Register": ["Afname Dag", "Afname Naht"]}}),
-        "mean Afname Nacht",
+        "no row has 'Afname Naht'",
     ),
     (lambda: (two_columns("Zeit;A [kWh];B [kWh]"), {"column": ["A", "A"]}), "once"),
     (lambda: ["Zeit;kWh", *rows(at(DMY), commas(KWH.cumsum()))[::-1]], "like the readings of a meter"),
