@@ -19,7 +19,22 @@ from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen, logging_to
 from coordinator.server.web import Live
 from protocol.errors import KiezgridError
+from protocol.messages import Side
 from protocol.rules import Array, Rules
+
+
+@dataclass(frozen=True)
+class Planned:
+    """What fills one result folder."""
+
+    side: Side
+    folder: str
+    """Within the result, if that has several."""
+    rules: Rules
+    outcome: Outcome
+    trace: tables.Trace
+    keys: dict[str, Any]
+    """For its summary."""
 
 
 @dataclass
@@ -42,6 +57,9 @@ class Job:
     def budget(self) -> Budget:
         return Budget(self.options.gap, round(self.elapsed_s, 3), self.options.time_limit)
 
+    def begin_trace(self) -> None:
+        self.trace, self.live.rounds, self.live.prices = tables.Trace(), [], []
+
     def observe(self, row: Round, price_eur_kwh: Array | None, replayed: bool = False) -> None:
         self.trace.rounds.append(row)
         if price_eur_kwh is not None:
@@ -51,8 +69,8 @@ class Job:
         if not replayed:
             self.log.info("round", **asdict(row))
 
-    def write(self, target: Path, rules: Rules, outcome: Outcome, about: Mapping[str, Any]) -> dict[str, Any]:
-        trace = self.trace
+    def write(self, target: Path, planned: Planned, about: Mapping[str, Any]) -> dict[str, Any]:
+        rules, outcome, trace = planned.rules, planned.outcome, planned.trace
         if not outcome.connected and self.options.method != "compact":
             cost_eur, gap = outcome.cost_eur(rules), outcome.gap(rules)
             row = Round(
@@ -71,10 +89,11 @@ class Job:
                 self.log.info("round", **asdict(row))
         tables.write_tables(target, rules, outcome, trace)
         figures = tables.figures(rules, outcome, self.options.gap, len(trace.rounds))
-        summary = {**figures, "wall_time_s": round(self.elapsed_s, 2), "method": self.options.method, **about}
+        summary = {**figures, "wall_time_s": round(self.elapsed_s, 2), "method": self.options.method}
+        summary |= {"side": planned.side, **planned.keys, **about}
         tables.write_json(target / "summary.json", summary)
         self.log.info("result", **{key: figures[key] for key in list(figures)[:9]})
-        side = "connected" if outcome.connected else "unconnected"
+        side = planned.folder.replace("points/", "point ")
         if figures["status"] != "gap_reached":
             why = (
                 "the time limit came first. Allow more time"
@@ -94,7 +113,33 @@ class Job:
                 f"{figures['hours_over_limit']:.0f} hours a year."
             )
             self.log.warning("limit_exceeded", message=message)
+        self._tell_of_the_year(side, summary)
         return summary
+
+    def _tell_of_the_year(self, side: str, summary: Mapping[str, Any]) -> None:
+        if "year_skipped" in summary:
+            message = f"The {side} plan is not checked against the whole year: {summary['year_skipped']}."
+            self.log.info("year_skipped", message=message)
+        if "year" not in summary:
+            return
+        days, year = summary["days"], summary["year"]
+        pairs = (
+            f"{name} {year[key]:,.0f} {unit} ({days[key]:,.0f})"
+            for name, key, unit in (
+                ("costs", "annual_cost_eur", "EUR"),
+                ("emits", "co2_kg", "kg of CO2"),
+                ("draws up to", "peak_import_kw", "kW"),
+                ("and feeds in up to", "peak_export_kw", "kW"),
+            )
+        )
+        message = (
+            f"Through the whole year the {side} plan {', '.join(pairs)}. "
+            "In brackets are the typical days, to which the proven gap belongs."
+        )
+        self.log.info("year_checked", message=message)
+        if summary["year_faults"]:
+            message = f"With the {side} plan, the whole year still {' and '.join(summary['year_faults'])}."
+            self.log.warning("year_faults", message=message)
 
 
 @contextlib.contextmanager

@@ -1,32 +1,35 @@
-"""The three ways to run: a scenario, a comparison, and a coordinator for agents elsewhere."""
+"""The ways to run: a scenario, a comparison, a front, and a coordinator for agents elsewhere."""
 
 import asyncio
 import contextlib
 import dataclasses
 import functools
-import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from agents.year import file as year_file
+from coordinator import concluding, trading
 from coordinator import job as jobs
-from coordinator import trading
 from coordinator.fleet import capacity, certificates, enrol, launch
 from coordinator.fleet.local import Nursery
-from coordinator.job import Job
-from coordinator.market.outcome import Outcome
+from coordinator.job import Job, Planned
+from coordinator.market import paper
 from coordinator.options import Options
-from coordinator.output import tables
-from coordinator.output.folder import LOG, Folder
+from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen
+from coordinator.programmes import Programme, Sides
 from coordinator.server import membership, web
 from coordinator.server.checkpoint import Checkpoint
 from coordinator.server.timing import Timing
 from coordinator.study import closing, provenance
+from coordinator.year.passes import Check, Passes
 from protocol import wire
 from protocol.errors import InputError
-from protocol.rules import Rules
+from protocol.messages import Side
+from protocol.names import folder_name
 from scenarios import Scenario
+from scenarios.days.calendar_year import day_name
 
 
 async def run(
@@ -37,10 +40,20 @@ async def run(
     started_s: float,
     compare: bool = False,
 ) -> None:
-    if compare and (options.method != "market" or options.unconnected):
-        raise InputError(
-            "compare runs the market, connected and unconnected. Drop --method and --unconnected."
-        )
+    command = "compare" if compare else None
+    await _run(load, out, options, screen, started_s, command, functools.partial(Sides, compare))
+
+
+async def _run(
+    load: Callable[[], Scenario],
+    out: Path,
+    options: Options,
+    screen: Screen,
+    started_s: float,
+    command: str | None,
+    programme: Callable[[Passes | None], Programme],
+) -> None:
+    _check_flags(options, command)
     web.Address.parse(options.listen)
     with contextlib.ExitStack() as stack:
         nursery = None
@@ -50,39 +63,76 @@ async def run(
         scenario = load()
         await _heed_cancellation()
         folder = Folder(out, agents_write_here=False)
+        if options.method == "paper":
+            paper.check(scenario.rules)
         if options.method != "compact":
             launch.check(scenario, options)
         stack.enter_context(folder.locked())
         folder.refuse_foreign_files()
-        identity = trading.identity((scenario.rules, scenario.buildings), options, compare)
         if options.resume:
-            Checkpoint(folder.checkpoint, identity, resume=True).close()
+            scenario = _as_checkpointed(scenario, folder, options, command)
         with jobs.started(folder, options, screen, started_s) as job:
-            count, days = len(scenario.buildings), scenario.rules.days
-            job.log.info(
-                "started",
-                message=f"{scenario.name}: {count} buildings, {days} typical days, method {options.method}.",
-            )
-            for warning in scenario.warnings:
-                if options.privacy == "secure":  # it may quote one building's figures, so it is not logged
-                    screen.show({"event": "input", "level": "warning", "message": warning})
-                else:
-                    job.log.warning("input", message=warning)
-            about: dict[str, Any] = {
-                "name": scenario.name,
-                "privacy": options.privacy,
-                "buildings": [b.id for b in scenario.buildings],
-            }
-            about["scenario"] = provenance.describe(scenario, out)
+            _introduce(job, scenario)
             if options.method == "compact":
-                from coordinator.study import compact  # only this method loads the building model here
-
-                outcomes = [await compact.solve(scenario, job)]
+                plans, keys = [await _solve_compact(scenario, job)], dict[str, Any]()
             else:
-                outcomes = await _trade_with_fleet(scenario, job, identity, nursery, compare)
-            _conclude(job, scenario.rules, outcomes, about)
+                passes = Passes(scenario) if scenario.extreme_days else None
+                plans = await _trade_with_fleet(scenario, job, nursery, command, programme(passes), passes)
+                scenario, keys = (passes.scenario, passes.keys) if passes else (scenario, {})
+            concluding.write(job, plans, keys | _about(scenario, options, out), command, local=True)
             await _heed_cancellation()
     closing.show(out, screen)
+
+
+def _check_flags(options: Options, command: str | None) -> None:
+    if command and (options.method != "market" or options.unconnected):
+        what = "connected and unconnected" if command == "compare" else "connected"
+        raise InputError(f"{command.split()[0]} runs the market, {what}. Drop --method and --unconnected.")
+
+
+def _identity(scenario: Scenario, options: Options, command: str | None) -> dict[str, str]:
+    return trading.identity((scenario.rules, scenario.buildings), options, command)
+
+
+def _as_checkpointed(scenario: Scenario, folder: Folder, options: Options, command: str | None) -> Scenario:
+    """Raises if the checkpoint does not fit. One of a release without extreme days goes on without them."""
+    if folder.checkpoint.exists() and (market_file := folder.work / "market.json").exists():
+        market = membership.read(market_file)
+        scenario = scenario.with_stored_ids(member.id for member in market.members)
+        if scenario.extreme_days and not any((folder.work / "agents").glob(f"*/{year_file.NAME}")):
+            scenario = scenario.changed({"extreme_days": False})
+    Checkpoint(folder.checkpoint, _identity(scenario, options, command), resume=True).close()
+    return scenario
+
+
+def _introduce(job: Job, scenario: Scenario) -> None:
+    options, extreme = job.options, len(scenario.days.extremes)
+    days = f"{scenario.rules.days - extreme} typical" + f" and {extreme} extreme" * bool(extreme)
+    message = f"{scenario.name}: {len(scenario.buildings)} buildings, {days} days, method {options.method}."
+    job.log.info("started", message=message)
+    for warning in scenario.warnings:
+        if options.privacy == "secure":  # it may quote one building's figures, so it is not logged
+            job.screen.show({"event": "input", "level": "warning", "message": warning})
+        else:
+            job.log.warning("input", message=warning)
+    hours = len(scenario.buildings) * 10 * scenario.rules.days * 5 / capacity.cores() / 3600
+    if options.method == "paper" and hours > 0.5 and not options.time_limit:
+        message = (
+            f"The paper's method may take about {hours:.1f} hours here. --time-limit caps it; "
+            "--method market is far faster."
+        )
+        job.log.warning("slow_method", message=message)
+
+
+def _about(scenario: Scenario, options: Options, out: Path) -> dict[str, Any]:
+    return {
+        "name": scenario.name,
+        "privacy": options.privacy,
+        "buildings": [building.id for building in scenario.buildings],
+        "day_names": scenario.days.names,
+        "extreme_days": {day_name(day): reason for day, reason in sorted(scenario.days.extremes.items())},
+        "scenario": provenance.describe(scenario, out),
+    }
 
 
 async def _heed_cancellation() -> None:
@@ -90,42 +140,60 @@ async def _heed_cancellation() -> None:
     await asyncio.sleep(0.001)
 
 
+async def _solve_compact(scenario: Scenario, job: Job) -> Planned:
+    """Its year is checked, but its days are not mended: a second solve would take as long again."""
+    from coordinator.study import compact, replay  # only this method loads the building model here
+
+    outcome, keys = await compact.solve(scenario, job), {}
+    side: Side = "connected" if outcome.connected else "unconnected"
+    if scenario.extreme_days:
+        fleet = replay.Fleet(scenario, job.folder.staged, side)
+        replayed = fleet.replay(float(outcome.net_kw.max(initial=0)), outcome.co2_eur_kg)
+        keys = Check.of(scenario.rules, outcome, replayed).keys
+    return Planned(side, side, scenario.rules, outcome, job.trace, keys)
+
+
 async def _trade_with_fleet(
-    scenario: Scenario, job: Job, identity: dict[str, str], nursery: Nursery | None, compare: bool
-) -> list[Outcome]:
+    scenario: Scenario,
+    job: Job,
+    nursery: Nursery | None,
+    command: str | None,
+    programme: Programme,
+    passes: Passes | None,
+) -> list[Planned]:
     options, work, staged = job.options, job.folder.work, job.folder.staged
     if options.resume:
         market = membership.read(work / "market.json")
     else:
         market = enrol.enrol(scenario, options.privacy, options.group_size, work, work / "agents", ".json")
-    count, cores = len(scenario.buildings), capacity.cores()
-    if (
-        options.method == "paper"
-        and (hours := count * 10 * scenario.rules.days * 5 / cores / 3600) > 0.5
-        and not options.time_limit
-    ):
-        message = (
-            f"The paper's method may take about {hours:.1f} hours here. --time-limit caps it; "
-            "--method market is far faster."
-        )
-        job.log.warning("slow_method", message=message)
-    sides = (staged / "connected", staged / "unconnected") if compare else (staged, staged)
+        if passes:
+            for year in scenario.years():
+                year_file.write(work / "agents" / folder_name(year.id), year, passes.year)
+    sides = (staged / "connected", staged / "unconnected") if command == "compare" else (staged, staged)
     fleet = launch.Launch(options, nursery, work / "agents", *sides, job.log).running
+    timing, identity = launch.timing(len(scenario.buildings), options), _identity(scenario, options, command)
     with contextlib.closing(Checkpoint(job.folder.checkpoint, identity, options.resume)) as checkpoint:
+        year_rules = passes.year if passes else None
         return await trading.trade(
-            job, market, checkpoint, work, fleet, launch.timing(count, options), compare
+            job, market, checkpoint, work, fleet, timing, programme, sides[0], year_rules
         )
 
 
-async def serve(market_file: Path, out: Path, options: Options, screen: Screen, started_s: float) -> None:
+async def serve(
+    market_file: Path, out: Path, options: Options, screen: Screen, started_s: float, compare: bool = False
+) -> None:
+    command = "compare" if compare else None
+    _check_flags(options, command)
     if options.method == "compact":
         raise InputError("The compact method needs every building's data, which `serve` does not have.")
     market = membership.read(market_file)
     options, count = dataclasses.replace(options, privacy=market.privacy), len(market.members)
+    if options.method == "paper":
+        paper.check(market.rules)
     capacity.ensure_open_files(count)
     if options.tls or not wire.is_loopback(web.Address.parse(options.listen).host):
         certificates.server_context(market_file.parent)  # fails now, while an earlier checkpoint is whole
-    folder, identity = Folder(out, agents_write_here=True), trading.identity(market, options, compare=False)
+    folder, identity = Folder(out, agents_write_here=True), trading.identity(market, options, command)
     with folder.locked():
         folder.refuse_foreign_files()
         if options.resume:
@@ -139,42 +207,14 @@ async def serve(market_file: Path, out: Path, options: Options, screen: Screen, 
             job.live.token, job.waits_for_others = certificates.viewer_token(market_file.parent), True
             fleet = functools.partial(trading.independent_agents, job)
             timing = Timing.for_independent_agents(count, options.deadline, options.patience)
-            outcomes = await trading.trade(job, market, checkpoint, market_file.parent, fleet, timing)
+            keys, transcribed = market_file.parent, folder.staged / ("connected" if compare else "")
+            programme = Sides(compare, None)
+            plans = await trading.trade(job, market, checkpoint, keys, fleet, timing, programme, transcribed)
             about: dict[str, Any] = {
                 "name": market.name,
                 "privacy": market.privacy,
                 "buildings": [each.id for each in market.members],
+                "year_skipped": "the agents of a deployment hold typical days only",
             }
-            _conclude(job, market.rules, outcomes, about)
+            concluding.write(job, plans, about, command, local=False)
     closing.show(out, screen, with_buildings=False)
-
-
-def _conclude(job: Job, rules: Rules, outcomes: list[Outcome], about: dict[str, Any]) -> None:
-    from coordinator.study import report  # slow to import, and not needed before the end
-
-    staged = job.folder.staged
-    job.log.info("progress", message="Writing the results.")
-    if job.options.privacy == "secure":
-        about = about | {"groups": job.groups}
-    if len(outcomes) == 1:
-        job.write(staged, rules, outcomes[0], about)
-        report.write(staged)
-        return
-    sides = staged / "connected", staged / "unconnected"
-    connected, alone = (
-        job.write(side, rules, outcome, about) for side, outcome in zip(sides, outcomes, strict=True)
-    )
-    saving_eur = alone["annual_cost_eur"] - connected["annual_cost_eur"]
-    if saving_eur < -0.01:
-        message = (
-            "Keeping the transformer limit costs more than trading saves, "
-            "so the bills are above the stand-alone costs."
-        )
-        job.log.warning("no_saving", message=message)
-    tables.write_bills(staged / "bills.csv", sides[0], about["buildings"])
-    savings = {"saving_eur": saving_eur, "co2_saving_kg": alone["co2_kg"] - connected["co2_kg"]}
-    tables.write_json(staged / "summary.json", {**connected, "comparison": savings})
-    for side in sides:
-        shutil.copy(job.folder.log, side / LOG)
-    for folder in (*sides, staged):
-        report.write(folder)

@@ -11,22 +11,22 @@ import msgspec
 from yarl import URL
 
 from coordinator.fleet import certificates
-from coordinator.job import Job
-from coordinator.market import outcome, paper, search, settlement
-from coordinator.market.outcome import Outcome
-from coordinator.market.session import Budget, ForgottenError, Reply, Round, Session
+from coordinator.job import Job, Planned
+from coordinator.market.session import ForgottenError, Reply
 from coordinator.options import Options
+from coordinator.programmes import Programme
 from coordinator.server import web
-from coordinator.server.checkpoint import Checkpoint, Recorded
+from coordinator.server.checkpoint import Checkpoint
 from coordinator.server.door import Door
 from coordinator.server.hub import Hub, name_some
 from coordinator.server.membership import Market
 from coordinator.server.timing import Timing
 from coordinator.server.transcript import Transcript
+from coordinator.venue import Venue
 from protocol import first_format, wire
 from protocol import messages as m
 from protocol.errors import InputError, KiezgridError
-from protocol.rules import Array
+from protocol.rules import Rules
 
 MOST_RESTARTS = 3
 FAREWELL_S = 8.0
@@ -36,12 +36,12 @@ Fleet = Callable[[Hub, str], contextlib.AbstractAsyncContextManager[None]]
 """Keeps the agents running, given the hub and its URL."""
 
 
-def identity(content: object, options: Options, compare: bool) -> dict[str, str]:
+def identity(content: object, options: Options, command: str | None) -> dict[str, str]:
     """What a resumed run must share with its checkpoint."""
     plain = first_format.lowered(msgspec.to_builtins(content, builtin_types=(bytes,)))
     return {
         "scenario": hashlib.sha256(msgspec.msgpack.encode(plain)).hexdigest(),
-        "command": "compare" if compare else "--unconnected" if options.unconnected else "a connected run",
+        "command": command or ("--unconnected" if options.unconnected else "a connected run"),
         "method": options.method,
         "privacy": options.privacy,
         "group size": str(options.group_size),
@@ -56,27 +56,23 @@ async def trade(
     keys: Path,
     fleet: Fleet,
     timing: Timing,
-    compare: bool = False,
-) -> list[Outcome]:
-    """One outcome, or for `compare` the connected and the unconnected one. `keys` holds the certificate."""
+    programme: Programme,
+    transcribed: Path,
+    year: Rules | None = None,
+) -> list[Planned]:
+    """`keys` holds the certificate, and `transcribed` gets any transcript. Agents may replay the `year`."""
     options = job.options
     hub = Hub(market, timing, job.budget, job.log)
     transcript = None
     if options.transcript:
-        target = job.folder.staged / "connected" if compare else job.folder.staged
-        target.mkdir(exist_ok=True)
-        transcript = Transcript(target)
-    door = Door(hub, checkpoint.run, job.log, transcript)
+        transcribed.mkdir(exist_ok=True)
+        transcript = Transcript(transcribed)
+    door = Door(hub, checkpoint.run, job.log, transcript, year)
     address = web.Address.parse(options.listen)
     tls = certificates.server_context(keys) if options.tls or not wire.is_loopback(address.host) else None
 
-    def observe(row: Round, price_eur_kwh: Array) -> None:
-        job.observe(row, price_eur_kwh, checkpoint.replaying)
-
     job.groups = [[member.id for member in group] for group in market.groups]
-    sizes = [len(group) for group in market.groups]
-    exchange = Recorded(checkpoint, _Gathered(job, hub))
-    session = Session(market.rules, sizes, exchange, Budget(options.gap), observe)
+    venue = Venue(job, hub, checkpoint, _Gathered(job, hub))
     async with web.listening(hub, door, job.live, address, tls) as url, fleet(hub, url):
         if options.resume:
             job.log.info(
@@ -84,11 +80,11 @@ async def trade(
             )
         for restarts in range(MOST_RESTARTS + 1):
             try:
-                return await _clear(session, options, timing.parallel, compare)
+                return await programme(venue)
             except ForgottenError as error:
                 if restarts < MOST_RESTARTS:
                     job.log.warning("search_restarted", message=f"The search begins again: {error}.")
-                    session.begin_again(error.seq)
+                    venue.session.begin_again(error.seq)
         raise KiezgridError("Agents keep losing their memory of this run. Check that their folders last.")
 
 
@@ -123,22 +119,6 @@ async def _gather(job: Job, hub: Hub) -> None:
     finally:
         gathering.cancel()
     job.log.info("progress", message=f"All {total} buildings have joined, and are solving.")
-
-
-async def _clear(session: Session, options: Options, parallel: int, compare: bool) -> list[Outcome]:
-    literal, effort = options.method == "paper", session.settings.effort
-    await session.begin()
-    if options.unconnected:
-        return [await outcome.go_alone(session, effort, parallel if literal else None)]
-    alone = await outcome.go_alone(session, effort, until=0.4) if compare else None
-    if alone is not None:
-        await search.pool_stand_alone_plans(session)
-    await (paper.search(session, parallel) if literal else search.search(session))
-    connected = await outcome.finish(session)
-    if alone is None:
-        return [connected]
-    await settlement.settle(session, connected, alone)
-    return [connected, alone]
 
 
 @contextlib.asynccontextmanager

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from protocol import messages as m
+from protocol.days import DAYS
 from protocol.errors import ProtocolError
-from protocol.rules import Array, Rules
+from protocol.rules import HOURS_PER_DAY, Array, Rules
 from protocol.storage import BID_LENGTH, is_bid
 
 MOST_KW = 1e7
@@ -30,6 +31,22 @@ def blank(request: m.Request, rules: Rules) -> m.Answer:
             return m.Totals(
                 seq=seq, own_cost_eur=0.0, gas_kwh=0.0, net_kw=hourly, import_kw=imports, items=items
             )
+        case m.Redraw():
+            return m.Shift(seq=seq, net_kw=[])
+        case m.Replay():
+            return m.Shift(seq=seq, net_kw=[0.0] * HOURS_PER_DAY * (len(request.days) or DAYS))
+        case m.Review():
+            year = [0.0] * HOURS_PER_DAY * DAYS
+            return m.Balance(
+                seq=seq,
+                capital_eur=0.0,
+                daily_cost_eur=[0.0] * DAYS,
+                co2_kg=0.0,
+                net_kw=year,
+                import_kw=year,
+                peak_kw=0.0,
+                unmet_heat_kw=year,
+            )
         case m.Tally() | m.Settle():
             return m.Account(seq=seq, bill_cents=0.0)
     revalued = (0.0,) * len(request.revalue) if isinstance(request, m.Price) else ()
@@ -50,7 +67,7 @@ def check(answer: m.Answer, expected: m.Answer) -> None:
 
 def check_range(answer: m.Answer, request: m.Request) -> None:
     """Refuses one building's numbers if no building has such, since the master could not solve with them."""
-    if np.abs(getattr(answer, "net_kw", 0.0)).max() > MOST_KW:
+    if np.abs(getattr(answer, "net_kw", 0.0)).max(initial=0) > MOST_KW:
         raise ProtocolError("out-of-range", f"net_kw must be within ±{MOST_KW:.0f}")
     limited = isinstance(request, m.Price) and (request.avoid or request.like is not None)
     if not limited and abs(getattr(answer, "own_cost_eur", 0.0)) >= m.NO_OPTION_EUR:

@@ -5,8 +5,8 @@ from typing import Any
 LATER_KEYS: dict[str, tuple[object, ...]] = {
     **dict.fromkeys(("grant", "replacements", "peak_eur_kw_a", "battery_bonus_eur"), (0,)),
     **dict.fromkeys(("vehicles", "cap_kg_a", "lifetime_years", "co2_eur_kg", "near"), (None,)),
-    **dict.fromkeys(("peak_kw", "overload_factor"), (None,)),
-    **dict.fromkeys(("pooled", "quick", "itemised"), (False,)),
+    **dict.fromkeys(("peak_kw", "overload_factor", "point"), (None,)),
+    **dict.fromkeys(("pooled", "quick", "itemised", "carrying_on"), (False,)),
     **dict.fromkeys(("further", "fuels"), ({},)),
     "sharing_fee_eur_kwh": ((), []),
     "fuel": ("gas",),

@@ -18,6 +18,8 @@ Seq = Annotated[int, Meta(ge=1, le=2**31)]
 Cents = Annotated[int, Meta(ge=-(10**14), le=10**14)]
 Factor = Annotated[float, Meta(ge=0, le=1e12)]
 Effort = Annotated[int, Meta(ge=0, le=8)]
+Day = Annotated[int, Meta(ge=0, le=364)]
+Side: TypeAlias = Literal["connected", "unconnected", "carrying-on"]
 Text = Annotated[str, Meta(max_length=2000)]
 
 
@@ -197,6 +199,8 @@ class Alone(Asking, frozen=True, kw_only=True):
     """Solve the complete model in SCIP, as `Solve` does."""
     seconds: Annotated[float, Meta(gt=0)] | None = None
     itemised: bool = False
+    carrying_on: bool = False
+    """Keep the devices that are there, and buy only what the heat needs."""
 
 
 class Recall(Trading, frozen=True, kw_only=True):
@@ -208,6 +212,8 @@ class Finish(Asking, frozen=True, kw_only=True):
 
     plan: Blend
     itemised: bool = False
+    point: Annotated[int, Meta(ge=0, le=1000)] | None = None
+    """Of a front, which gets a folder of its own."""
 
 
 class Tally(Asking, frozen=True, kw_only=True):
@@ -226,6 +232,40 @@ class Settle(Asking, frozen=True, kw_only=True):
     """Once given, the bill is final and is written."""
     rebate_extra: Annotated[int, Meta(ge=0)] = 0
     """So many buildings, from the top of the roster, get one cent more."""
+
+
+class Redraw(Asking, frozen=True, kw_only=True):
+    """Begin anew on these days of the building's year; see `protocol.days`. With none, on all 365."""
+
+    rules: Rules
+    medoids: tuple[Day, ...]
+    members: tuple[Day, ...]
+    extreme: tuple[Day, ...]
+
+
+class Replay(Asking, frozen=True, kw_only=True):
+    """Run a written plan's devices through the year against the others' load; see `protocol.year`."""
+
+    side: Side
+    days: tuple[Day, ...] = ()
+    """With none, begin the replay: follow the demand in all hours, and store nothing."""
+    total_kw: tuple[Number, ...] = ()
+    """The neighbourhood's net load on those days, if connected."""
+    flexible_kw: Factor = 0.0
+    """Of all who answer at once. Each takes its share of a change."""
+    scale_kw: Factor = 0.0
+    softness: Share = 0.0
+    ceiling_kw: Factor = 0.0
+    """The import to keep below: the transformer's limit, or the plan's peak."""
+    paths: Annotated[int, Meta(ge=0, le=256)] = 0
+    """How widely to search for running hours. With 0, minimum loads are dropped."""
+    co2_eur_kg: Factor = 0.0
+
+
+class Review(Asking, frozen=True, kw_only=True):
+    """Sum up the replayed year."""
+
+    side: Side
 
 
 # Answers. Apart from `seq`, each field adds up over buildings.
@@ -290,6 +330,26 @@ class Account(Answering, frozen=True, kw_only=True):
     loss_cents: Number = 0.0
 
 
+class Shift(Answering, frozen=True, kw_only=True):
+    """What a `Replay` request changed on its days. Empty for a `Redraw`."""
+
+    net_kw: list[Number]
+    flexible_kw: Number = 0.0
+
+
+class Balance(Answering, frozen=True, kw_only=True):
+    """The replayed year. Its costs are without electricity and the sharing fee."""
+
+    capital_eur: Number
+    daily_cost_eur: list[Number]
+    co2_kg: Number
+    net_kw: list[Number]
+    import_kw: list[Number]
+    peak_kw: Number
+    """Like the import, at the building's own meter."""
+    unmet_heat_kw: list[Number]
+
+
 class Masked(Answering, frozen=True, kw_only=True):
     """Any answer in secure mode."""
 
@@ -300,7 +360,7 @@ class Masked(Answering, frozen=True, kw_only=True):
 FirstRequest: TypeAlias = (
     Price | Design | Reschedule | Polish | Solve | Alone | Recall | Finish | Tally | Settle
 )
-Request: TypeAlias = FirstRequest | Survey | Probe | Adopt
-Answer: TypeAlias = Proposal | Bid | Change | Totals | Account
+Request: TypeAlias = FirstRequest | Survey | Probe | Adopt | Redraw | Replay | Review
+Answer: TypeAlias = Proposal | Bid | Change | Totals | Account | Shift | Balance
 ToAgent: TypeAlias = Welcome | Keys | Refusal | Stop | Request
 ToCoordinator: TypeAlias = Hello | Ready | Refusal | Masked | Answer

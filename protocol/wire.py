@@ -8,8 +8,9 @@ import numpy as np
 
 from protocol import first_format
 from protocol import messages as m
+from protocol.days import DAYS
 from protocol.errors import ProtocolError
-from protocol.rules import Rules
+from protocol.rules import HOURS_PER_DAY, Rules
 
 PATH = "/agent"
 SERVER_NAME = "kiezgrid-coordinator"
@@ -78,9 +79,21 @@ def check_request(request: m.Request, rules: Rules) -> None:
         series += [list(values) for values in (request.owned_kw_kwh, request.share_kw) if values]
     if any(len(values) != rules.hours for values in series):
         raise ProtocolError("wrong-length", f"each series needs {rules.hours} values")
+    if isinstance(request, m.Redraw | m.Replay) and not _has_whole_days(request):
+        raise ProtocolError("wrong-length", "the days of the year do not fit the rest of the request")
     for holder in (request, getattr(request, "near", None)):
         if (blend := getattr(holder, "plan", None)) is not None:
             _check_blend(blend, rules)
+
+
+def _has_whole_days(request: m.Redraw | m.Replay) -> bool:
+    if isinstance(request, m.Replay):
+        hours = HOURS_PER_DAY * len(request.days) * (request.side == "connected")
+        return len(request.total_kw) == hours and len(set(request.days)) == len(request.days)
+    if not request.medoids:
+        return request.rules.days == DAYS
+    weights = np.bincount(request.members).tolist() if len(request.members) == DAYS else []
+    return len(request.medoids) == len(weights) and weights == request.rules.day_weights
 
 
 def _check_blend(blend: m.Blend, rules: Rules) -> None:

@@ -96,7 +96,8 @@ def spells(days: Indices) -> list[Indices]:
 
 
 def around(marked: NDArray[np.bool_], reach: int) -> Indices:
-    """The marked days with so many before and after, in the order of the replay."""
-    near = np.any([np.roll(marked, shift) for shift in range(-reach, reach + 1)], axis=0)
+    """The days that are marked, by day or by hour, and so many before and after, in replay order."""
+    marked_days = marked.reshape(DAYS, -1).any(axis=1)
+    near = np.any([np.roll(marked_days, shift) for shift in range(-reach, reach + 1)], axis=0)
     days: Indices = WHOLE_YEAR[near[WHOLE_YEAR]]
     return days

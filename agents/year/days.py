@@ -5,6 +5,7 @@ from msgspec.structs import replace
 
 from agents.building import Building
 from protocol.days import Reduction
+from protocol.messages import Redraw, Side
 from protocol.rules import Array
 
 
@@ -14,8 +15,14 @@ def floats(values: Array) -> list[float]:
     return cleaned
 
 
-def on_days(year: Building, days: Reduction) -> Building:
-    cars = year.vehicles
+def on_days(year: Building, request: Redraw) -> Building:
+    if not request.medoids:
+        return year
+    medoids, members, extreme = (
+        np.array(x, np.int64) for x in (request.medoids, request.members, request.extreme)
+    )
+    weights, cars = np.array(request.rules.day_weights), year.vehicles
+    days = Reduction(weights=weights, medoids=medoids, members=members, extreme=extreme)
     return replace(
         year,
         electricity_kw=floats(days.scaled(np.array(year.electricity_kw))),
@@ -24,3 +31,11 @@ def on_days(year: Building, days: Reduction) -> Building:
         irradiance_w_m2=floats(days.scaled(np.array(year.irradiance_w_m2))),
         vehicles=cars and replace(cars, charger_kw=days.picked(np.array(cars.charger_kw)).tolist()),
     )
+
+
+def for_side(year: Building, planned: Building, side: Side) -> Building:
+    """What a building that carries on may buy was settled on the days that it `planned` with."""
+    if side != "carrying-on":
+        return year
+    kept = planned.carrying_on()
+    return replace(year, devices=kept.devices, existing=kept.existing, forbidden=kept.forbidden)

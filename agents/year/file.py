@@ -9,9 +9,11 @@ from protocol.errors import ProtocolError
 from protocol.files import write_whole
 from protocol.rules import Rules
 
+NAME = "year.msgpack"
+
 
 def beside(folder: Path) -> Path:
-    return folder / "year.msgpack"
+    return folder / NAME
 
 
 def write(folder: Path, year: Building, rules: Rules) -> None:

@@ -60,6 +60,14 @@ def read_json(path: Path) -> dict[str, Any]:
     return dict(content)
 
 
+def read_column(path: Path, name: str) -> list[float]:
+    try:
+        with path.open(newline="", encoding="utf-8-sig") as file:
+            return [float(row[name]) for row in csv.DictReader(file)]
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} has no readable column {name} ({error}). Run the scenario again.") from None
+
+
 def figures(rules: Rules, outcome: Outcome, gap: float, rounds: int) -> dict[str, Any]:
     cost_eur, reached = outcome.cost_eur(rules), outcome.gap(rules)
     excess_kw = np.abs(curves.overload_kw(rules, outcome.net_kw))
@@ -96,7 +104,7 @@ def figures(rules: Rules, outcome: Outcome, gap: float, rounds: int) -> dict[str
 
 
 def write_tables(folder: Path, rules: Rules, outcome: Outcome, trace: Trace) -> None:
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     hours = [divmod(t, HOURS_PER_DAY) for t in range(rules.hours)]
     write_csv(
         folder / "convergence.csv", [column.name for column in fields(Round)], map(astuple, trace.rounds)

@@ -111,13 +111,3 @@ class Checkpoint:
         with self._db:
             self._db.execute("DELETE FROM replies WHERE position >= ?", (self._position,))
             self._db.execute("INSERT INTO replies VALUES (?, ?, ?, ?)", (self._position, seq, asked, reply))
-
-
-class Recorded:
-    """An exchange that goes through a checkpoint."""
-
-    def __init__(self, checkpoint: Checkpoint, live: Exchange) -> None:
-        self._checkpoint, self._live = checkpoint, live
-
-    async def ask(self, requests: Mapping[int, Request], patient: bool) -> Reply:
-        return await self._checkpoint.ask(self._live, requests, patient)

@@ -12,6 +12,7 @@ from coordinator.server.transcript import Transcript
 from protocol import messages as m
 from protocol import wire
 from protocol.errors import ProtocolError
+from protocol.rules import Rules
 
 HANDSHAKE_S = 30.0
 MOST_STRIKES = 10
@@ -22,14 +23,22 @@ Outbox = asyncio.Queue[m.Message | WSMsgType]
 
 
 class Door:
-    def __init__(self, hub: Hub, run: str, log: FilteringBoundLogger, transcript: Transcript | None) -> None:
+    def __init__(
+        self,
+        hub: Hub,
+        run: str,
+        log: FilteringBoundLogger,
+        transcript: Transcript | None,
+        year: Rules | None = None,
+    ) -> None:
+        """With a `year`, answers may be as long as that."""
         self._hub, self._log, self._transcript = hub, log, transcript
         market = hub.market
         self._welcome = m.Welcome(
             version=wire.version_needed(market.rules), run=run, rules=market.rules, privacy=market.privacy
         )
         self._members = {member.id: member for member in market.members}
-        self._limit = wire.max_answer_bytes(market.rules)
+        self._limit = wire.max_answer_bytes(year or market.rules)
         self._refusals = 0
         self._greeting: dict[Line, float] = {}
         """The lines that have not said hello yet, and since when."""

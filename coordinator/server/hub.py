@@ -32,6 +32,8 @@ class Hub:
     ) -> None:
         self.market, self.timing, self._budget, self._log = market, timing, budget, log
         self.clock = Clock()
+        self.rules = market.rules
+        """Until the days are redrawn."""
         members = ((group, member) for group, each in enumerate(market.groups) for member in each)
         self.links = {
             member.id: Link(member.id, position, group, market.privacy == "secure", self.clock.now_s())
@@ -148,7 +150,7 @@ class Hub:
         for group, request in requests.items():
             if patient or group not in lagging:
                 links = self._groups[group]
-                errand = Errand(group, request, answers.blank(request, self.market.rules), len(links), now)
+                errand = Errand(group, request, answers.blank(request, self.rules), len(links), now)
                 self._awaited.add(errand)
                 for link in links:
                     link.errands.append(errand)

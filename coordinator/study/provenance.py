@@ -1,4 +1,4 @@
-"""Which scenario a result came from, so that `replay` can find it again."""
+"""Which scenario a result came from, and on which days, so that `replay` and `leak` can find it again."""
 
 import hashlib
 import os
@@ -11,6 +11,7 @@ import numpy as np
 import scenarios
 from protocol.errors import InputError
 from scenarios import Scenario
+from scenarios.days.typical_days import Days
 
 
 def _fingerprint(scenario: Scenario) -> str:
@@ -23,11 +24,17 @@ def _fingerprint(scenario: Scenario) -> str:
 
 
 def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
+    days = scenario.days
+    chosen = {
+        "stand_ins": " ".join(map(str, days.stand_ins)),
+        "extremes": {str(day): reason for day, reason in days.extremes.items()},
+    }
     return {
         "path": str(scenario.path),
         "relative_path": os.path.relpath(scenario.path, out.resolve()),
         "changes": scenario.changes,
         "demand_fingerprint": _fingerprint(scenario),
+        **({"days": chosen} if scenario.extreme_days else {}),
     }
 
 
@@ -48,7 +55,15 @@ def reopen(results: Path, summary: dict[str, Any], path: Path | None) -> Scenari
         raise InputError(
             f"{results}: its scenario file {source.get('path', '')} is not there. Name it with --scenario."
         )
-    scenario = scenarios.load(path, source.get("changes"))
+    # A result that does not name its days has the plain typical ones, whatever the default is by now.
+    plain = {"extreme_days": False} if source and "days" not in source else {}
+    scenario = scenarios.load(path, (source.get("changes") or {}) | plain).with_stored_ids(
+        summary["buildings"]
+    )
+    if "days" in source and scenario.has_year:
+        stand_ins, extremes = source["days"]["stand_ins"].split(), source["days"]["extremes"].items()
+        days = Days.standing_for(np.array(stand_ins, np.int64), {int(day): why for day, why in extremes})
+        scenario = scenario.on_days(days)
     same_buildings = [building.id for building in scenario.buildings] == summary["buildings"]
     if not same_buildings or source.get("demand_fingerprint") not in (None, _fingerprint(scenario)):
         raise InputError(

@@ -1,0 +1,170 @@
+"""A design's tank, cars and battery, each run in turn against the same prices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agents.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, PV, SOLAR, TANK, VEHICLE, Plan
+from agents.site import Site
+from agents.year import prices, store
+from agents.year.prices import Outlook
+from agents.year.store import Store
+from protocol import year as years
+from protocol.days import Indices
+from protocol.rules import HOURS_PER_DAY, Array
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A plan for the whole year. Its arrays change in place."""
+
+    site: Site
+    plan: Plan
+    unmet_heat_kw: Array
+
+    @classmethod
+    def unshifted(cls, site: Site, sizes: Array, outlook: Outlook) -> "Operation":
+        """Heat is made when it is needed, the cars charge evenly, and the stores rest half full."""
+        operation = cls(site, Plan(sizes, site.empty_plan().flows), np.zeros(site.rules.hours))
+        spell = _Spell(operation, outlook, np.arange(site.rules.hours), 0)
+        charger_kw = site.charger_kw.reshape(-1, HOURS_PER_DAY)
+        shares = charger_kw / np.maximum(charger_kw.sum(axis=1, keepdims=True), NOTHING)
+        spell.flows[VEHICLE] = site.vehicle_kwh * shares.ravel()
+        spell.run_heating(0.0)
+        operation.plan.flows[:], operation.unmet_heat_kw[:] = spell.flows, spell.unmet_heat_kw
+        operation.plan.flows[[TANK, BATTERY]] = [[operation.tank_kwh / 2], [sizes[BATTERY] / 2]]
+        return operation
+
+    @property
+    def tank_kwh(self) -> float:
+        return float(self.plan.sizes[TANK] * self.site.tank_kwh_m3)
+
+    @property
+    def flexible_kw(self) -> float:
+        """Roughly by how much it can move its net load for some hours."""
+        site, sizes = self.site, self.plan.sizes
+        power_kw = sizes[site.heat] @ np.abs(site.power[site.heat]).mean(axis=1)
+        heating_kw = min(power_kw, site.heat_kw.mean() + self.tank_kwh / 4) / 2
+        curtailed_kw = site.waste_may_pay * sizes[PV] * site.pv_kw_m2.mean()
+        return float(heating_kw + sizes[BATTERY] / 3 + site.vehicle_kwh / 4 + curtailed_kw)
+
+    def respond(self, outlook: Outlook, hours: Indices, paths: int) -> None:
+        """Runs these consecutive hours anew. The stores begin at their levels before them, and end no lower
+        than they did. What they hold beyond that is given up, so that all other hours stay as they are.
+        """
+        spell, flows, levels = _Spell(self, outlook, hours, paths), self.plan.flows, [TANK, BATTERY]
+        spell.run_heating(self.tank_kwh)
+        if self.site.vehicle_kwh:
+            spell.run_cars()
+        if self.plan.sizes[BATTERY]:
+            spell.run_battery()
+        spell.curtail()
+        colder = spell.unmet_heat_kw.sum() > self.unmet_heat_kw[hours].sum() + NOTHING
+        emptier = spell.flows[TANK, -1] < flows[TANK, hours[-1]] - NOTHING
+        if len(hours) == self.site.rules.hours or not (colder or emptier):
+            spell.flows[levels, -1] = np.minimum(spell.flows[levels, -1], flows[levels, hours[-1]])
+            flows[:, hours], self.unmet_heat_kw[hours] = spell.flows, spell.unmet_heat_kw
+
+
+class _Spell:
+    """A working copy of some hours of an operation."""
+
+    def __init__(self, operation: Operation, outlook: Outlook, hours: Indices, paths: int) -> None:
+        site, plan = operation.site, operation.plan
+        self._site, self._sizes, self._outlook, self._hours, self._paths = (
+            site,
+            plan.sizes,
+            outlook,
+            hours,
+            paths,
+        )
+        self.flows, self._power = plan.flows[:, hours], site.power[:, hours]
+        self.flows[PV] = outlook.pv_kw[hours]
+        self._before, self._after = plan.flows[:, hours[0] - 1], plan.flows[:, hours[-1]]
+        self._none = self.unmet_heat_kw = self._cheapest_kw = np.zeros(len(hours))
+        # Heat comes before the levels at the end, and those come before the transformer's limit.
+        self._end_eur = 10 * years.STEEPEST * years.overload_eur_kwh(site.rules)
+        self._unmet_eur = 10 * self._end_eur
+
+    def _net_kw(self, without: list[int]) -> Array:
+        self.flows[without] = 0.0
+        return np.asarray(
+            self._site.electricity_kw[self._hours] + np.einsum("ft,ft->t", self._power, self.flows)
+        )
+
+    def _table(self, *columns: Array | float) -> Array:
+        return np.column_stack([self._none + column for column in columns])
+
+    def _operate(self, each: Store) -> tuple[Array, Array]:
+        ends_kw, ones = (each.power * each.least_kw, each.power * each.most_kw), np.ones(len(each.least_kw))
+        lowest_kw = each.other_kw + np.minimum(*ends_kw) @ ones - NOTHING
+        highest_kw = each.other_kw + np.maximum(*ends_kw) @ ones + NOTHING
+        found = prices.within(self._outlook, self._hours, lowest_kw, highest_kw)
+        self._cheapest_kw = found.cheapest_kw
+        inflows_kw, level_kwh = store.operate(each, found, self._paths)
+        return inflows_kw.T, level_kwh
+
+    def run_heating(self, tank_kwh: float) -> None:
+        site, sizes, demand_kw = self._site, self._sizes, self._site.heat_kw[self._hours]
+        bought = np.flatnonzero(sizes[site.heat]).tolist()
+        tank = Store(
+            capacity_kwh=self._none + tank_kwh,
+            outflow_kw=demand_kw,
+            keeps=site.tank_keeps,
+            start_kwh=self._before[TANK],
+            end_kwh=self._after[TANK],
+            end_eur=self._end_eur,
+            least_kw=np.zeros(len(bought) + 2),
+            running_kw=np.r_[sizes[bought] * site.min_load[bought], 0, 0],
+            most_kw=self._table(*sizes[bought], sizes[SOLAR] * site.solar_kw_m2[self._hours], demand_kw),
+            own_eur=np.r_[site.running_eur[bought] / site.rules.electricity_factor, 0, self._unmet_eur],
+            power=self._table(*self._power[bought], 0.0, 0.0),
+            other_kw=self._net_kw(without=bought),
+        )
+        inflows_kw, self.flows[TANK] = self._operate(tank)
+        self.flows[[*bought, SOLAR]] = inflows_kw[:-1]
+        self.unmet_heat_kw = np.where(inflows_kw[-1] > NOTHING, inflows_kw[-1], 0.0)
+
+    def run_cars(self) -> None:
+        """The cars are a store that must give up a day's energy at midnight."""
+        due_kwh = self._site.vehicle_kwh * (self._hours % HOURS_PER_DAY == HOURS_PER_DAY - 1)
+        cars = Store(
+            capacity_kwh=self._site.vehicle_kwh - due_kwh,
+            outflow_kw=due_kwh,
+            keeps=1.0,
+            start_kwh=0.0,
+            end_kwh=0.0,
+            end_eur=self._end_eur,
+            least_kw=np.zeros(2),
+            running_kw=np.zeros(2),
+            most_kw=self._table(self._site.charger_kw[self._hours], due_kwh),
+            own_eur=np.array([0, self._unmet_eur]),
+            power=self._table(1.0, 0.0),
+            other_kw=self._net_kw(without=[VEHICLE]),
+        )
+        self.flows[VEHICLE] = self._operate(cars)[0][0]
+
+    def run_battery(self) -> None:
+        battery, size_kwh = self._site.battery, float(self._sizes[BATTERY])
+        into, out = battery.charge_efficiency, battery.discharge_efficiency
+        most_in_kw, most_out_kw = battery.rates_kw(size_kwh)
+        cells = Store(
+            capacity_kwh=self._none + size_kwh,
+            outflow_kw=self._none,
+            keeps=1.0 - battery.loss_per_hour,
+            start_kwh=self._before[BATTERY],
+            end_kwh=self._after[BATTERY],
+            end_eur=self._end_eur,
+            least_kw=np.array([0, -most_out_kw / out]),
+            running_kw=np.zeros(2),
+            most_kw=self._table(most_in_kw * into, 0.0),
+            own_eur=np.zeros(2),
+            power=self._table(1 / into, out),
+            other_kw=self._net_kw(without=[CHARGE, DISCHARGE]),
+        )
+        inflows_kw, self.flows[BATTERY] = self._operate(cells)
+        stored_kw = inflows_kw.sum(axis=0)  # a negative price would pay for going both ways at once
+        self.flows[[CHARGE, DISCHARGE]] = np.maximum(stored_kw, 0) / into, np.maximum(-stored_kw, 0) * out
+
+    def curtail(self) -> None:
+        self.flows[PV] -= np.clip(self._cheapest_kw - self._net_kw(without=[]), 0, self.flows[PV])

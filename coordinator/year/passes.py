@@ -1,0 +1,122 @@
+"""Plan, replay the plan through the year, mend the days that are to blame, and plan again."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from coordinator.market.outcome import Outcome
+from coordinator.market.prices import Prices
+from coordinator.output import tables
+from coordinator.venue import Venue
+from coordinator.year import blame, figures
+from coordinator.year.figures import Replayed
+from coordinator.year.sweeps import Sweeps
+from protocol import messages as m
+from protocol.errors import KiezgridError
+from protocol.rules import HOURS_PER_DAY, Rules
+from scenarios import Scenario
+from scenarios.days.calendar_year import day_name
+from scenarios.days.typical_days import Days
+
+Solve: TypeAlias = Callable[[Prices | None], Awaitable[Outcome]]
+"""Plans in the venue's session, from these prices if there are any."""
+
+MOST_PASSES = 4
+SEARCH_SHARE = 0.85
+"""Of a time limit. The rest is for the replay."""
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Check:
+    promised: dict[str, float]
+    replayed: Replayed
+
+    @classmethod
+    def of(cls, rules: Rules, outcome: Outcome, replayed: Replayed) -> "Check":
+        return cls(figures.promised(tables.figures(rules, outcome, 0.0, 0), outcome.net_kw), replayed)
+
+    @property
+    def faults(self) -> list[str]:
+        return list(blame.faults(self.promised, self.replayed).values())
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """For summary.json."""
+        return {"days": self.promised, "year": self.replayed.figures, "year_faults": self.faults}
+
+
+class Passes:
+    def __init__(self, scenario: Scenario) -> None:
+        self._first = self.scenario = scenario
+        """On the days of the latest pass."""
+        self.year = scenario.year_rules()
+        self.keys: dict[str, Any] = {}
+        """What summary.json says of the passes."""
+
+    async def open(self, venue: Venue, scenario: Scenario | None = None, passes: int = 1) -> None:
+        self.scenario = scenario or self._first
+        await venue.reopen(self.scenario.rules, self.scenario.days)
+        self.keys = {"passes": passes, "plan_from_seq": venue.session.seq}
+
+    async def check(self, venue: Venue, side: m.Side, outcome: Outcome) -> Check | None:
+        """Of the plan that the agents wrote last for this side. None if the time limit comes first."""
+
+        async def ask(groups: range, request_for: Callable[[int], m.Request]) -> m.Answer:
+            if venue.clock.used >= 1:
+                raise _OutOfTimeError
+            return await venue.summed(groups, request_for)
+
+        venue.job.log.info("progress", message=f"Replaying the {side} plan through the whole year.")
+        sweeps = Sweeps(self.year, len(venue.session.groups), ask, side, outcome.co2_eur_kg)
+        try:
+            balance = await sweeps.run(float(outcome.net_kw.max(initial=0)))
+        except _OutOfTimeError:
+            return None
+        return Check.of(self.scenario.rules, outcome, Replayed(self.year, outcome.connected, balance))
+
+    async def refine(self, venue: Venue, side: m.Side, solve: Solve, share: float, most: int) -> Check | None:
+        """The last `solve` made the plan that counts. All passes together take this share of a time limit."""
+        scenario, start, log = self._first, None, venue.job.log
+        for passes in range(1, most + 1):
+            began_s, earlier = venue.clock.elapsed_s, self.scenario
+            await self.open(venue, scenario, passes)
+            venue.allow(share * SEARCH_SHARE)
+            try:
+                outcome = await solve(start)
+            except KiezgridError as error:
+                if passes == 1 or venue.failed:
+                    raise
+                log.warning("days_unplanned", message=f"On the mended days: {error} The earlier days stay.")
+                await self.open(venue, earlier, passes)
+                return await self.check(venue, side, await solve(None))
+            check, clock = await self.check(venue, side, outcome), venue.clock
+            left_s = np.inf if clock.time_limit_s is None else share * (clock.time_limit_s - clock.elapsed_s)
+            if check is None or not check.faults or passes == most or left_s < clock.elapsed_s - began_s:
+                break
+            days = blame.mended(scenario.inputs.chooser, scenario.days, check.promised, check.replayed)
+            if days is scenario.days:
+                break
+            try:
+                start, scenario = _carried(outcome, scenario.days, days), scenario.on_days(days)
+            except KiezgridError as error:  # a building that no design can serve on an added day
+                log.warning("days_unplanned", message=f"On the mended days: {error} The earlier days stay.")
+                break
+            new = [day_name(day) for day in np.setdiff1d(days.stand_ins, self.scenario.days.stand_ins)]
+            change = f"with {', '.join(new)}" if new else "with fewer days scaled"
+            message = f"The whole year {' and '.join(check.faults)}. Planning again, {change}."
+            log.info("days_mended", message=message, passes=passes)
+        return check
+
+
+def _carried(outcome: Outcome, old: Days, new: Days) -> Prices | None:
+    """Each new day starts from the price of the day that stood for it."""
+    if outcome.price_eur_kwh is None or old.members is None:
+        return None
+    by_day = outcome.price_eur_kwh.reshape(-1, HOURS_PER_DAY)
+    return Prices(by_day[old.members[new.medoids]].ravel(), outcome.co2_eur_kg)
