@@ -31,6 +31,7 @@ _BLOCK = ((1918, 1948, 1978, 1994, 2009, 2020), (98, 94, 86, 80, 67, 43, 42))
 _BUSINESS_YEARS = (1978, 2009)
 _SUPPLY_C = ((1978, 1994, 2009), (65.0, 55.0, 45.0, 35.0))
 
+_NO_LOAD = "design_heat_load_kw is missing. Add it, or floor_area_m2 to estimate it from."
 _HOME_HOT_WATER_KWH_M2 = 12.5
 _HOT_WATER_FULL_LOAD_H = 2500
 _HEATING_LIMIT_C = 15.0
@@ -73,6 +74,11 @@ class Estimate:
             self.keys = structs.replace(self.keys, **{key: value})
             self.estimated[key] = origin
 
+    def need_load_or_area(self) -> None:
+        """Under the paper's catalogue a missing load is an oversight, and no request to guess from a bill."""
+        if self.keys.design_heat_load_kw is None and self.keys.floor_area_m2 is None:
+            raise self.place.error(_NO_LOAD)
+
     def _areas(self) -> None:
         keys, usual = self.keys, self.business.storeys if self.business else _USUAL_STOREYS
         if keys.footprint_m2 is not None and keys.floor_area_m2 is None:
@@ -96,10 +102,7 @@ class Estimate:
             self._fill("supply_temperature_c", _by_year(*_SUPPLY_C, self.keys.year_built), "year")
         keys = self.keys
         if keys.design_heat_load_kw is None:
-            raise self.place.error(
-                "design_heat_load_kw is missing. Add it, or floor_area_m2 or annual_heat_kwh to estimate it "
-                "from."
-            )
+            raise self.place.error(_NO_LOAD)
         if keys.roof_area_m2 is None:
             raise self.place.error("roof_area_m2 is missing. Add it, or floor_area_m2 to estimate it from.")
         supply_c = keys.supply_temperature_c or USUAL_SUPPLY_C

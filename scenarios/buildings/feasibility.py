@@ -31,14 +31,20 @@ def check_servable(building: Building, day_names: Sequence[str], place: Place) -
                 f"give at most {(heat - lacking).sum():,.0f} kWh. Check the unit of the heat demand. {remedy}"
             )
         # A day ends as it began, so a run of hours may pass midnight.
-        so_far_kwh = np.cumsum(np.r_[0, lacking, lacking])
-        drawn_kwh = so_far_kwh - np.minimum.accumulate(so_far_kwh)
+        drawn_kwh = tank_draw_kwh(np.r_[lacking, lacking])
         if drawn_kwh.max() > tank_kwh + _TOLERANCE:
             raise place.error(
                 f"on {name}, the heat demand up to hour {(drawn_kwh.argmax() - 1) % HOURS_PER_DAY} exceeds "
                 f"all allowed generators ({capacity_kw:g} kW) by {drawn_kwh.max():,.0f} kWh, but the largest "
                 f"tank holds {tank_kwh:,.0f} kWh. Check the heat demand's peak. {remedy}"
             )
+
+
+def tank_draw_kwh(lacking_kw: Array) -> Array:
+    """How far a tank is drawn down at each full hour, if it is refilled whenever it can be."""
+    so_far_kwh = np.cumsum(np.r_[0, lacking_kw])
+    drawn_kwh: Array = so_far_kwh - np.minimum.accumulate(so_far_kwh)
+    return drawn_kwh
 
 
 def _largest_collector_kw(building: Building) -> Array:

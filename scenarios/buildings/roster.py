@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from protocol.names import folder_name
 from scenarios.buildings.building_table import read_building_table
 from scenarios.buildings.entry import Draft, Entry
-from scenarios.catalogues.catalogue import PAPER
 from scenarios.files.text import beside
 from scenarios.keys.conform import conform
 from scenarios.keys.document import overlaid
@@ -42,7 +41,7 @@ def read_roster(setting: Setting, place: Place) -> Roster:
             for key in ("layer", "crs", "swap_axes"):
                 if getattr(file, key) is not None:
                     raise place.error(f"buildings.{key} is for maps, and {file.file} is a table. Remove it.")
-            rows = read_building_table(path, file.sheet, folder, kinds, keys.catalogue == PAPER, warnings)
+            rows = read_building_table(path, file.sheet, folder, kinds, setting.catalogue.is_paper, warnings)
             drafts = [Draft(*row) for row in rows]
         drafts = _overruled(drafts, file, place.under("buildings"))
     left_out = [(str(draft.section.get("id")), draft.left_out) for draft in drafts if draft.left_out]

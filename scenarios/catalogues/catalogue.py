@@ -26,6 +26,10 @@ class Catalogue(NamedTuple):
     layers: tuple[Layer, ...]
 
     @property
+    def is_paper(self) -> bool:
+        return len(self.layers) == 1
+
+    @property
     def title(self) -> str:
         top = self.layers[-1]
         above = "".join(f", over {layer.name}" for layer in self.layers[-2:0:-1])

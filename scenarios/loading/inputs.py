@@ -131,6 +131,8 @@ class Inputs:
         self, entry: Entry, reader: SeriesReader, generator: DemandGenerator
     ) -> tuple[Completed, Demand]:
         estimate, has_year = Estimate(entry), not self.setting.given_days
+        if self.setting.catalogue.is_paper:
+            estimate.need_load_or_area()
         measured = read_measured(estimate.keys, reader, entry.place)
         completed = estimate.completed(measured, generator if has_year else None)
         if has_year:

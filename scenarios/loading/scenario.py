@@ -19,8 +19,8 @@ from scenarios.keys.schema import FORMAT_VERSION, ScenarioKeys
 from scenarios.loading import plausibility
 from scenarios.loading.bundled import locate
 from scenarios.loading.description import Description
+from scenarios.loading.hard_hours import HardHours
 from scenarios.loading.inputs import Inputs
-from scenarios.loading.missed_hours import MissedHours
 from scenarios.loading.setting import Setting
 
 _MOST_WARNINGS = 200
@@ -123,19 +123,19 @@ def scenario_keys(document: dict[str, Any], catalogue: Catalogue, place: Place) 
 
 def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) -> Scenario:
     setting = inputs.setting
-    rules, description, missed = inputs.rules(days), Description(inputs, days), MissedHours(setting, days)
+    rules, description, hard = inputs.rules(days), Description(inputs, days), HardHours(setting, days)
     doubts = list(plausibility.question_setting(inputs, days))
     buildings = []
     for reduced in inputs.buildings(days):
         check_servable(reduced.building, days.names, reduced.entry.place)
         doubts += plausibility.question_building(reduced, setting, days)
-        missed.add(reduced)
+        hard.add(reduced)
         buildings.append(inputs.planned(reduced))
         description.add(reduced, buildings[-1])
     if inputs.is_whole:
         doubts += plausibility.question_limits(setting.keys, buildings, setting.place)
     name = setting.keys.name or path.stem
-    warnings = few([*setting.warnings, *doubts, *missed.warnings()])
+    warnings = few([*setting.warnings, *doubts, *hard.warnings()])
     return Scenario(
         name, path, changes, rules, tuple(buildings), warnings, inputs, description.text(name), days
     )

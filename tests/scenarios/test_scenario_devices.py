@@ -246,13 +246,15 @@ def test_extreme_days_are_on_where_extremes_size_things(tmp_path, keys, expected
     assert not load(day_scenario(tmp_path, **keys | {"extreme_days": True})).extreme_days
 
 
-def test_hours_that_the_days_miss_are_named(tmp_path):
+@pytest.mark.parametrize("extreme_days", [False, True])
+def test_hours_beyond_the_design_load_or_the_transformer_are_named(tmp_path, extreme_days):
     power_kw, heat_kw = np.where(HOURS == 1000, 30, 0.4), np.where(abs(HOURS - 503) < 3, 25, 2)
     write_table(tmp_path / "a.csv", "electricity_kw,heat_kw", power_kw, heat_kw)
-    keys = {"typical_days": 2, "extreme_days": False, "transformer": {"import_limit_kw": 12}}
+    keys = {"typical_days": 2, "extreme_days": extreme_days, "transformer": {"import_limit_kw": 12}}
     *_, heat, power = load(year_scenario(tmp_path, {"profile": "a.csv"}, **keys)).warnings
     assert "a (25.0 kW on 21 January 21:00, against 9)" in heat
-    assert "11 February 16:00, when the electricity demand alone is 30.0 kW" in power
+    assert "11 February 16:00, the electricity demand alone is 30.0 kW" in power
+    assert ["typical days miss" in text for text in (heat, power)] == [not extreme_days] * 2
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,7 @@ def test_each_business_has_its_own_week(tmp_path):
     ("own", "message"),
     [
         ({"roof_area_m2": 40, "residents": 2}, "design_heat_load_kw is missing. Add it, or floor_area_m2"),
+        ({"roof_area_m2": 40, "residents": 2, "annual_heat_kwh": 9000}, "design_heat_load_kw is missing"),
         ({"floor_area_m2": 90, "use": "ofice"}, "Did you mean office?"),
         ({"floor_area_m2": 90, "year_built": 62}, "at least 800"),
         ({"design_heat_load_kw": 9, "roof_area_m2": 0, "use": "shop"}, "Give floor_area_m2"),
