@@ -19,6 +19,7 @@ from scenarios.weather.source import Weather
 _EARTH = pyproj.Geod(ellps="WGS84")
 _WGS84 = pyproj.CRS("OGC:CRS84")
 _FAR_KM = 500
+_STRAY_KM = 20
 _LARGEST_BUILDING_KM = 2
 _CRS_REMEDY = "Name its system, as in buildings: {file: ..., crs: EPSG:25833}."
 
@@ -60,6 +61,15 @@ def read_outlines(
             )
         )
     outlines = [_mended(shape) for shape in shapes]
+    corners = ((number, shape.bounds[:2]) for number, shape in enumerate(outlines, 1) if shape is not None)
+    if strays := [str(number) for number, corner in corners if _distance_km(corner, middle) > _STRAY_KM]:
+        warnings.append(
+            place.note(
+                f"{len(strays):,} features lie over {_STRAY_KM} km from the rest (numbers "
+                f"{', '.join(strays[:10])}). Check their coordinates, and that the map is of one "
+                "neighbourhood."
+            )
+        )
     broken = sum(shape is not None and not shape.is_valid for shape in shapes)
     if broken:
         warnings.append(

@@ -209,24 +209,17 @@ def _name(sites: list[_Site], features: list[Feature]) -> None:
 
 def _absorb(sites: list[_Site], tagged: bool) -> None:
     """A point within an outline gives it what it knows, and an outline that is there twice counts once."""
-    areas = [site for site in sites if site.area_m2 > 0]
+    distinct: dict[tuple[float, ...], _Site] = {}
+    for site in sorted((site for site in sites if site.area_m2 > 0), key=lambda site: not site.tags.kind):
+        extent = (*(round(degrees, 6) for degrees in site.outline.bounds), round(site.area_m2))
+        centre = (round(site.outline.centroid.x, 6), round(site.outline.centroid.y, 6))
+        if distinct.setdefault((*extent, *centre), site) is not site:
+            site.inside = "the same outline as another"
+    areas = [site for site in distinct.values() if site.tags.kind or not tagged]
     tree = shapely.STRtree([site.outline for site in areas])
-    for position, site in enumerate(areas):
-        for other in (
-            areas[i] for i in sorted(tree.query(site.outline, predicate="covered_by")) if i < position
-        ):
-            if (
-                not other.inside
-                and bool(other.tags.kind) >= bool(site.tags.kind)
-                and site.area_m2 > 0.99 * other.area_m2
-            ):
-                site.inside = "the same outline as another"
     for site in sites:
         if site.outline is not None and site.area_m2 == 0:
-            hosts = [
-                areas[i] for i in tree.query(site.outline, predicate="intersects") if not areas[i].inside
-            ]
-            if hosts := [host for host in hosts if host.tags.kind or not tagged]:
+            if hosts := [areas[i] for i in tree.query(site.outline, predicate="intersects")]:
                 host = min(hosts, key=lambda host: host.area_m2)
                 # One shop does not make a block of flats a shop, so only the address and our own keys pass.
                 if not host.tags.address:

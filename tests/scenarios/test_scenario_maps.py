@@ -141,6 +141,11 @@ def test_metres_without_a_projection_are_refused_until_it_is_named(tmp_path, nam
     expect_the_street(mapped(tmp_path, name, crs="EPSG:25833"))
 
 
+def test_an_outline_far_from_the_rest_is_named(tmp_path):
+    write_geojson(tmp_path, [*STREET, (box(50_000), {"building": "house"})])
+    assert "km from the rest (numbers 4)" in mapped(tmp_path).warnings[0]
+
+
 def test_of_several_layers_one_must_be_named(tmp_path):
     for layer in ("plots", "houses"):
         write_with_gdal(tmp_path / "map.gpkg", STREET if layer == "houses" else STREET[:1], layer=layer)
