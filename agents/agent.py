@@ -7,7 +7,7 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from agents import guard, results
+from agents import guard, results, statement
 from agents import memory as stored
 from agents.bidder import Bidder
 from agents.billing import Bill
@@ -24,6 +24,7 @@ from protocol import answers, secure, wire
 from protocol import curve as curves
 from protocol import messages as m
 from protocol.errors import ProtocolError
+from protocol.names import folder_name
 from protocol.rules import Rules
 
 
@@ -181,6 +182,8 @@ class Agent:
             raise ProtocolError(
                 "inexact", f"the {side} plan breaks a rule of the model, so it is not written"
             )
+        for stale in ("bill.json", statement.FILE_NAME):  # a home's folder serves run after run
+            (out / "buildings" / folder_name(site.building.id) / stale).unlink(missing_ok=True)
         results.write_plan(out, site, plan)
         self._memory.put(f"the {side} plan", stored.pack(plan))
         return results.totals(request.seq, site, plan, side == "connected", request.itemised)
@@ -211,4 +214,6 @@ class Agent:
                 cents["carrying_on"] = int(carrying_on)
             euros = {f"{name}_eur": value / 100 for name, value in cents.items()}
             results.write_json(self._folders.out, self._site.building.id, "bill.json", euros)
+            alone_sizes = dict(zip(self._site.names, self._kept("unconnected").sizes.tolist(), strict=True))
+            statement.write(self._folders.out, self._site.building, self._site.rules, alone_sizes)
         return m.Account(seq=request.seq, bill_cents=sum(parts.values()))

@@ -31,6 +31,7 @@ async def _host(order: dict[str, Any], lifeline: int) -> None:
     for file in map(Path, order["files"]):
         folders = Folders(Path(order["out"]), Path(order["alone_out"]), file.parent)
         enrolled = enrolment.read(file)
-        connections.append(Connection(enrolled, order["url"], folders, solver, lambda *_, **__: None))
+        quiet, pace_s = lambda *_, **__: None, order.get("pace_s", 0.0)
+        connections.append(Connection(enrolled, order["url"], folders, solver, quiet, pace_s=pace_s))
     # No heartbeat and no end to patience: a quiet coordinator is a busy one, since its death ends us anyway.
     await asyncio.gather(*(each.run(patience_s=float("inf"), heartbeat_s=None) for each in connections))

@@ -89,7 +89,7 @@ def _plan(args: argparse.Namespace, options: Options, interrupts: Interrupts, st
     out = vars(args).get("out") or _default_out(args.subject)
     with contextlib.closing(for_stdout()) as screen:
         if args.command == "serve":
-            work = runs.serve(args.subject, out, options, screen, started_s)
+            work = runs.serve(args.subject, out, options, screen, started_s, args.compare)
         else:
             load = functools.partial(scenarios.load, args.subject)
             work = runs.run(load, out, options, screen, started_s, compare=args.command == "compare")

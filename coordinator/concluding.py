@@ -25,7 +25,7 @@ def write(
     folders = [staged / plan.folder if command else staged for plan in plans]
     summaries = [job.write(folder, plan, about) for folder, plan in zip(folders, plans, strict=True)]
     if command == "compare":
-        _compare(job, {summary["side"]: summary for summary in summaries}, local)
+        _compare(job, {plan.side: each for plan, each in zip(plans, summaries, strict=True)}, local)
     elif command:
         _front(staged, [plan.folder for plan in plans], summaries)
     for folder in folders if command else ():
@@ -37,13 +37,8 @@ def write(
 def _compare(job: Job, sides: dict[str, dict[str, Any]], local: bool) -> None:
     staged, connected = job.folder.staged, sides["connected"]
 
-    def savings(side: str, prefix: str = "") -> dict[str, float]:
-        keys = {"saving_eur": "annual_cost_eur", "co2_saving_kg": "co2_kg"}
-        return {
-            prefix + name: sides[side][key] - connected[key] for name, key in keys.items() if side in sides
-        }
-
-    comparison = savings("unconnected") | savings("carrying-on", "carrying_on_")
+    keys = {"saving_eur": "annual_cost_eur", "co2_saving_kg": "co2_kg"}
+    comparison = {name: sides["unconnected"][key] - connected[key] for name, key in keys.items()}
     if comparison["saving_eur"] < -0.01:
         limited = (connected["import_limit_kw"], connected["export_limit_kw"]) != (None, None)
         rules = ["the transformer limit"] * limited + ["the CO2 cap"] * (connected["cap_kg_a"] is not None)

@@ -90,7 +90,7 @@ class Job:
         tables.write_tables(target, rules, outcome, trace)
         figures = tables.figures(rules, outcome, self.options.gap, len(trace.rounds))
         summary = {**figures, "wall_time_s": round(self.elapsed_s, 2), "method": self.options.method}
-        summary |= {"side": planned.side, **planned.keys, **about}
+        summary |= {"carrying_on": planned.side == "carrying-on", **planned.keys, **about}
         tables.write_json(target / "summary.json", summary)
         self.log.info("result", **{key: figures[key] for key in list(figures)[:9]})
         side = planned.folder.replace("points/", "point ")
@@ -118,8 +118,7 @@ class Job:
 
     def _tell_of_the_year(self, side: str, summary: Mapping[str, Any]) -> None:
         if "year_skipped" in summary:
-            message = f"The {side} plan is not checked against the whole year: {summary['year_skipped']}."
-            self.log.info("year_skipped", message=message)
+            self.log.info("year_skipped", side=side, message=summary["year_skipped"])
         if "year" not in summary:
             return
         days, year = summary["days"], summary["year"]

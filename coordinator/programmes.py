@@ -21,7 +21,10 @@ ALONE_SHARE = 0.4
 
 
 def year_keys(check: Check | None) -> dict[str, Any]:
-    return {"year_skipped": "the time limit came first"} if check is None else check.keys
+    late = (
+        "The time limit came before a plan was checked against the whole year. `kiezgrid replay` does that."
+    )
+    return {"year_skipped": late} if check is None else check.keys
 
 
 @dataclass(frozen=True)

@@ -214,7 +214,7 @@ async def serve(
                 "name": market.name,
                 "privacy": market.privacy,
                 "buildings": [each.id for each in market.members],
-                "year_skipped": "the agents of a deployment hold typical days only",
+                "year_skipped": "The whole year is not checked, since these agents hold typical days only.",
             }
             concluding.write(job, plans, about, command, local=False)
     closing.show(out, screen, with_buildings=False)

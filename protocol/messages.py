@@ -153,7 +153,7 @@ class Adopt(Trading, frozen=True, kw_only=True):
     owned_kw_kwh: tuple[Number, ...] = ()
     """For each kWh of a battery that the building already has."""
     share_kw: tuple[Number, ...] = ()
-    tickets: tuple[Annotated[int, Meta(ge=0, lt=TICKETS)], ...] = ()
+    tickets: tuple[Annotated[int, Meta(ge=0, le=TICKETS - 1)], ...] = ()
     """The holders of these tickets each buy a battery for `share_kw`."""
 
 

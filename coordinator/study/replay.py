@@ -21,7 +21,7 @@ from coordinator.output import tables
 from coordinator.output.folder import Folder
 from coordinator.study import provenance, report
 from coordinator.study.result import Result
-from coordinator.year import figures
+from coordinator.year import blame, figures
 from coordinator.year.figures import LABELS as LABELS
 from coordinator.year.figures import Replayed
 from coordinator.year.sweeps import Sweeps
@@ -101,13 +101,15 @@ def _design(folder: Path, names: Sequence[str]) -> Design:
 
 def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
     summary = result.summary
-    side: m.Side = summary.get("side") or ("connected" if summary["connected"] else "unconnected")
+    alone: m.Side = "carrying-on" if summary.get("carrying_on") else "unconnected"
+    side = "connected" if summary["connected"] else alone
     promised = figures.promised(summary, result.grid["net_kw"].to_numpy(dtype=float))
     fleet = Fleet(scenario, result.folder, side, summary.get("groups"))
     replayed = fleet.replay(promised["peak_import_kw"], (summary.get("co2_price_eur_t") or 0.0) / 1000)
     year, cold = replayed.figures, dict(sorted(fleet.unmet_heat_kwh.items()))
     named = {} if summary["privacy"] == "secure" else cold
-    content = {"typical_days": promised, "year": year, "unmet_heat_kwh_by_building": named}
+    content: dict[str, object] = {"typical_days": promised, "year": year, "unmet_heat_kwh_by_building": named}
+    content["year_faults"] = list(blame.faults(promised, replayed).values())
     hourly = np.column_stack([replayed.net_kw, replayed.excess_kw, replayed.unmet_heat_kw]).tolist()
     rows = ((*divmod(t, HOURS_PER_DAY), *values) for t, values in enumerate(hourly))
     tables.write_csv(

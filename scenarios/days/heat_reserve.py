@@ -5,6 +5,7 @@ from msgspec.structs import replace
 
 from agents.building import Building
 from protocol.rules import Array
+from scenarios.buildings.feasibility import tank_draw_kwh
 
 _USABLE_SHARE = 0.8
 """Generators with a minimum load cannot fill a tank to the brim just when a peak begins."""
@@ -44,5 +45,4 @@ def with_heat_reserve(building: Building, year_heat_kw: Array) -> Building:
 
 def _drawn_kwh(heat_kw: Array, capacity_kw: float) -> float:
     """The most that a tank must give, if generators of this capacity refill it whenever they can."""
-    lacking_kwh = np.cumsum(np.r_[0, heat_kw - capacity_kw])
-    return float((lacking_kwh - np.minimum.accumulate(lacking_kwh)).max())
+    return float(tank_draw_kwh(heat_kw - capacity_kw).max())

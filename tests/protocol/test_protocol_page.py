@@ -19,7 +19,9 @@ QUOTED = set(re.findall(r"`([\w-]+)`", PAGE))
 def test_every_message_and_field_is_named():
     messages = {*get_args(m.ToAgent), *get_args(m.ToCoordinator)}
     names = {kind.__struct_config__.tag for kind in messages}
-    names |= {name for kind in (*messages, m.Signal, m.SignedKey, Rules) for name in kind.__struct_fields__}
+    names |= {
+        name for kind in (*messages, m.Signal, m.Near, m.SignedKey, Rules) for name in kind.__struct_fields__
+    }
     assert names - QUOTED == set()
 
 
@@ -32,7 +34,7 @@ def test_every_refusal_code_is_named():
 
 def test_the_answers_fields_are_listed_in_the_order_in_which_they_are_masked():
     table = PAGE.partition("\n## Answers\n")[2].partition("\n## ")[0]
-    listed = re.findall(r"^\|[^|]*\| `(\w+)` \|", table, re.MULTILINE)
+    listed = re.findall(r"^\|[^|]*\| `(\w+)`(?: \*\(2\)\*)? \|", table, re.MULTILINE)
     assert listed == [name for kind in get_args(m.Answer) for name in kind.__struct_fields__[1:]]
 
 

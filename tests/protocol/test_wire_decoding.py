@@ -68,8 +68,8 @@ def test_what_is_no_message_is_malformed(decode, text):
 
 
 def test_another_version_is_named_even_if_its_fields_differ():
-    with pytest.raises(ProtocolError, match="protocol 1, the other 2"):
-        wire.decode_to_coordinator('{"type": "hello", "version": 2, "passport": "x"}')
+    with pytest.raises(ProtocolError, match="protocol 1 to 2, the other 3"):
+        wire.decode_to_coordinator('{"type": "hello", "version": 3, "passport": "x"}')
 
 
 @pytest.mark.parametrize(
@@ -79,6 +79,10 @@ def test_another_version_is_named_even_if_its_fields_differ():
         (m.Finish(seq=2, plan=m.Blend(answers=[1], weights=[[1.0, 1.0]])), "wrong-length"),
         (m.Finish(seq=2, plan=m.Blend(answers=[1], weights=[])), "wrong-length"),
         (m.Finish(seq=2, plan=m.Blend(answers=[1], weights=[[0.5]])), "malformed"),
+        (m.Replay(seq=2, side="connected", days=(3,), total_kw=(0.0,) * 23), "wrong-length"),
+        (m.Replay(seq=2, side="unconnected", days=(3, 3)), "wrong-length"),
+        (m.Redraw(seq=2, rules=RULES, medoids=(), members=(), extreme=()), "wrong-length"),
+        (m.Redraw(seq=2, rules=RULES, medoids=(7,), members=(0,) * 364 + (1,), extreme=()), "wrong-length"),
     ],
 )
 def test_a_request_must_fit_the_market(request_, code):
