@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from agents.parameters import DEVICES, GAS
+from agents.parameters import DEVICES, GAS, Devices
 from scenarios.keys.names import is_one_line, twin
 from scenarios.keys.place import Place, quoted, suggestion
 
@@ -12,6 +12,7 @@ _TAKEN = (
     *("net", "heat", "electricity", "power", "vehicle", "vehicles", "import", "export", "demand"),
     *("battery_charge", "battery_discharge", "unmet", "unmet_heat", "heat_demand", "electricity_demand"),
 )
+_BESIDE_SIZES = ("own_cost_eur", "gas_kwh", "building")
 
 
 def check_new_name(name: str, others: Iterable[str], place: Place) -> None:
@@ -28,11 +29,23 @@ def check_new_name(name: str, others: Iterable[str], place: Place) -> None:
 def check_generator_name(name: str, others: Iterable[str], place: Place) -> None:
     check_new_name(name, (*DEVICES, *others), place)
     plain = twin(name.strip())
-    if plain in _TAKEN or plain.endswith("_power"):
+    if plain in (*_TAKEN, *_BESIDE_SIZES) or plain.endswith("_power"):
         raise place.error(
-            f"a generator cannot be called {quoted(name)}, since {plain}_kw means something else in the "
+            f"a generator cannot be called {quoted(name)}, since its column means something else in the "
             "results. Rename it."
         )
+
+
+def check_same_kinds(devices: Devices, seen: dict[str, str], place: Place) -> None:
+    """Results add up the buildings' devices by name. `seen` collects the kinds of the buildings so far."""
+    for name, generator in devices.further.items():
+        if name not in seen:
+            check_new_name(name, seen, place)
+        if seen.setdefault(name, generator.kind) != generator.kind:
+            raise place.error(
+                f"{quoted(name)} is a {generator.kind} here, but a {seen[name]} in another building. Rename "
+                "one."
+            )
 
 
 def check_fuel_names(names: Iterable[str], place: Place) -> None:

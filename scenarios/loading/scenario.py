@@ -11,6 +11,7 @@ from protocol.rules import Rules
 from scenarios.buildings.feasibility import check_servable
 from scenarios.buildings.roster import read_roster
 from scenarios.catalogues.catalogue import PAPER, Catalogue, read_catalogue
+from scenarios.catalogues.device_names import check_same_kinds
 from scenarios.days.typical_days import Days
 from scenarios.keys.conform import conform, is_empty
 from scenarios.keys.document import merged, overlaid, plain_data, read_document
@@ -125,8 +126,9 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
     setting = inputs.setting
     rules, description, hard = inputs.rules(days), Description(inputs, days), HardHours(setting, days)
     doubts = list(plausibility.question_setting(inputs, days))
-    buildings = []
+    buildings, kinds = [], dict[str, str]()
     for reduced in inputs.buildings(days):
+        check_same_kinds(reduced.building.devices, kinds, reduced.entry.place)
         check_servable(reduced.building, days.names, reduced.entry.place)
         doubts += plausibility.question_building(reduced, setting, days)
         hard.add(reduced)

@@ -62,12 +62,22 @@ def test_a_further_generator_starts_from_the_catalogue_and_not_from_the_scenario
         ({"a\nb": {"kind": "heater"}}, "on one line"),
         *(
             ({name: {"kind": "heater"}}, "means something else")
-            for name in ("net", "Heat", "vehicle", "chp_power")
+            for name in ("net", "Heat", "vehicle", "chp_power", "gas_kwh")
         ),
     ],
 )
 def test_a_wrong_device_is_refused_with_a_remedy(tmp_path, devices, message):
     assert message in refusal(day_scenario(tmp_path, devices=devices, fuels=PELLETS))
+
+
+def test_one_name_has_one_kind_in_all_buildings(tmp_path):
+    both = [
+        HOUSE | {"id": kind, "profile": "a.csv", "devices": {"spare": {"kind": kind}}}
+        for kind in ("boiler", "heater")
+    ]
+    assert "a heater here, but a boiler in another building" in refusal(
+        day_scenario(tmp_path, buildings=both)
+    )
 
 
 def test_the_limit_on_generators_counts_those_that_a_building_may_have(tmp_path):
