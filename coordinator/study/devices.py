@@ -1,5 +1,6 @@
 """The devices of a result: what its design.json files call them, and what a reader is told."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -50,17 +51,22 @@ class Device:
         return KINDS[self.kind].makes_electricity
 
     @property
+    def makes_heat(self) -> bool:
+        return self.is_generator or self.kind == "solar_thermal"
+
+    @property
     def label(self) -> str:
-        return self._with_fuel(KINDS[self.kind].label)
+        return self._called(KINDS[self.kind].label)
 
     @property
     def plural(self) -> str:
-        return self._with_fuel(KINDS[self.kind].plural)
+        return self._called(KINDS[self.kind].plural)
 
-    def _with_fuel(self, usual: str) -> str:
-        """A name of the user's own is shown as written, so that it can be found in the scenario."""
-        label = usual if self.name == self.kind else self.name
-        return label if self.fuel in (None, GAS) else f"{label} ({self.fuel})"
+    def _called(self, usual: str) -> str:
+        if self.name == self.kind:
+            return usual if self.fuel in (None, GAS) else f"{usual} ({self.fuel})"
+        is_key = re.fullmatch(r"[a-z]+(_[a-z]+)+", self.name)
+        return self.name.replace("_", " ").capitalize() if is_key else self.name
 
 
 def of(design: Design) -> list[Device]:
@@ -83,7 +89,3 @@ def among(designs: Iterable[Design]) -> list[Device]:
     return sorted(
         found.values(), key=lambda each: (not each.is_generator, position.get(each.name, len(DEVICES)))
     )
-
-
-def total_size(designs: Iterable[Design], device: Device) -> float:
-    return float(sum(design["sizes"].get(device.name, 0.0) for design in designs))

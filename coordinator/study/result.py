@@ -11,16 +11,33 @@ from coordinator.study.devices import Device, among
 from protocol.errors import InputError
 from protocol.names import folder_name
 
+SIDES = ("connected", "unconnected", "carrying-on")
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_csv(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
+
+
+def column_name(heading: str) -> str:
+    """Undoes `spreadsheet_text`."""
+    return heading.removeprefix("'")
+
 
 class Result:
-    """The files of one run. For a comparison, `unconnected` and `bills` are set, and the rest is
-    the connected side.
+    """The files of one run. For a comparison, `unconnected`, `carrying_on` and `bills` are set, and the
+    rest is the connected side. For a front it is the cheapest point.
     """
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
         self.summary: dict[str, Any] = tables.read_json(self.folder / "summary.json")
-        self._side = self.folder / "connected" if "comparison" in self.summary else self.folder
+        self._parts: list[str] = self.summary.get("front", [])
+        if "comparison" in self.summary:  # the first release had no third side
+            self._parts = list(SIDES if (self.folder / SIDES[2]).exists() else SIDES[:2])
+        self._side = self.folder / self._parts[0] if self._parts else self.folder
 
     def __repr__(self) -> str:
         summary = self.summary
@@ -28,42 +45,51 @@ class Result:
             f"<Result {summary['name']!r}: {summary['annual_cost_eur']:,.0f} EUR/a, gap {summary['gap']:.2%}>"
         )
 
-    def _csv(self, path: Path) -> pd.DataFrame:
-        try:
-            return pd.read_csv(path)
-        except (OSError, ValueError) as error:
-            raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
-
-    def _building(self, building: str) -> Path:
+    def building_folder(self, building: str) -> Path:
         return self._side / "buildings" / folder_name(building)
 
     @cached_property
+    def sides(self) -> "list[Result]":
+        """Each plan as a result of its own: a comparison's sides, a front's points, or just this one."""
+        return [Result(self.folder / part) for part in self._parts] or [self]
+
+    def _compared(self, name: str) -> "Result | None":
+        return self.sides[self._parts.index(name)] if name in self._parts else None
+
+    @property
     def unconnected(self) -> "Result | None":
-        return Result(self.folder / "unconnected") if "comparison" in self.summary else None
+        return self._compared(SIDES[1])
+
+    @property
+    def carrying_on(self) -> "Result | None":
+        return self._compared(SIDES[2])
 
     @cached_property
     def convergence(self) -> pd.DataFrame:
-        return self._csv(self._side / "convergence.csv")
+        return read_csv(self._side / "convergence.csv")
 
     @cached_property
     def prices(self) -> pd.DataFrame:
-        return self._csv(self._side / "prices.csv")
+        return read_csv(self._side / "prices.csv")
 
     @cached_property
     def grid(self) -> pd.DataFrame:
-        return self._csv(self._side / "grid.csv")
+        return read_csv(self._side / "grid.csv")
 
-    @property
+    @cached_property
     def has_buildings(self) -> bool:
         """Not so after `serve`, where each agent keeps its own folder."""
         return all(
-            (self._building(building) / "design.json").exists() for building in self.summary["buildings"]
+            (self.building_folder(building) / "design.json").exists()
+            for building in self.summary["buildings"]
         )
 
     @cached_property
     def design_files(self) -> list[dict[str, Any]]:
         """Each building's design.json."""
-        return [tables.read_json(self._building(name) / "design.json") for name in self.summary["buildings"]]
+        return [
+            tables.read_json(self.building_folder(name) / "design.json") for name in self.summary["buildings"]
+        ]
 
     @cached_property
     def devices(self) -> list[Device]:
@@ -80,20 +106,47 @@ class Result:
         return pd.DataFrame(rows, index=pd.Index(self.summary["buildings"], name="building"))
 
     @cached_property
+    def capacities(self) -> dict[str, float]:
+        """Each device's size, summed over the buildings."""
+        return {each.name: float(self.designs[each.name].sum()) for each in self.devices}
+
+    @cached_property
+    def investments(self) -> pd.DataFrame | None:
+        """A row a building: `investment_eur`, `grant_eur` and `after_grants_eur`. None where the designs do
+        not state them, as in the first release.
+        """
+        if not all("investment_eur" in design for design in self.design_files):
+            return None
+        table = pd.DataFrame(self.design_files, index=self.designs.index)[["investment_eur", "grant_eur"]]
+        return table.assign(after_grants_eur=(table["investment_eur"] - table["grant_eur"]).round(2))
+
+    @cached_property
     def dispatch(self) -> pd.DataFrame:
-        """Indexed by building, day and hour."""
+        """Indexed by building, day and hour. A column that a building lacks is 0 there."""
         frames = {
-            name: self._csv(self._building(name) / "dispatch.csv") for name in self.summary["buildings"]
+            name: read_csv(self.building_folder(name) / "dispatch.csv") for name in self.summary["buildings"]
         }
         table: pd.DataFrame = pd.concat(frames, names=["building"]).droplevel(1).fillna(0.0)
-        return table.set_index(["day", "hour"], append=True)
+        return table.rename(columns=column_name).set_index(["day", "hour"], append=True)
 
     @cached_property
     def bills(self) -> pd.DataFrame | None:
-        if "comparison" not in self.summary:
+        """None after `serve`, where each agent keeps its own bill."""
+        if "comparison" not in self.summary or not (
+            self.has_buildings or (self.folder / "bills.csv").exists()
+        ):
             return None
-        bills = self._csv(self.folder / "bills.csv").drop(columns="building")
+        bills = read_csv(self.folder / "bills.csv").drop(columns="building")
         return bills.set_axis(pd.Index(self.summary["buildings"], name="building"))
+
+    @cached_property
+    def carrying_on_eur(self) -> "pd.Series[float] | None":
+        """What each building would pay in a year if nobody planned, to set beside its bill."""
+        if self.carrying_on is None or self.bills is None:
+            return None
+        files = (self.building_folder(name) / "bill.json" for name in self.summary["buildings"])
+        costs_eur = [tables.read_json(file)["carrying_on_eur"] for file in files]
+        return pd.Series(costs_eur, index=self.bills.index, name="carrying_on_eur")
 
     def _optional(self, name: str) -> dict[str, Any] | None:
         return tables.read_json(self._side / name) if (self._side / name).exists() else None

@@ -16,17 +16,19 @@ FONT = "-apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 INK, MUTED, RULE = "#1c2b33", "#5b6b73", "#e4e9eb"
 # After Okabe and Ito, so that readers with a colour deficiency can tell the lines apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#00866a", "#d55e00", "#b8629a", "#94a3ab"
-SIDE_COLOURS = {"Connected": GREEN, "Unconnected": GREY}
+SIDE_COLOURS = {"Connected": GREEN, "Unconnected": GREY, "Carrying on": "#c9b79c"}
 DEVICE_COLOURS = {
     "boiler": "#6f7f88",
     "chp": BLUE,
     "heater": PURPLE,
     "heat_pump": GREEN,
     "pv": ORANGE,
-    "solar_thermal": ORANGE,
+    "solar_thermal": "#d9c400",
+    "tank": INK,
     "battery": RED,
 }
-FURTHER_COLOURS = ("#8c5a2b", "#56b4e9", "#7a9a01", "#5d3a9b", "#c9a400", "#a11d33", "#1b2f5e", "#f08fa8")
+FURTHER_COLOURS = ("#8c5a2b", "#56b4e9", "#5d3a9b", "#7a9a01", "#a11d33", "#1b2f5e", "#f08fa8")
+HEIGHT_PX, LONGEST_NAME = 320, 32
 MOST_DAY_TICKS = 12
 
 
@@ -39,6 +41,7 @@ class Chart:
     layout: Json
     by_day: bool = False
     """Then each trace's `y` holds all hours, and the page shows the chosen day's."""
+    height_px: int = HEIGHT_PX
 
     @property
     def figure(self) -> Json:
@@ -60,9 +63,10 @@ def colours(devices: list[Device]) -> dict[str, str]:
     }
 
 
-def text(users_text: str) -> str:
-    """Plotly reads a few HTML tags in every label."""
-    return html.escape(users_text, quote=False)
+def text(users_text: str, longest: int = LONGEST_NAME) -> str:
+    """Plotly reads a few HTML tags in every label, and gives a long one the whole chart."""
+    short = users_text if len(users_text) <= longest else users_text[: longest - 1] + "…"
+    return html.escape(short, quote=False)
 
 
 def values(series: Array, decimals: int = 2) -> list[float | None]:

@@ -1,15 +1,15 @@
 """How the master's objective, the best plan and the proven bound closed in on one another."""
 
-import html
-
 import numpy as np
 
 from coordinator.study.report import chart
 from coordinator.study.report.chart import Chart, Json
 from coordinator.study.report.sides import Side, numbers
-from coordinator.study.report.wording import counted
+from coordinator.study.wording import counted
 
 FEW_ROUNDS = 15
+LEAST_GAP_PERCENT = 0.001
+"""A logarithmic axis has no place for 0."""
 
 
 def charts(side: Side) -> list[Chart]:
@@ -47,22 +47,31 @@ def charts(side: Side) -> list[Chart]:
     x_axis = chart.axis(step, showgrid=False, zeroline=False, **({"dtick": 1} if "mode" in shared else {}))
     y_axis = chart.axis("EUR/a", range=[float(low - margin_eur), float(high + margin_eur)], tickformat=",.0f")
 
+    cost = Chart("convergence", "Cost and bound", note, traces, {"xaxis": x_axis, "yaxis": y_axis})
+    return [cost, _gap(side, step, shared, x_axis)]
+
+
+def _gap(side: Side, step: str, shared: Json, x_axis: Json) -> Chart:
+    """On a logarithmic axis. A comparison starts from plans whose gap is a hundred times the last."""
+    table, summary = side.result.convergence, side.result.summary
     gap = 100 * numbers(table, "gap")
-    phases = {
-        "text": [html.escape(str(phase)) for phase in table["phase"]],
-        "hovertemplate": "%{y:.3f}% (%{text})",
+    asked = np.full(len(table), max(100 * summary["asked_gap"], LEAST_GAP_PERCENT))
+    shown = np.maximum(gap, LEAST_GAP_PERCENT)
+    hover = {
+        "text": [chart.text(str(phase)) for phase in table["phase"]],
+        "customdata": chart.values(gap, 3),
+        "hovertemplate": "%{customdata:.3f}% (%{text})",
     }
-    asked = np.full(len(rounds), 100 * summary["asked_gap"])
-    gaps = [
-        chart.line("Gap", gap, chart.INK, "%", 3, shape="hv") | shared | phases,
-        chart.line("Asked for", asked, chart.GREY, "%", 3, dash="dot") | {"x": rounds},
+    traces = [
+        chart.line("Gap", shown, chart.INK, "%", 4, shape="hv") | shared | hover,
+        chart.line("Asked for", asked, chart.GREY, "%", 3, dash="dot") | {"x": shared["x"]},
     ]
-    top = 1.05 * min(float(np.nanmax([*gap, asked[0]])), 8 * max(100 * summary["gap"], asked[0])) + 1e-3
-    effort = f"How far the cost is above the bound, in each of {counted(len(rounds), step.lower())}."
-    if np.isnan(series["Best plan"][0][0]) and "Master" in series:
-        effort += " Until there is a plan, the gap is the master's."
-    gap_axis = chart.axis("% of the cost", range=[0, float(top)])
-    return [
-        Chart("convergence", "Cost and bound", note, traces, {"xaxis": x_axis, "yaxis": y_axis}),
-        Chart("gap", "Gap", effort, gaps, {"xaxis": x_axis, "yaxis": gap_axis}),
-    ]
+    note = f"How far the cost is above the bound, in each of {counted(len(table), step.lower())}."
+    if np.isnan(numbers(table, "plan_eur")[0]) and summary["method"] != "compact":
+        note += " Until there is a plan, the gap is the master's."
+    decades = np.log10([*shown, asked[0]])
+    low, high = float(np.nanmin(decades)) - 0.2, float(np.nanmax(decades)) + 0.2
+    y_axis = chart.axis("% of the cost", type="log", range=[low, high], dtick=1 if high - low > 2.5 else "D2")
+    return Chart(
+        "gap", "Gap", note, traces, {"xaxis": x_axis, "yaxis": y_axis | {"minorloglabels": "complete"}}
+    )

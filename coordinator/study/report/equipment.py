@@ -1,82 +1,92 @@
 """What the buildings install, and where their heat comes from (the paper's Figs. 4, 6 and 8)."""
 
-from coordinator.study.devices import total_size
+from coordinator.study import figures
+from coordinator.study.devices import Device
 from coordinator.study.report import chart
 from coordinator.study.report.chart import Chart
 from coordinator.study.report.sides import Side
-from coordinator.study.report.wording import listed, number, percent
+from coordinator.study.wording import listed, number, percent
+
+LONGEST_TICK = 18
 
 
 def charts(sides: list[Side]) -> list[Chart]:
-    return [_capacities(sides), _heat_coverage(sides)] if all(side.flows for side in sides) else []
+    return [_capacities(sides), heat_coverage(sides)] if all(side.flows for side in sides) else []
+
+
+def further_generators(side: Side) -> list[Device]:
+    """Those with a name of their own, which the page explains."""
+    return [each for each in side.result.devices if each.name != each.kind] if side.flows else []
 
 
 def _capacities(sides: list[Side]) -> Chart:
-    devices = sides[0].result.devices
-    totals = [{key: total_size(side.result.design_files, key) for key in devices} for side in sides]
-    present = [key for key in devices if any(total[key] > 0 for total in totals)]
+    devices = figures.devices([side.result for side in sides])
+    totals = [{each: side.result.capacities.get(each.name, 0.0) for each in devices} for side in sides]
+    present = [each for each in devices if any(total[each] > 0 for total in totals)]
     longest = {
-        unit: max(total[key] for total in totals for key in present if key.unit == unit)
-        for unit in {key.unit for key in present}
+        unit: max(total[each] for total in totals for each in present if each.unit == unit)
+        for unit in {each.unit for each in present}
     }
+    positions = list(range(len(present)))
     traces = [
         {
             "type": "bar",
             "orientation": "h",
             "name": side.name,
-            "y": [chart.text(key.plural) for key in present],
-            "x": [round(total[key] / longest[key.unit], 4) for key in present],
-            "text": [f"{number(total[key], 1)} {key.unit}" for key in present],
+            "y": positions,
+            "x": [round(total[each] / longest[each.unit], 4) for each in present],
+            "text": [f"{number(total[each], 1)} {each.unit}" for each in present],
             "textposition": "outside",
             "cliponaxis": False,
             "constraintext": "none",
-            "marker": {"color": chart.SIDE_COLOURS[side.name]},
+            "marker": {"color": chart.SIDE_COLOURS.get(side.name, chart.GREEN)},
             "hoverinfo": "skip",
         }
         for side, total in zip(sides, totals, strict=True)
     ]
     note = "All buildings together; kW are of heat. Bars with the same unit share a scale."
-    if absent := [key.plural for key in devices if key not in present]:
-        names = [name if name[:2].isupper() else name.lower() for name in absent]
-        note += f" Not installed: {listed(names)}."
+    if absent := [each.plural for each in devices if each not in present]:
+        note += f" Not installed: {listed(absent)}."
+    ticks = {"tickvals": positions, "ticktext": [chart.text(each.plural, LONGEST_TICK) for each in present]}
     layout = {
         "xaxis": {"visible": False, "range": [0, 1.55], "fixedrange": True},
-        "yaxis": chart.axis("", autorange="reversed", showgrid=False, fixedrange=True, ticklabelstandoff=6),
+        "yaxis": chart.axis("", autorange="reversed", showgrid=False, zeroline=False, fixedrange=True)
+        | {"ticklabelstandoff": 6, **ticks},
         "showlegend": len(sides) > 1,
         "bargap": 0.25,
     }
-    return Chart("capacities", "Installed capacity", note, traces, layout)
+    height_px = max(chart.HEIGHT_PX, 60 + 19 * len(sides) * len(present))
+    return Chart("capacities", "Installed capacity", note, traces, layout, height_px=height_px)
 
 
-def _heat_coverage(sides: list[Side]) -> Chart:
-    sources = [each for each in sides[0].result.devices if each.is_generator or each.kind == "solar_thermal"]
+def heat_coverage(sides: list[Side]) -> Chart:
+    sources = [each for each in figures.devices([side.result for side in sides]) if each.makes_heat]
     heat_kwh = [
-        {key: float(side.hourly("day_weight") @ side.flow(f"{key.name}_kw")) for key in sources}
+        {each: float(side.hourly("day_weight") @ side.flow(f"{each.name}_kw")) for each in sources}
         for side in sides
-        if side.flows
     ]
-    traces = []
-    for key in sources:
-        shares = [each[key] / max(sum(each.values()), 1e-9) for each in heat_kwh]
+    traces, colours = [], chart.colours(sources)
+    for source in sources:
+        shares = [each[source] / max(sum(each.values()), 1e-9) for each in heat_kwh]
         if max(shares) > 0:
             traces.append(
                 {
                     "type": "bar",
-                    "name": chart.text(key.plural),
+                    "name": chart.text(source.plural),
                     "x": [side.name for side in sides],
                     "y": [round(100 * share, 2) for share in shares],
-                    "text": [percent(share, 0) if share >= 0.04 else "" for share in shares],
+                    "text": [percent(share, 0) if share >= 0.05 else "" for share in shares],
                     "textposition": "inside",
                     "insidetextanchor": "middle",
                     "textangle": 0,
                     "constraintext": "none",
-                    "customdata": [round(each[key] / 1000, 1) for each in heat_kwh],
+                    "customdata": [round(each[source] / 1000, 1) for each in heat_kwh],
                     "hovertemplate": "%{y:.1f}%, %{customdata:,.1f} MWh/a",
-                    "marker": {"color": chart.colours(sources)[key.name]},
+                    "marker": {"color": colours[source.name]},
                 }
             )
     made_mwh = number(sum(heat_kwh[0].values()) / 1000, 1)
-    whose = "The connected plan" if len(sides) > 1 else "The plan"
+    whose = "The first plan" if len(sides) > 1 else "The plan"
     note = f"Each source's share of the heat for rooms and hot water. {whose} makes {made_mwh} MWh a year."
     layout = {
         "barmode": "stack",

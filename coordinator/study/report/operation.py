@@ -7,11 +7,11 @@ import numpy as np
 from coordinator.study.report import chart
 from coordinator.study.report.chart import Chart, Json
 from coordinator.study.report.sides import Side
-from coordinator.study.report.wording import counted
+from coordinator.study.wording import counted
 from protocol.rules import HOURS_PER_DAY, Array
 
-Series = dict[str, tuple[Array, str]]
-"""Power in kW and a colour, by name."""
+Series = list[tuple[str, Array, str]]
+"""Each with a name, its power in kW and a colour."""
 
 
 def charts(sides: list[Side]) -> list[Chart]:
@@ -21,6 +21,9 @@ def charts(sides: list[Side]) -> list[Chart]:
         if (limit_kw := summary[f"{name.lower()}_limit_kw"]) is not None:
             level_kw = np.full(sides[0].days * HOURS_PER_DAY, sign * limit_kw)
             balance.append(chart.line(f"{name} limit", level_kw, chart.INK, "kW", dash="dash", width=1))
+    if summary["connected"] and summary.get("peak_cost_eur"):
+        level_kw = np.full(sides[0].days * HOURS_PER_DAY, summary["peak_kw"])
+        balance.append(chart.line("Charged peak", level_kw, chart.PURPLE, "kW", dash="dash", width=1))
     layout = {
         "xaxis": chart.axis(
             "Hour of the day", range=[0, 24], dtick=3, tickangle=0, zeroline=False, showgrid=False
@@ -28,12 +31,13 @@ def charts(sides: list[Side]) -> list[Chart]:
         "yaxis": chart.axis("kW", rangemode="tozero"),
     }
     note = "Above zero the neighbourhood draws from the grid, below zero it feeds in."
-    if sides[0].flows is None:
+    if not sides[0].flows:
         return [Chart("balance", "Grid balance", note + dashed, balance, layout, by_day=True)]
-    note += " Demand includes heat pumps and heaters."
+    cars = "vehicle_kw" in sides[0].flows
+    note += f" Demand includes {'cars and ' * cars}electric heating."
     found = [Chart("balance", "Demand and grid balance", note + dashed, balance, layout, by_day=True)]
     if devices := _lines(sides, _devices):
-        note = "Electricity that PV and CHP units make, and that heat pumps and heaters use."
+        note = "The electricity that each device makes or uses."
         if any(trace["name"] == "Batteries" for trace in devices):
             note += " Batteries charge below zero."
         found.append(Chart("devices", "Devices", note + dashed, devices, layout, by_day=True))
@@ -42,8 +46,13 @@ def charts(sides: list[Side]) -> list[Chart]:
 
 def day_names(side: Side) -> list[str]:
     weights = side.hourly("day_weight")[::HOURS_PER_DAY].tolist()
-    names = [f"Day {day}: {counted(weight, 'day')} a year" for day, weight in enumerate(weights)]
-    if side.flows is None:
+    dates, extremes = side.result.summary.get("day_names"), side.result.summary.get("extreme_days", {})
+    names = []
+    for day, weight in enumerate(weights):
+        date = f", {dates[day]}" if dates else ""
+        reason = f" ({extremes[dates[day]]})" if dates and dates[day] in extremes else ""
+        names.append(f"Day {day}{date}{reason}: {counted(weight, 'day')} a year")
+    if not side.flows:
         return names
     heat_kwh = _daily(side.flows["heat_kw"])
     return [f"{name}, {kwh:,.0f} kWh heat" for name, kwh in zip(names, heat_kwh, strict=True)]
@@ -51,7 +60,7 @@ def day_names(side: Side) -> list[str]:
 
 def first_day(side: Side) -> int:
     """Like the paper, a day between the seasons: then both the sun and the heating are at work."""
-    if side.flows is None:
+    if not side.flows:
         return 0
     heat_kwh, pv_kwh = _daily(side.flows["heat_kw"]), _daily(side.flows["pv_kw"])
     return int(np.argmax(heat_kwh * (pv_kwh + 1e-6)))
@@ -63,34 +72,30 @@ def _daily(power_kw: Array) -> Array:
 
 
 def _balance(side: Side) -> Series:
-    grid = {"Grid balance": (side.hourly("net_kw"), chart.BLUE)}
-    if side.flows is None:
+    grid = [("Grid balance", side.hourly("net_kw"), chart.BLUE)]
+    if not side.flows:
         return grid
     drawn = [f"{each.name}_power_kw" for each in side.result.devices if not each.makes_electricity]
     demand_kw = np.sum([side.flow(column) for column in ("electricity_kw", "vehicle_kw", *drawn)], axis=0)
-    return {"Demand": (demand_kw, chart.RED)} | grid
+    return [("Demand", demand_kw, chart.RED), *grid]
 
 
 def _devices(side: Side) -> Series:
-    assert side.flows is not None
-    flows, colours = side.flows, chart.colours(side.result.devices)
-    series = {
-        "PV": (flows["pv_kw"], colours["pv"]),
-        **{
-            each.plural: (side.flow(f"{each.name}_power_kw"), colours[each.name])
-            for each in side.result.devices
-            if each.is_generator
-        },
-        "Cars": (side.flow("vehicle_kw"), chart.INK),
-        "Batteries": (flows["battery_discharge_kw"] - flows["battery_charge_kw"], colours["battery"]),
-    }
-    return {name: each for name, each in series.items() if each[0].any()}
+    devices = side.result.devices
+    colours, generators = chart.colours(devices), [each for each in devices if each.is_generator]
+    series = [
+        ("PV", side.flow("pv_kw"), colours["pv"]),
+        *((each.plural, side.flow(f"{each.name}_power_kw"), colours[each.name]) for each in generators),
+        ("Cars", side.flow("vehicle_kw"), chart.INK),
+        ("Batteries", side.flow("battery_discharge_kw") - side.flow("battery_charge_kw"), colours["battery"]),
+    ]
+    return [each for each in series if each[1].any()]
 
 
 def _lines(sides: list[Side], pick: Callable[[Side], Series]) -> list[Json]:
     traces, named = [], set[str]()
     for position, side in enumerate(sides):
-        for name, (power_kw, colour) in pick(side).items():
+        for name, power_kw, colour in pick(side):
             if position == 0:
                 trace = chart.line(name, power_kw, colour, "kW", shape="hv")
             else:

@@ -1,34 +1,89 @@
-"""Puts the page together. Every text passes through the template's escaping; no name enters a chart."""
+"""Puts a page together. Every text passes through the template's escaping, or through `chart.text`."""
 
+import functools
 import importlib.util
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
+from coordinator.study import figures
 from coordinator.study.report import (
     answer,
+    briefs,
+    buildings,
     convergence,
     equipment,
-    listings,
+    front,
     operation,
     prices,
     privacy,
-    sides,
+    street_map,
 )
-from coordinator.study.report.wording import number
+from coordinator.study.report.gis import Street
+from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
+from coordinator.study.wording import number, tabulated
 
 ASSETS = Path(__file__).parent / "assets"
 
 
-def render(result: Result) -> str:
-    both = sides.of(result)
-    charts = {
-        "convergence": convergence.charts(both[0]),
-        "prices": prices.charts(both[0]),
-        "equipment": equipment.charts(both),
-        "operation": operation.charts(both),
+def render(result: Result, sides: list[Side], street: Street) -> str:
+    is_front = "front" in result.summary
+    content = _front(result, sides) if is_front else _plan(result, sides, street)
+    names, plans = [side.name for side in sides], [side.result for side in sides]
+    checks = {side.name: check for side in sides if (check := figures.year_check(side.result))}
+    page = _templates().get_template("front.html" if is_front else "page.html")
+    return page.render(
+        summary=result.summary,
+        run_time=f"{number(result.summary['wall_time_s'])} s",
+        figures={each.key: each.figure for section in content["charts"].values() for each in section},
+        totals=tabulated(names, figures.rows(figures.columns(plans))),
+        years={
+            name: tabulated(check.columns, figures.rows(check.columns.values()))
+            for name, check in checks.items()
+        },
+        gap_of_the_days=figures.GAP_OF_THE_DAYS,
+        leak=(leak := result.leak) and privacy.verdict(leak),
+        plotly=_plotly_script(),
+        **content,
+    )
+
+
+def _plan(result: Result, sides: list[Side], street: Street) -> dict[str, Any]:
+    own, drawing = sides[0], street_map.of(sides[0], street)
+    return {
+        "answer": answer.of(result, sides),
+        "briefs": briefs.of(result, sides),
+        "map": drawing,
+        "map_lost": drawing is None and own.shows_buildings and bool(street.damaged or street.outlines),
+        "labels": street.labels,
+        "charts": {
+            "convergence": convergence.charts(own),
+            "prices": prices.charts(own),
+            "equipment": equipment.charts(sides),
+            "operation": operation.charts(sides[:2]),
+        },
+        "generators": equipment.further_generators(own),
+        "days": operation.day_names(own),
+        "first_day": operation.first_day(own),
+        "columns": buildings.of(result, own),
+        "carrying_on": result.carrying_on is not None,
     }
+
+
+def _front(result: Result, points: list[Side]) -> dict[str, Any]:
+    plans, changes = [point.result for point in points], front.device_charts(points)
+    return {
+        "answer": front.of(result, points),
+        "charts": {"front": [front.cost_chart(points)], "equipment": changes},
+        "steps": front.steps(points),
+        "capacities": changes and tabulated([point.name for point in points], figures.capacities(plans)),
+    }
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(ASSETS),
         autoescape=True,
@@ -37,21 +92,7 @@ def render(result: Result) -> str:
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    replay, leak = result.replay, result.leak
-    return templates.get_template("page.html").render(
-        summary=result.summary,
-        run_time=f"{number(result.summary['wall_time_s'])} s",
-        answer=answer.of(both),
-        charts=charts,
-        figures={each.key: each.figure for section in charts.values() for each in section},
-        days=operation.day_names(both[0]),
-        first_day=operation.first_day(both[0]),
-        totals=listings.totals(both),
-        columns=listings.building_columns(result),
-        replay=replay and listings.replay(replay),
-        leak=leak and privacy.verdict(leak),
-        plotly=_plotly_script(),
-    )
+    return templates
 
 
 def _plotly_script() -> str:

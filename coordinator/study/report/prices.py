@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from coordinator.study import figures
 from coordinator.study.report import chart
 from coordinator.study.report.chart import Chart
 from coordinator.study.report.sides import Side, numbers
-from coordinator.study.report.wording import counted, number
+from coordinator.study.wording import counted, number
 from protocol.rules import HOURS_PER_DAY, Array
 
 MOST_ROUNDS = 100
@@ -18,7 +19,32 @@ def charts(side: Side) -> list[Chart]:
     """None where no market set a price."""
     if np.isnan(side.hourly("price_eur_kwh")).all():
         return []
-    return [*([_trace(side)] if len(side.result.prices) else []), _final(side)]
+    return [*([_trace(side)] if len(side.result.prices) else []), _final(side), *_co2(side)]
+
+
+def _co2(side: Side) -> list[Chart]:
+    """None without a cap."""
+    table, final = side.result.convergence, side.result.summary.get("co2_price_eur_t")
+    if final is None or np.isnan(price := numbers(table, "co2_price_eur_t")).all():
+        return []
+    note = (
+        "The coordinator raises this price until the buildings' plans keep the cap together, and nobody "
+        f"pays it. With the chosen equipment it ends at {number(final)} EUR/t"
+    )
+    note += "." if round(final) else ": that equipment keeps the cap unaided."
+    # A round whose proposals cannot keep the cap yet has the price of a penalty.
+    top = min(np.nanmax(price), 3 * max(np.nanpercentile(price, 75), final, 10.0))
+    if top < np.nanmax(price):
+        note += " Values far above that are off the scale."
+    trace = chart.line("CO₂ price", price, chart.GREEN, "EUR/t", 1, shape="hv") | {
+        "x": table["round"].tolist()
+    }
+    layout = {
+        "xaxis": chart.axis("Round", showgrid=False, zeroline=False),
+        "yaxis": chart.axis("EUR/t", range=[-0.03 * float(top + 1), 1.05 * float(top + 1)]),
+        "showlegend": False,
+    }
+    return [Chart("co2-price", "CO₂ price by round", note, [trace], layout, height_px=240)]
 
 
 def _spread(count: int, most: int) -> list[int]:
@@ -90,17 +116,23 @@ def _lines(side: Side, shape: str) -> list[chart.Json]:
 def _final(side: Side) -> Chart:
     price, (low, high), days = _cents(side)[0], _scale(side), list(range(side.days))
     weights, hours = side.hourly("day_weight"), chart.hour_names(days)
+    summary = side.result.summary
+    less_fee = " less the sharing fee, which a buyer pays on top," if summary.get("fees_eur") else ""
     note = (
         "Neighbours trade at the local price. It falls to the export tariff when they have electricity to "
-        f"spare, and rises to the import tariff when they are short. Its mean over the year is "
-        f"{number(float(np.average(price, weights=weights)), 1)} {UNIT}."
+        f"spare, and rises to the import tariff{less_fee} when they are short. "
+        f"Its mean over the year is {number(float(np.average(price, weights=weights)), 1)} {UNIT}."
     )
     traces = [each | {"x": hours} for each in _lines(side, "hv")]
     if len(beyond := np.flatnonzero((price > high) | (price < low))):
         furthest = float(price[np.argmax(np.abs(price - (low + high) / 2))])
+        limited = figures.has_limit(summary)
+        causes = ["the transformer limit"] * limited + ["the peak charge"] * bool(
+            summary.get("peak_cost_eur")
+        )
         note += (
-            f" In {counted(weights[beyond].sum(), 'hour')} a year the transformer limit drives it off the "
-            f"scale, as far as {number(furthest)} {UNIT}."
+            f" In {counted(weights[beyond].sum(), 'hour')} a year {' or '.join(causes) or 'the market'} "
+            f"drives it off the scale, as far as {number(furthest)} {UNIT}."
         )
         traces.append(
             {

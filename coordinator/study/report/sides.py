@@ -1,4 +1,4 @@
-"""The one or two plans that a page shows, with their buildings added up."""
+"""The plans that a page shows, with their buildings added up."""
 
 import csv
 from dataclasses import dataclass
@@ -7,61 +7,67 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from coordinator.study.result import Result
+from coordinator.study import figures
+from coordinator.study.devices import Device
+from coordinator.study.result import Result, column_name
 from protocol.errors import InputError
-from protocol.names import folder_name, spreadsheet_text
 from protocol.rules import HOURS_PER_DAY, Array
 
 
 @dataclass(frozen=True)
 class Side:
+    name: str
     result: Result
-    flows: dict[str, Array] | None
-    """Each column of dispatch.csv, summed over the buildings. None where they keep their own files."""
-
-    @property
-    def connected(self) -> bool:
-        return bool(self.result.summary["connected"])
-
-    @property
-    def name(self) -> str:
-        return "Connected" if self.connected else "Unconnected"
+    flows: dict[str, Array]
+    """Each column of dispatch.csv, summed over the buildings. Empty where they keep their own files."""
+    heating: list[Device | None]
+    """For each building, the source of most of its heat."""
 
     @property
     def days(self) -> int:
         return len(self.result.grid) // HOURS_PER_DAY
 
+    @property
+    def shows_buildings(self) -> bool:
+        """Never in secure mode, where what we write here is among the coordinator's files."""
+        return bool(self.flows) and self.result.summary["privacy"] != "secure"
+
     def flow(self, column: str) -> Array:
         """Zero if no building has this column."""
-        return (self.flows or {}).get(spreadsheet_text(column), np.zeros(len(self.result.grid)))
+        return self.flows.get(column, np.zeros(len(self.result.grid)))
 
     def hourly(self, column: str) -> Array:
         """A column of grid.csv."""
-        return np.asarray(self.result.grid[column], dtype=float)
+        return numbers(self.result.grid, column)
 
 
 def of(result: Result) -> list[Side]:
     """The run's own plan first."""
-    if result.unconnected is None:
-        return [_side(result, result.folder)]
-    return [_side(result, result.folder / "connected"), _side(result.unconnected, result.unconnected.folder)]
+    return [_side(name, plan) for name, plan in zip(figures.names(result), result.sides, strict=True)]
 
 
-def _side(result: Result, folder: Path) -> Side:
+def _side(name: str, result: Result) -> Side:
+    side = Side(name, result, {}, [])
     if not result.has_buildings:
-        return Side(result, None)
+        return side
+    weights, sources = side.hourly("day_weight"), [each for each in result.devices if each.makes_heat]
     # One building at a time: `Result.dispatch` would hold gigabytes for a large fleet with many days.
-    flows: dict[str, Array] = {}
     for building in result.summary["buildings"]:
-        path = folder / "buildings" / folder_name(building) / "dispatch.csv"
-        try:
-            with path.open(encoding="utf-8") as file:
-                header, table = next(csv.reader(file)), np.loadtxt(file, delimiter=",", ndmin=2)
-            for name, column in zip(header, table.T, strict=True):
-                flows[name] = flows.get(name, 0.0) + column
-        except (OSError, ValueError) as error:
-            raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
-    return Side(result, flows)
+        flows = _dispatch(result.building_folder(building) / "dispatch.csv", len(weights))
+        for column, values in flows.items():
+            side.flows[column] = side.flows.get(column, 0.0) + values
+        heat_kwh = np.array([np.sum(weights * flows.get(f"{each.name}_kw", 0)) for each in sources])
+        side.heating.append(sources[heat_kwh.argmax()] if heat_kwh.any() else None)
+    return side
+
+
+def _dispatch(path: Path, hours: int) -> dict[str, Array]:
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            header, table = next(csv.reader(file), []), np.loadtxt(file, delimiter=",", ndmin=2)
+        return dict(zip(map(column_name, header), table.reshape(hours, len(header)).T, strict=True))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
 
 
 def numbers(table: pd.DataFrame, column: str) -> Array:

@@ -40,7 +40,7 @@ function sortBy(head) {
 for (const button of document.querySelectorAll("#building-table thead button")) {
   button.addEventListener("click", () => sortBy(button.parentElement));
 }
-daySelector.addEventListener("change", () => {
+daySelector?.addEventListener("change", () => {
   Object.keys(figures).filter((key) => figures[key].byDay).forEach(draw);
 });
 Promise.all(Object.keys(figures).map(draw)).then(() => document.body.classList.add("drawn"));

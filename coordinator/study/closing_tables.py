@@ -1,0 +1,60 @@
+"""The tables and the words that end a run. The first table has the shape of the paper's Table 3."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from coordinator.study import figures
+from coordinator.study.result import Result
+from coordinator.study.wording import Row, more_or_less, tabulated
+
+Table = tuple[str, list[list[str]]]
+"""A title and rows, of which the first is the header."""
+
+LEADING = ("annual_cost_eur", "lower_bound_eur", "gap_percent")
+LEFT_OUT = ("gas_kwh", "peak_import_kw", "peak_export_kw", "hours_over_limit")
+
+
+def of(out: Path, with_buildings: bool) -> tuple[list[Table], str]:
+    result = Result(out)
+    plans, names = result.sides, figures.names(result)
+    columns = figures.columns(plans)
+    rows = [
+        *figures.rows(columns, LEADING),
+        *(figures.capacities(plans) if with_buildings else []),
+        *figures.rows(columns, [key for key in figures.FIGURES if key not in LEADING + LEFT_OUT]),
+    ]
+    tables, words = [_table(result.summary["name"], names, rows)], []
+    if "comparison" in result.summary:
+        tables.append(_table("What sharing is worth", [""], figures.savings(result)))
+        words += _savings(result)
+    checks = {
+        name: check for name, plan in zip(names, plans, strict=True) if (check := figures.year_check(plan))
+    }
+    for name, check in checks.items():
+        rows = figures.rows(check.columns.values(), figures.CHECKED)
+        tables.append(_table(f"{name}, through the year", check.columns, rows))
+    if checks:
+        words.append(figures.GAP_OF_THE_DAYS)
+    return tables, " ".join([*words, f"The report is {out / 'report.html'}."])
+
+
+def _table(title: str, heads: Iterable[str], rows: list[Row]) -> Table:
+    """Not every terminal's font has a subscript."""
+    cells = tabulated([head.lower() for head in heads], rows)
+    return title, [[cell.replace("₂", "2") for cell in row] for row in cells]
+
+
+def _savings(result: Result) -> list[str]:
+    summary = result.summary
+    saving_eur, words = summary["comparison"]["saving_eur"], "Trading saves {:,.0f} EUR a year"
+    if round(saving_eur) < 0:
+        words = "The connected plan costs {:,.0f} EUR a year more than going alone"
+    words = words.format(abs(saving_eur))
+    if summary.get("fees_eur"):
+        words += f", after {summary['fees_eur']:,.0f} EUR of fees on {summary['shared_kwh']:,.0f} shared kWh"
+    if (against_eur := figures.saving_on_carrying_on_eur(result)) is None:
+        return [f"{words}."]
+    return [
+        f"{words}.",
+        f"The connected plan costs {more_or_less(-against_eur, 'EUR a year')} than carrying on.",
+    ]

@@ -1,0 +1,136 @@
+"""The page of a front: what less CO2 costs, and which devices change on the way."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from coordinator.study import figures
+from coordinator.study.report import answer, chart, equipment
+from coordinator.study.report.answer import Answer, Card
+from coordinator.study.report.chart import Chart
+from coordinator.study.report.sides import Side
+from coordinator.study.result import Result
+from coordinator.study.wording import DASH, counted, number, percent
+
+NOTICEABLE = 0.02
+"""A device has changed if its size moves by this share of its largest."""
+
+
+def of(result: Result, points: list[Side]) -> Answer:
+    first, last = points[0].result.summary, points[-1].result.summary
+    extra_eur, avoided_t = _step(points[0], points[-1])
+    sentence = f"Cutting CO₂ by {number(avoided_t, 1)} t a year costs {number(extra_eur)} EUR a year."
+    if round(avoided_t, 1) <= 0:
+        sentence = "No plan was found with clearly less CO₂ than the cheapest."
+    gap = max(point.result.summary["gap"] for point in points)
+    cards = [
+        *(
+            Card(
+                label,
+                number(each["annual_cost_eur"]),
+                "EUR/a",
+                f"{number(each['co2_kg'] / 1000, 1)} t CO₂ a year",
+            )
+            for label, each in (("Cheapest plan", first), ("Least CO₂", last))
+        ),
+        Card("A tonne avoided", _per_tonne(extra_eur, avoided_t), "EUR", "on average, from end to end"),
+        Card("Proven gap", number(100 * gap, 2), "%", f"the largest of {counted(len(points), 'point')}"),
+    ]
+    missed = [point for point in points if point.result.summary["status"] != "gap_reached"]
+    asked = percent(first["asked_gap"], 2)
+    status = f"Each plan is proven to be within {asked} of the cheapest under its cap, as asked."
+    if missed:
+        status = f"Every plan works, but {len(missed)} of {len(points)} are not proven to be within {asked}."
+    about, warnings = answer.about(result, points[0]), answer.year_warnings(points)
+    return Answer(answer.title(result), about, sentence, cards, status, not missed, warnings)
+
+
+def _step(before: Side, after: Side) -> tuple[float, float]:
+    """The extra cost in EUR and the avoided CO2 in tonnes."""
+    old, new = before.result.summary, after.result.summary
+    return new["annual_cost_eur"] - old["annual_cost_eur"], (old["co2_kg"] - new["co2_kg"]) / 1000
+
+
+def _per_tonne(extra_eur: float, avoided_t: float) -> str:
+    return number(extra_eur / avoided_t) if avoided_t >= 0.001 else DASH
+
+
+def cost_chart(points: list[Side]) -> Chart:
+    cost_eur, bound_eur, co2_kg = (
+        np.array([point.result.summary[key] for point in points])
+        for key in ("annual_cost_eur", "lower_bound_eur", "co2_kg")
+    )
+    co2_t = chart.values(co2_kg / 1000, 3)
+    hover = "<br>%{x:,.1f} t/a, %{y:,.0f} EUR/a<extra></extra>"
+    plans = chart.line("Plan", cost_eur, chart.GREEN, "", 0) | {
+        "x": co2_t,
+        "mode": "lines+markers+text",
+        "text": [str(k) for k in range(1, len(points) + 1)],
+        "textposition": "top right",
+        "cliponaxis": False,
+        "marker": {"size": 9},
+        "hovertemplate": "Point %{text}" + hover,
+    }
+    bounds = chart.line("Proven bound", bound_eur, chart.ORANGE, "", 0) | {
+        "x": co2_t,
+        "mode": "markers",
+        "marker": {"symbol": "line-ew-open", "size": 20, "color": chart.ORANGE, "line": {"width": 2.5}},
+        "hovertemplate": "Proven bound" + hover,
+    }
+    layout = {
+        "xaxis": chart.axis("CO₂, t/a"),
+        "yaxis": chart.axis("EUR/a", tickformat=",.0f"),
+        "hovermode": "closest",
+    }
+    note = (
+        "No plan with as little CO₂ as a point costs less than the bound beneath it. "
+        "The lines between the points only guide the eye."
+    )
+    return Chart("front", "Annual cost against CO₂", note, [bounds, plans], layout)
+
+
+def device_charts(points: list[Side]) -> list[Chart]:
+    if not all(point.flows for point in points):
+        return []
+    plans, names = [point.result for point in points], [point.name for point in points]
+    devices = figures.devices(plans)
+    colours, traces = chart.colours(devices), []
+    for device in devices:
+        sizes = np.array([plan.capacities.get(device.name, 0.0) for plan in plans])
+        if sizes.any():
+            dash = "solid" if device.makes_heat else "dot"
+            traces.append(
+                chart.line(device.plural, 100 * sizes / sizes.max(), colours[device.name], "", dash=dash)
+                | {"x": names, "mode": "lines+markers", "customdata": chart.values(sizes)}
+                | {"hovertemplate": f"%{{customdata:,.1f}} {device.unit}"}
+            )
+    layout = {
+        "xaxis": chart.axis("", type="category", showgrid=False, fixedrange=True),
+        "yaxis": chart.axis("% of its largest", range=[-4, 104], fixedrange=True),
+    }
+    note = "All buildings together, each device against the most that any point has of it."
+    return [Chart("capacities", "Installed capacity", note, traces, layout), equipment.heat_coverage(points)]
+
+
+def steps(points: list[Side]) -> list[list[str]]:
+    """From each point to the next. The first row is the header, and the last column is prose."""
+    known = all(point.flows for point in points)
+    sizes = figures.capacities([point.result for point in points]) if known else []
+    rows = [["", "Less CO₂, t/a", "Extra cost, EUR/a", "EUR a tonne", *["What changes"] * known]]
+    for k, (before, after) in enumerate(pairwise(points)):
+        extra_eur, avoided_t = _step(before, after)
+        changes = []
+        for figure, values in sizes:
+            totals = np.array(values, dtype=float)
+            if abs(change := totals[k + 1] - totals[k]) > max(NOTICEABLE * totals.max(), 0.05):
+                changes.append(
+                    f"{figure.name} {'+' * int(change > 0)}{number(change, 1)}\N{NBSP}{figure.unit}"
+                )
+        cells = [
+            f"{k + 1} to {k + 2}",
+            number(avoided_t, 1),
+            number(extra_eur),
+            _per_tonne(extra_eur, avoided_t),
+        ]
+        rows.append([*cells, *[", ".join(changes) or "Little but the schedules"] * known])
+    return rows

@@ -1,0 +1,127 @@
+"""results.xlsx: the summary, the designs, the bills and the prices."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from openpyxl import Workbook
+from openpyxl.cell import Cell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
+
+from coordinator.study import figures
+from coordinator.study.report import answer, buildings
+from coordinator.study.report.buildings import Column
+from coordinator.study.report.gis import Street
+from coordinator.study.report.sides import Side
+from coordinator.study.result import Result
+from coordinator.study.wording import Figure, Row
+from protocol.files import write_whole
+
+FILE = "results.xlsx"
+HOURLY = {
+    "day": Figure("Typical day"),
+    "hour": Figure("Hour"),
+    "day_weight": Figure("Days a year", decimals=1),
+    "price_eur_kwh": Figure("Local price", "EUR/kWh", 4),
+    "import_eur_kwh": Figure("Import tariff", "EUR/kWh", 4),
+    "export_eur_kwh": Figure("Export tariff", "EUR/kWh", 4),
+    "import_kw": Figure("Import", "kW", 2),
+    "export_kw": Figure("Export", "kW", 2),
+}
+NUMBER_WIDTH, WIDEST = 14, 44
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_CHARACTER_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+
+
+@dataclass
+class _Sheet:
+    cells: Worksheet
+    row: int = 0
+
+    def add(self, values: Iterable[str | float | None], decimals: Sequence[int] = ()) -> list[Cell]:
+        """Text stays text, whatever it starts with."""
+        self.row += 1
+        added = []
+        for position, value in enumerate(values):
+            cell = self.cells.cell(self.row, position + 1)
+            assert isinstance(cell, Cell)
+            if isinstance(value, str):
+                cell.value = _CHARACTER_CODE.sub("_x005F_", _NOT_XML.sub(" ", value))
+                cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
+            elif value is not None and math.isfinite(value):
+                cell.value, cell.number_format = value, f"#,##0.{'0' * decimals[position]}".rstrip(".")
+            added.append(cell)
+        return added
+
+    def head(self, names: Iterable[str], texts: int) -> None:
+        """The first `texts` columns hold text."""
+        font, fill = Font(bold=True), PatternFill("solid", fgColor="EAF0EE")
+        for position, cell in enumerate(self.add(names)):
+            cell.font, cell.fill = font, fill
+            cell.alignment = Alignment("left" if position < texts else "right", "bottom", wrap_text=True)
+
+    def widen(self, widths: Iterable[int]) -> None:
+        for position, width in enumerate(widths, 1):
+            self.cells.column_dimensions[get_column_letter(position)].width = min(width, WIDEST)
+
+    def figures(self, title: str, heads: Iterable[str], rows: list[Row]) -> None:
+        self.row += 1
+        self.head([title, "Unit", *heads], texts=2)
+        for figure, values in rows:
+            self.add([figure.name, figure.unit or None, *values], [figure.decimals] * (2 + len(values)))
+
+    def listing(self, texts: dict[str, list[str | None]], columns: list[Column]) -> None:
+        self.head([*texts, *(each.figure.label for each in columns)], len(texts))
+        decimals = [0] * len(texts) + [each.figure.decimals for each in columns]
+        for values in zip(*texts.values(), *(each.values for each in columns), strict=True):
+            self.add(values, decimals)
+        longest = (max(len(text or "") for text in (name, *each)) for name, each in texts.items())
+        self.widen([*(length + 4 for length in longest), *[NUMBER_WIDTH] * len(columns)])
+        self.cells.freeze_panes, self.cells.auto_filter.ref = "B2", self.cells.dimensions
+
+
+def write(result: Result, sides: list[Side], street: Street) -> None:
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    book.properties.creator = "kiezgrid"
+
+    def sheet(title: str, side: Side = sides[0]) -> _Sheet:
+        plain = side is sides[0] and ("front" not in result.summary or title == "Summary")
+        return _Sheet(book.create_sheet(title if plain else f"{title}, {side.name.lower()}"))
+
+    _summary(sheet("Summary"), result, sides)
+    ids = result.summary["buildings"]
+    names = {"Building": ids} | ({"Address": list(map(street.labels.get, ids))} if street.labels else {})
+    for side in sides:
+        if side.shows_buildings:
+            heating = {"Heating": [source.name if source else None for source in side.heating]}
+            sheet("Designs", side).listing(names | heating, buildings.design(side.result))
+    if sides[0].shows_buildings and (bill := buildings.bill(result)):
+        sheet("Bills").listing(names, [*bill, *buildings.bill_parts(result)])
+    for side in sides if "front" in result.summary else sides[:1]:
+        hourly = [Column(key, figure, side.hourly(key).tolist()) for key, figure in HOURLY.items()]
+        sheet("Prices", side).listing({}, hourly)
+    content = io.BytesIO()
+    book.save(content)
+    write_whole(result.folder / FILE, content.getvalue())
+
+
+def _summary(sheet: _Sheet, result: Result, sides: list[Side]) -> None:
+    plans, heads = [side.result for side in sides], [side.name for side in sides]
+    sheet.widen([34, 9, *[NUMBER_WIDTH] * max(len(sides), 2)])
+    sheet.add([str(result.summary["name"])])[0].font = Font(bold=True, size=14)
+    sheet.add([", ".join(answer.about(result, sides[0]))])
+    sheet.figures("On the typical days", heads, figures.rows(figures.columns(plans)))
+    if all(side.flows for side in sides):
+        sheet.figures("Installed", heads, figures.capacities(plans))
+    if "comparison" in result.summary:
+        sheet.figures("What sharing is worth", heads[:1], figures.savings(result))
+    checks = [(side.name, check) for side in sides if (check := figures.year_check(side.result))]
+    for name, check in checks:
+        sheet.figures(f"{name}, through the year", check.columns, figures.rows(check.columns.values()))
+    if checks:
+        sheet.add([figures.GAP_OF_THE_DAYS])
