@@ -128,7 +128,12 @@ def _placeholders(minutes: Minutes, values: Array, zone: dt.tzinfo) -> NDArray[n
     if telling.any():
         skipped = [np.less(*_ahead(minutes[telling] - back, zone).T) for back in (0, 1)]
         lacking = max(skipped, key=np.count_nonzero)
-        if lacking.sum() * np.diff(np.unique(minutes)).min(initial=60) >= 60:
+        whole_hour = lacking.sum() * np.diff(np.unique(minutes)).min(initial=60) >= 60
+        # Zeros that go on beyond that hour are a power cut.
+        if (
+            whole_hour
+            and (abs(minutes[telling] - minutes[telling][lacking][0]) <= 120).sum() == lacking.sum()
+        ):
             void[np.flatnonzero(telling)[lacking]] = True
     first, last = minutes.argmin(), minutes.argmax()
     if minutes[first] % MINUTES_PER_DAY == minutes[last] % MINUTES_PER_DAY == 0 and not void[last]:

@@ -23,15 +23,19 @@ _PART = re.compile(
     r"\b([hn]t|[tl] [123]|day|night|tag|nacht|dag|peak|ev)\b|tarif|phase"
     r"|heat ?pump|waermepumpe|wallbox|heizstab"
 )
+_EXTREME = r"(?<!\d )\b(min|max)(imum|imal\w*|imumtemp\w*)?\b"
 _NO_FLOW = re.compile(
-    r"status|qualit|kwalit|kvalit|flag|\b(qn|code|id|soc|source|uncert|hz)\b|ersatzwert|zaehlerstand|meterstand"
-    r"|meter reading|\bcumul|number|nummer|volt|spannung|current|stromstaerke|frequen|factor|faktor"
-    r"|ladezustand|\bco 2\b|kosten|\bcosts?\b|\b(min|max)(imum|imal\w*)?\b"
+    r"ersatzwert|zaehlerstand|meterstand|meter reading|\bcumul|kosten\b|\bcosts?\b"
+    rf"|status|qualit|flag|{_EXTREME}"
+)
+_NO_FLOW_WITHOUT_UNIT = re.compile(
+    r"k[vw]alit|\b(qn|code|id|soc|source|uncert|hz)\b|number|nummer|volt|spannung|current|stromstaerke"
+    r"|frequen|factor|faktor|ladezustand|\bco 2\b"
 )
 _OTHER_UNIT = re.compile(r"[(\[] ?(%|[AV]|k?var) ?[)\]]")
 _NOT_THE_AIR = re.compile(
-    r"dew|taupunkt|dauwpunt|apparent|feels|gefuehlt|soil|boden|ground temp|wet|feucht|\b(min|max)"
-    r"|module?|cell|skin|surface temp|indoor|innen|raum|\b(5|10) cm"
+    r"dew|taupunkt|dauwpunt|apparent|feels|gefuehlt|soil|erdboden|(boden|ground|surface) ?temp|wet ?bulb"
+    rf"|feucht|modul|cell|skin|indoor|innen|\braum|\b(5|10) cm|{_EXTREME}"
 )
 _JUST_A_VALUE = re.compile(r"\b(value|wert|messwert|valeur|valor|volume|menge|quantity|energy|energie)\b")
 _UNIT_WORDS = re.compile(r"\b([km]?wh?|in|en)\b")
@@ -88,11 +92,7 @@ def _plausible(table: Table, quantity: str) -> list[int]:
     if UNITS[quantity] is POWER:
         return _demand(table, quantity) or [i for i in named if table.kinds[i] != "number"]
     if quantity == "temperature":
-        return (
-            [i for i in named if not _NOT_THE_AIR.search(table.about(i))]
-            if named
-            else _unnamed(table, quantity)
-        )
+        return [i for i in named or _unnamed(table, quantity) if not _NOT_THE_AIR.search(table.about(i))]
     named = _preferring(named, lambda i: not foreign_unit(table.headers[i]))
     return named or _unnamed(table, quantity)
 
@@ -109,14 +109,14 @@ def _measured(table: Table, quantity: str) -> list[int]:
     sample = table.rows.sample(200)
 
     def measures(column: int) -> bool:
-        header = table.headers[column]
-        if _NO_FLOW.search(spoken(header)) or _OTHER_UNIT.search(header):
+        header, text = table.headers[column], spoken(table.headers[column])
+        if _NO_FLOW.search(text) or _OTHER_UNIT.search(header):
             return False
+        if unit_in(header, UNITS[quantity]) or _USE.search(text):
+            return True
         cells = {cell_text(cell) for cell in sample.column(column)} - {""}
         code = len(cells) == 1 or (len(cells) < 5 and all(map(str.isdigit, cells)))
-        return not code or bool(
-            unit_in(header, UNITS[quantity]) or quantity_of(header) or _USE.search(spoken(header))
-        )
+        return not _NO_FLOW_WITHOUT_UNIT.search(text) and (not code or quantity_of(header) is not None)
 
     return _preferring(table.value_columns, measures)
 

@@ -31,6 +31,8 @@ def date_parts(rows: Rows, headers: list[str], kinds: list[str]) -> dict[str, in
         if "date" not in kinds or part in ("slot", "minute"):
             after = parts.get("slot", len(kinds)) if part == "minute" else -1
             named = (i for i in free if i > after and re.fullmatch(pattern, names[i]))
+            # A tariff register may be called Day too.
+            named = (i for i in named if part in ("slot", "minute") or _holds_for_days(rows, i))
             parts |= dict(zip([part], named, strict=False))
     free = [i for i in free if i not in parts.values()][:12] if len(numeric) > 1 else []
     if "date" not in kinds and not parts.keys() >= {"month", "day"}:
@@ -41,6 +43,11 @@ def date_parts(rows: Rows, headers: list[str], kinds: list[str]) -> dict[str, in
         slots = (i for i in free if (dated and _TIME_OF_DAY.fullmatch(names[i])) or _counts_slots(rows, i))
         parts |= dict(zip(["slot"], slots, strict=False))
     return parts
+
+
+def _holds_for_days(rows: Rows, column: int) -> bool:
+    cells = {cell_text(cell) for cell in rows.run(100).column(column)}
+    return len(cells) <= 6 and all(re.fullmatch(r"\d+([.,]0+)?", cell) for cell in cells)
 
 
 def _whole_numbers(rows: Rows, column: int) -> Array | None:

@@ -6,8 +6,8 @@ import re
 import numpy as np
 
 from scenarios.files.clock import Written
-from scenarios.files.headers import is_total, spoken
-from scenarios.files.numbers import column_values
+from scenarios.files.headers import POWER, is_total, spoken, unit_in
+from scenarios.files.numbers import column_values, is_missing
 from scenarios.files.stamps import (
     MINUTES_PER_DAY,
     Minutes,
@@ -36,6 +36,7 @@ _LIKE_A_DATE = re.compile(
     r"(uary?|ruary?|ch|z|il|e|i|y|ust|tember|ober|ember)?\b",
     re.IGNORECASE,
 )
+_PACKED_DATE = re.compile(r"(?!\d\d0101)\d{7,}([.,]\d+)?")
 _CLOCK_NAME = re.compile(r"\b(date|datum|datetime|time|timestamp|zeit|zeitstempel|hour|stunde)\b")
 _PERIOD_LINE = re.compile(r"\b(from|von|vom|start\w*|begin\w*|period|zeitraum|ab)\b")
 _LONGEST_STEP_MINUTES = 120
@@ -44,6 +45,7 @@ _LONGEST_STEP_MINUTES = 120
 
 def read_stamps(table: Table, zone: dt.tzinfo) -> tuple[Table, Written] | None:
     """The rows that are time steps, and their stamps. None for a table without dates."""
+    table = table.only([i for i, row in enumerate(table.rows.cells) if not all(map(is_missing, row))] or [0])
     found = _dates(table)
     if found is None:
         _refuse_hidden_dates(table)
@@ -81,7 +83,8 @@ def _is_end(table: Table, column: int) -> bool:
 def _says_end(table: Table, columns: list[int]) -> bool | None:
     if any(_STARTS.search(spoken(table.headers[column])) for column in columns[-1:]):
         return False
-    in_preamble = any(_ENDS_IN_PREAMBLE.search(spoken(line)) for line in table.titles)
+    rules = (spoken(line) for line in table.titles if not re.search(r"\d{4}", line))
+    in_preamble = any(_ENDS_IN_PREAMBLE.search(line) and "start" not in line for line in rules)
     return any(_is_end(table, column) for column in columns) or in_preamble or None
 
 
@@ -257,6 +260,8 @@ def _starts_later(table: Table, column: int, first: str) -> bool:
         return varies and bool(_LIKE_A_DATE.search(first)) and not _NEW_YEAR.match(year_first)
     if kind == "time":
         return not re.match(r"0?[01]\D|12:.*am", first.lower())
+    if kind == "number" and _PACKED_DATE.fullmatch(first) and not unit_in(table.headers[column], POWER):
+        return len(table.kinds) > 1 and len(set(table.rows.run(100).column(column))) > 2
     if kind != "number" or parts.get(column) in ("year", "minute"):
         return False
     if column not in parts and (

@@ -53,11 +53,13 @@ _QUANTITIES = {
     "temperature": r"(?<!zeits)temp|\bt ?(air|amb|out|2 m)|^t$",
     "irradiance": r"irrad|radiation|radiacion|rayonnement|strah?l[iu]ng|\b([gdb]hi|[db]ni|poa|gti)\b"
     r"|\bk?wh? ?m ?2|\bj cm 2",
-    "generation": r"\b(pv|solar)\b|photovolt|export|feed|einspeis|eingespeist|erzeug|generat|produ[ck]"
+    "generation": r"\b(pv|solar)\b|photovolt|export|feed|einspeis|eingespeist|erzeug|generat"
+    r"|^(?!.*(heat|waerme)).*produ[ck]"
     r"|yield|ertrag|inje[ck]t|terug|returned|ueberschuss|blind|reactive|\b2 (8|9|29) \d",
     "hot_water": r"hot ?water|warm ?wasser|\b(dhw|tww|ww)\b",
     "space_heat": r"space ?heat|raumwaerme|heizung|heizwaerme",
-    "electricity": r"electric|elektri|strom|\b(el|elec)\b|bezug|wirk(leistung|arbeit|energie)",
+    "electricity": r"electric|elektri|strom|\b(el|elec)\b|wirk(leistung|arbeit|energie)"
+    r"|^(?!.*waerme(?!pumpe)).*bezug",
     "heat": r"heat(?! ?pump)|waerme(?!pumpe)|therm|\bth\b",
 }
 _TOTAL = re.compile(

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from unicodedata import normalize
 
-from scenarios.files.headers import squashed
+from scenarios.files.headers import squashed, words
 from scenarios.files.numbers import readings
 from scenarios.files.workbook import Row, cell_text
 
@@ -42,7 +43,7 @@ _VALUE = r"\b[\"'\s:=]*([-+]?\d+(?:[.,]\d+)?)(?:° ?(\d\d?)')?[°\s]*([NSEWO]\b)
 
 def lines_of(rows: Sequence[Row]) -> list[str]:
     """Each row as a line, and `name: value` for a row of names that stands above a row of values."""
-    texts = [[cell_text(cell)[:500] for cell in row[:100]] for row in rows]
+    texts = [[normalize("NFKC", cell_text(cell)[:500]) for cell in row[:100]] for row in rows]
     lines = [" ".join(row).strip() for row in texts]
     for names, values in pairwise(texts):
         if len(names) > 1 and not any(map(readings, names)) and any(map(readings, values)):
@@ -55,8 +56,9 @@ def lines_of(rows: Sequence[Row]) -> list[str]:
 def legend(header: str, lines: Sequence[str]) -> str:
     """The line that explains a column's name, and what the glossary knows of it."""
     name = _BULLET.sub("", header)
-    explained = (_BULLET.sub("", line) for line in lines if name and name in line)
-    own = (line[len(name) :] for line in explained if re.match(rf"{re.escape(name)}[\s:=.]", line))
+    spelled = r"[\W_]*".join(map(re.escape, words(name)))
+    explains = re.compile(rf"{spelled}[)\]]?[\s:=.](.*)", re.IGNORECASE)
+    own = (found[1] for line in lines if spelled and (found := explains.match(_BULLET.sub("", line))))
     known = _GLOSSARY.get(squashed(name)) or _GLOSSARY.get(squashed(_BRACKETS.sub("", name)), "")
     return f"{next(own, '')[:200]} {known}".strip()
 

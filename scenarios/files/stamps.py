@@ -48,7 +48,7 @@ _UNTIL = re.compile(
     r"|(?<=^\d\d)-(?=\d\d?$)|(?<=^\d)-(?=\d\d?$)"
 )
 _HOURS_FROM_TO = re.compile(r"[012]?\d ?[-–] ?[012]?\d")
-_UNIX = re.compile(r"1[0-8]\d{8}(000){0,3}(\.0+)?")
+_UNIX = re.compile(r"1[0-8]\d{8}(\d{3}){0,3}(\.\d+)?")
 """Until 2030. Beyond that it would be taken for YYYYMMDDHH."""
 _NAMED_OFFSETS = {
     name: hours * 60

@@ -23,6 +23,7 @@ _COUNTERS = re.compile(
 )
 _WEATHER = ("temperature", "irradiance")
 _TITLE_ROWS = 200
+_JOINT = " // "
 _FOOTER_ROWS = 60
 _MOST_TOTALS = 1200
 _MONTH = re.compile(r"[^\W\d]{3,9}\.? \d{4}|20\d\d-\d\d|\d\d/20\d\d")
@@ -102,7 +103,14 @@ class Table:
             parts = words(header)
             return parts[: len(wanted)] == wanted and is_unit(" ".join(parts[len(wanted) :]))
 
-        for matches in (name.strip().__eq__, lambda header: squashed(header) == squashed(name), with_unit):
+        def in_either_row(header: str) -> bool:
+            return any(squashed(part) == squashed(name) or with_unit(part) for part in header.split(_JOINT))
+
+        for matches in (
+            name.strip().__eq__,
+            lambda header: squashed(header) == squashed(name),
+            in_either_row,
+        ):
             if found := [i for i, header in enumerate(self.headers) if header and matches(header)]:
                 return found
         return []
@@ -241,8 +249,10 @@ def _headers(above: list[Row], width: int) -> list[str]:
     if not texts:
         return [""] * width
     below_names = len(texts) > 1 and width > 1 and all(texts[-2]) and not texts[-1][0]
-    if len(texts) > 1 and (is_unit_row(texts[-1]) or (below_names and not any(map(readings, texts[-2])))):
+    if len(texts) > 1 and is_unit_row(texts[-1]):
         return [f"{name} {unit}".strip() for name, unit in zip(texts[-2], texts[-1], strict=True)]
+    if below_names and not any(map(readings, texts[-2])):
+        return [_JOINT.join(filter(None, pair)) for pair in zip(texts[-2], texts[-1], strict=True)]
     return texts[-1]
 
 

@@ -9,7 +9,7 @@ from scenarios.files.table import Table
 from scenarios.keys.file_keys import SeriesFile
 
 _NOT_THE_SUN = re.compile(
-    r"clear ?sky|clrsky|\b(toa|etrn?|ir h|uv\w*|par|net|source|uncert|flag|illum|max|min)\b|terrestrial"
+    r"clear ?sky|clrsky|\b(toa|etrn?|ir h|uv\w*|par|net|source|uncert|flag|illum|max)\b|terrestrial"
     r"|long ?wave|langwell|thermal|infrared|gegenstrahlung|sunshine|zonneschijn|sonnenschein|duration"
     r"|upward|outgoing"
 )

@@ -41,7 +41,9 @@ def read_plain(keys: WeatherKeys, has_position: bool, reader: SeriesReader, plac
     air, table = reader.read(temperature, "temperature"), reader.table(irradiance)
     stated = None if keys.irradiance_on is None else keys.irradiance_on == "horizontal"
     sun = find_sun(table, irradiance, has_position if stated is None else stated)
-    horizontal = next(each for each in (stated, sun.horizontal, has_position) if each is not None)
+    # Under our own name it is on the plane, unless the scenario itself gives a position.
+    usual = keys.latitude_deg is not None if table.is_called(sun.whole[0], "irradiance") else has_position
+    horizontal = next(each for each in (stated, sun.horizontal, usual) if each is not None)
     if (horizontal or sun.normal is not None) and reader.typical_days:
         raise place.error(
             "with day_weights, the irradiance must already be on the collector plane. "

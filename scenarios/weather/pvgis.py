@@ -3,6 +3,7 @@
 import io
 import re
 from pathlib import Path
+from unicodedata import normalize
 
 from scenarios.days.calendar_year import HOURS
 from scenarios.files.rows import split_rows
@@ -42,6 +43,7 @@ def read_pvgis(text: str, path: Path, warnings: list[str]) -> Station:
     columns = [as_text(data, names.index(name.lower()), name) for name in _USED]
     body = list(zip((stamps[i] for i in stamped), *columns, strict=True))
     lines = (".".join(str(cell) for cell in row if str(cell).strip()) for row in rows.cells[:top])
+    lines = (normalize("NFKC", line) for line in lines)
     facts = [
         [line.replace(",", ".")] for line in lines if re.match("Latitude|Longitude|Elevation|Irrad", line)
     ]

@@ -216,7 +216,7 @@ def _in_europe(north_deg: float, east_deg: float) -> bool:
 def _zone_at(north_deg: float, east_deg: float) -> dt.tzinfo:
     """Roughly. Near a border, the scenario should give time_zone."""
     if not _in_europe(north_deg, east_deg):
-        return _zone(round(east_deg / 15), in_europe=False)
+        return _zone(round(east_deg / 15))
     western = (east_deg < 1.5 and north_deg > 50.1) or (east_deg < -7.5 and north_deg < 42)
     baltic, polish = 54.5 < north_deg < 64, 49 < north_deg <= 54.5
     return _zone(0 if western else 2 if east_deg > (21 if baltic else 24 if polish else 23) else 1)

@@ -86,6 +86,14 @@ METERS = {
         *rows(at(ISO), KWH / 4, 3 * KWH / 4, KWH, 230 + KWH, mark=","),
     ],
     "Netz OÖ": lambda: ["Datum;kWh;kW;Status", *rows(at(DMY), commas(KWH), commas(KWH), "VALID")],
+    "the step in the header": lambda: [
+        "Zeit;Verbrauch 60 min [kWh];Netzbezug [kWh];Wärmebezug [kWh]",
+        *rows(at(DMY), KWH, OWN, OWN),
+    ],
+    "undated registers called Day and Night": lambda: (
+        ["Day;Night", *rows(KWH - OWN, OWN)],
+        {"column": ["Day", "Night"], "unit": "kWh"},
+    ),
     "OBIS codes": lambda: ["Zeit;1-1:1.29.0 kWh;1-1:2.29.0 kWh", *rows(at(DMY), commas(KWH), commas(OWN))],
     "Stromnetz Graz": lambda: [
         "Ablesezeitpunkt;Zaehlerstand - 1.8.0 (kWh);Verbrauch - 1.8.0 (kWh);Status - 1.8.0",
@@ -374,6 +382,10 @@ ASKED = [
         lambda: ["hour;kWh", *rows(np.roll(np.arange(8760), -4344), KWH)],
         "cannot tell the date from column 'hour'",
     ),
+    (
+        lambda: ["x;electricity_kwh", *np.roll(rows(at("%y%m%d%H"), KWH), -4344)],
+        "cannot tell the date from column 'x'",
+    ),
     (lambda: ["when;kWh", *np.roll(rows(at("%B the %dth at %H"), KWH), -4344)], "cannot tell the date"),
 ]
 
@@ -400,10 +412,12 @@ def test_a_year_with_both_its_midnights_is_questioned(tmp_path):
     assert np.allclose(read(tmp_path, (lines, {"stamps": "end"})), KWH)
 
 
-def test_a_lost_day_in_march_is_not_taken_for_summer_time(tmp_path):
+def test_a_lost_day_or_a_power_cut_in_march_is_not_taken_for_summer_time(tmp_path):
     lines = rows(at(ISO, 0, "Etc/GMT-1"), KWH)
     power_kw = read(tmp_path, ["time;kWh", *lines[: SPRING - 2], *lines[SPRING + 18 :]])
     assert np.allclose(power_kw[SPRING + 18 :], KWH[SPRING + 18 :])
+    cut = KWH * (abs(np.arange(8760) - SPRING) > 3)
+    assert np.allclose(read(tmp_path, ["time;kWh", *rows(at(ISO, 0, "Etc/GMT-1"), cut)]), cut)
 
 
 @settings(max_examples=12)
