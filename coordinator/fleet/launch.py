@@ -12,7 +12,7 @@ from yarl import URL
 
 from coordinator.fleet import capacity, enrol
 from coordinator.fleet.cluster import Cluster
-from coordinator.fleet.local import Launcher, Nursery
+from coordinator.fleet.local import Launcher, Nursery, Order
 from coordinator.fleet.supervisor import Pack, Supervisor, start_allowance_s
 from coordinator.options import Options
 from coordinator.server import web
@@ -75,7 +75,12 @@ class Launch:
         count = math.ceil(len(links) / self.options.agents_per_process)
         packs = [Pack(links[k::count], files[k::count]) for k in range(count)]
         url = web.dialable(url, from_this_machine=self.nursery is not None)
-        order = {"url": url, "out": str(self.out.absolute()), "alone_out": str(self.alone_out.absolute())}
+        order: Order = {
+            "url": url,
+            "out": str(self.out.absolute()),
+            "alone_out": str(self.alone_out.absolute()),
+        }
+        order |= {"pace_s": self.options.pace}
         self.log.info("listening", url=url)
         supervising = asyncio.create_task(Supervisor(launcher, hub, packs, order, self.log).run())
         try:
