@@ -7,6 +7,7 @@ import numpy as np
 
 from agents.memory import Memory
 from protocol import messages as m
+from protocol import secure, wire
 from protocol.errors import ProtocolError
 
 
@@ -16,8 +17,11 @@ def check(request: m.Request, memory: Memory) -> None:
         if request.avoid:
             raise ProtocolError("singles-out", "ruling out an option affects only the members that chose it")
         price = hashlib.sha256((np.array(request.price_eur_kwh) + 0.0).tobytes()).hexdigest()  # -0 is 0
+        if request.co2_eur_kg:
+            price += f" {request.co2_eur_kg!r}"
+        limits = msgspec.structs.replace(request, co2_eur_kg=None)
         _only_once(
-            request, memory, f"price {price}", "only the members that the new limits affect would change"
+            limits, memory, f"price {price}", "only the members that the new limits affect would change"
         )
     elif isinstance(request, m.Tally):
         # Gains are cut off at zero, so unlike all other sums, many tallies would tell the members apart.
@@ -29,7 +33,7 @@ def check(request: m.Request, memory: Memory) -> None:
 
 
 def _only_once(request: m.Request, memory: Memory, name: str, reason: str) -> None:
-    content = hashlib.sha256(msgspec.json.encode(msgspec.structs.replace(request, seq=1))).digest()
+    content = secure.digest(wire.encode(msgspec.structs.replace(request, seq=1)))
     if memory.get(name) not in (None, content):
         raise ProtocolError("singles-out", reason)
     memory.put(name, content)

@@ -72,12 +72,28 @@ def test_a_repeat_gets_the_same_bytes_and_a_replay_is_refused_also_after_a_resta
 
 
 @pytest.mark.parametrize(
-    "request_", [price(2, 0.25, avoid=(1,)), price(2, 0.0, like=1), price(2, -0.0, appraise=0)]
+    "request_",
+    [
+        price(2, 0.25, avoid=(1,)),
+        price(2, 0.0, like=1),
+        price(2, -0.0, appraise=0),
+        price(2, 0.0, pooled=True, co2_eur_kg=0.0),
+        price(2, 0.0, near=m.Near(plan=m.Blend(answers=[1], weights=[[1.0]]), slope_eur_kwh=0.03)),
+    ],
 )
 def test_a_request_to_which_only_some_members_would_respond_is_refused(start, request_):
     start()[0].respond(price(1, 0.0))
     with pytest.raises(ProtocolError, match="singles-out"):
         start()[0].respond(request_)
+
+
+def test_a_new_co2_price_is_a_new_price(start):
+    group = start()
+    costs_eur = [
+        summed([agent.respond(price(seq, 0.2, co2_eur_kg=eur_kg)) for agent in group])[0]
+        for seq, eur_kg in ((1, 0.0), (2, 5.0))
+    ]
+    assert costs_eur[1] > costs_eur[0]
 
 
 def test_a_second_tally_or_a_second_levy_is_refused(start):

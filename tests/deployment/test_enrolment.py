@@ -180,7 +180,7 @@ async def test_an_agent_keeps_to_the_rules_of_its_market_file(street, tmp_path):
     async with serving(replace(street.market, rules=replace(street.market.rules, grid_kg_kwh=9.0))) as server:
         with ThreadPoolExecutor(1) as solver, pytest.raises(ProtocolError, match="not those of the market"):
             folders = Folders(*[tmp_path] * 3)
-            await Connection(own, server.url, folders, solver, print, street.market.rules).run(60, None)
+            await Connection(own, server.url, folders, solver, None, street.market.rules).run(60, None)
 
 
 def test_a_later_market_that_gives_a_newcomer_away_needs_the_owners_word(street):

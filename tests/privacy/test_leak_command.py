@@ -15,6 +15,7 @@ from protocol import messages as m
 from protocol.errors import InputError
 
 DEVICES = ("chp", "heat_pump", "battery")
+CAR = {"vehicles": {"count": 1, "daily_kwh": 9}}
 
 
 def owning(**sizes):
@@ -24,7 +25,7 @@ def owning(**sizes):
 
 @pytest.fixture(scope="module")
 def scenario(tmp_path_factory):
-    each = [owning(), owning(chp=6), owning(battery=6), owning(heat_pump=6), owning(), owning()]
+    each = [owning(), owning(chp=6), owning(battery=6), owning(heat_pump=6), owning(), owning() | CAR]
     return write_scenario(
         tmp_path_factory.mktemp("street"), (9, 24, 12, 10, 16, 7), each=dict(enumerate(each))
     )
@@ -62,7 +63,7 @@ def test_in_open_mode_it_recovers_each_household_and_its_devices(open_run):
     assert found["readable_answers"] == found["answers"] > 0
     assert found["scores"]["pattern"]["inferred"] > 0.7
     assert found["scores"]["pattern"]["guess"] == 0
-    for device in DEVICES:
+    for device in (*DEVICES, "vehicles"):
         assert found["scores"][device] == {"inferred": 1.0, "guess": 0.5}, device
     assert "gives single households away" in printed
 
@@ -76,6 +77,33 @@ def test_in_secure_mode_it_does_no_better_than_the_guess(secure_run):
         assert score["inferred"] <= score["guess"], question
     assert found["scores"]["chp"]["guess"] > 0.5, "the sums do tell which group has the CHP unit"
     assert "no better than a guess" in printed
+
+
+def test_sums_show_single_devices_and_rank_owners_no_better_than_their_counts(secure_run):
+    leak.run(secure_run)
+    found = Result(secure_run).leak
+    attacks = found["attacks"]
+    for device in (*DEVICES, "vehicles"):
+        assert attacks["counts"][device] == 0.8, "one owner beats the other three and ties with two"
+        assert max(found["scores"][device]["inferred"], attacks["labels"][device]) <= 0.8
+    assert attacks["differences"]["found"] > attacks["differences"]["chance"]
+    assert attacks["only_device"]["devices"] == 4
+    assert attacks["only_device"]["score"] > attacks["only_device"]["chance"] + 0.2
+
+
+@pytest.mark.parametrize(
+    ("waited_s", "score"), [(lambda name: 0.1 + (name == "b1"), 1.0), (lambda name: 0.1, 0.5), (None, None)]
+)
+def test_timing_names_a_slow_owner_unless_all_keep_one_pace(secure_run, tmp_path, waited_s, score):
+    """Without times, the transcript is one of the first release."""
+    path = shutil.copytree(secure_run, tmp_path / "copy") / "transcript.jsonl"
+    heard = lines(path)
+    assert all(line["waited_s"] >= 0 for line in heard if line["message"]["type"] == "masked")
+    for line in heard:
+        line["waited_s"] = waited_s and waited_s(line["building"])
+    path.write_text("".join(json.dumps(line) + "\n" for line in heard))
+    timing = leak.command.measure(Result(path.parent))["attacks"]["timing"]["chp"]
+    assert (timing and timing["score"]) == score
 
 
 def test_a_secure_transcript_holds_only_keys_and_masked_answers(secure_run):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from coordinator.study.leak.household import Portrait
-from coordinator.study.leak.scoring import pattern_score, ranking_score
+from coordinator.study.leak.scoring import best_score, pattern_score, power_score, ranking_score
+from coordinator.study.leak.truth import Truth
 
 TRUTH_KW = {"a": np.array([3.0, 0, 0]), "b": np.array([0, 3.0, 0]), "c": np.array([0, 0, 3.0])}
 SHARED_KW = np.array([0, 50.0, 100])
@@ -44,3 +45,16 @@ def test_identical_households_have_no_pattern_to_find():
 )
 def test_ranking_is_the_share_of_pairs_in_the_right_order(evidence, owns, expected):
     assert ranking_score(evidence, owns) == expected
+
+
+def test_the_best_of_many_rankings_is_held_against_shuffled_owners():
+    owns = [k < 10 for k in range(40)]
+    noise = np.random.default_rng(1).random((5, 40)).tolist()
+    blind, telling = best_score(noise, owns), best_score([*noise, owns], owns)
+    assert 0.5 < blind["score"] < blind["chance"] < 0.85
+    assert telling["score"] == 1 and telling["chance"] < 0.85
+
+
+def test_a_step_counts_only_in_the_group_that_has_the_device():
+    owner = Truth(SHARED_KW, {"chp": np.array([0, -2.4, -1.9])})
+    assert power_score([[2.4], []], [[owner], [owner]]) == {"devices": 2, "found": 1, "chance": 0}

@@ -41,14 +41,13 @@ def portray(bids: Bids, sun: Array) -> Portrait:
 
     final_kw, dark = net_kw[-1], during(DARK, len(sun))
     added_kw = float(np.mean(final_kw - idle_kw))
-    dull, bright = _dull_and_bright(sun)
     days_kw = (final_kw - idle_kw).reshape(-1, HOURS_PER_DAY)
-    dull_kw, bright_kw = (float(days_kw[days].mean()) for days in (dull, bright))
+    dull_kw, bright_kw = (float(days_kw[days].mean()) for days in _dull_and_bright(sun))
     exported_kw = float(np.mean((-final_kw[dark]).clip(0)))
     evidence = {
         MAKES_POWER: exported_kw * (1.0 if generating[-1] else 0.1) + 0.1 * max(-added_kw, 0.0),
         PUMPS_HEAT: dull_kw - bright_kw if len(sun) > HOURS_PER_DAY else added_kw,
-        "vehicles": _charging_kw(net_kw[~generating], bright),
+        "vehicles": _charging_kw(bids, sun),
         # With neither sun nor a CHP unit, only a battery can bring the meter to a stop.
         "battery": float(np.mean(final_kw[dark] < NOTHING_KW)) * (0.01 if generating[-1] else 1.0),
     }
@@ -74,12 +73,12 @@ def _dull_and_bright(sun: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return by_sun[:third], by_sun[-third:]
 
 
-def _charging_kw(net_kw: Array, bright: NDArray[np.intp]) -> float:
-    """Cars are a large load that moves from hour to hour even on days that need no heating."""
-    if not len(net_kw):
-        return 0.0
-    days_kw = net_kw.reshape(len(net_kw), -1, HOURS_PER_DAY)[:, bright]
-    return float((days_kw - np.median(days_kw, axis=0)).max(axis=(0, 2)).min())
+def _charging_kw(bids: Bids, sun: Array) -> float:
+    """At the calmest price nothing else has a reason to surge, but cars take the cheapest hour every day."""
+    roughness = np.nan_to_num(np.abs(np.diff(bids.price_eur_kwh)).mean(axis=1), nan=np.inf)
+    calm_kw = bids.net_kw[roughness.argmin()]
+    days_kw = (calm_kw + sunlight.peak_kw(calm_kw, sun) * sun).reshape(-1, HOURS_PER_DAY)
+    return float((days_kw.max(axis=1) - np.median(days_kw, axis=1)).min())
 
 
 def _seasonal(net_kw: Array, sun: Array) -> NDArray[np.bool_]:
@@ -96,7 +95,9 @@ def _traces(
 ) -> Array:
     """Net loads in which the devices may be all off, or all on, for a whole day. The likeliest first."""
     traces_kw = []
-    if len(plain_kw := net_kw[~feeding]):
+    # A battery that only covers the household's own load feeds nothing in, but stops the meter.
+    drawing = net_kw[:, during(DARK, net_kw.shape[1])].min(axis=1) > NOTHING_KW
+    if len(plain_kw := net_kw[drawing if drawing.any() else ~feeding]):
         traces_kw += [plain_kw.min(axis=0), plain_kw.max(axis=0), np.median(plain_kw, axis=0)]
     if len(chp_kw := net_kw[generating]):
         traces_kw += [chp_kw.max(axis=0), chp_kw.min(axis=0), _chp_off(chp_kw, price_eur_kwh)]
