@@ -21,4 +21,4 @@ def release_s(request: m.Request, ready_s: float, pace_s: float) -> float:
 def searches(request: m.Request) -> bool:
     if isinstance(request, m.Price):
         return request.appraise is not None or request.tighten is not None
-    return isinstance(request, m.Design | m.Solve | m.Alone)
+    return isinstance(request, m.Design | m.Solve | m.Alone | m.Replay)

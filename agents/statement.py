@@ -37,6 +37,11 @@ def write(out: Path, building: Building, rules: Rules, alone_sizes: Mapping[str,
     cards = {
         "With the neighbours": f"{bill['total_eur']:,.0f} EUR a year",
         "On your own": f"{bill['alone_eur']:,.0f} EUR a year",
+        **(
+            {"If nobody plans": f"{bill['carrying_on_eur']:,.0f} EUR a year"}
+            if "carrying_on_eur" in bill
+            else {}
+        ),
         "You draw": f"{rules.annual_kwh(net_kw.clip(0)):,.0f} kWh a year",
         "You feed in": f"{rules.annual_kwh((-net_kw).clip(0)):,.0f} kWh a year",
     }

@@ -1,9 +1,9 @@
-"""The coordinator and each agent on a host of its own, over TLS, with one link cut for a while.
+"""Buildings enrol themselves and plan over TLS, each on a host of its own, through a cut link and two kills.
 
 sudo python benchmarks/namespaces.py SCENARIO [--out results/namespaces] [--cut 45]
 
 A host is a network namespace that this script makes and deletes, with one virtual cable to the coordinator
-and no other way out. It needs Linux, root and iproute2.
+and no other way out. It needs Linux, root and iproute2. The scenario must list its buildings in YAML.
 """
 
 import argparse
@@ -19,8 +19,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 PORT = 8765
-CUT_AFTER_ROUND = 3
+ROUNDS_BETWEEN_FAULTS = 2
 MOST_HOSTS = 250
 
 
@@ -63,35 +65,73 @@ def events(out: Path, name: str) -> list[dict[str, Any]]:
     return [event for event in map(json.loads, lines) if event["event"] == name]
 
 
-def deploy(keys: Path, out: Path, gap: float, cut_s: float) -> None:
-    files = sorted(keys.glob("*/building.yaml"))
-    if len(files) > MOST_HOSTS:
-        sys.exit(f"There are addresses for {MOST_HOSTS} buildings. Take a smaller scenario.")
+def move_in(section: dict[str, Any], source: Path, file: Path) -> None:
+    """Writes a part of the scenario into a folder of its own, with just the files that it names."""
+
+    def copied(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: copied(item) for key, item in value.items()}
+        if isinstance(value, str) and (source / value).is_file():
+            return Path(shutil.copy(source / value, file.parent)).name
+        return value
+
+    file.parent.mkdir()
+    file.write_text(yaml.safe_dump(copied(section)))
+
+
+def kiezgrid(namespace: str, *words: object) -> None:
+    with python_on(namespace, "coordinator", *words) as process:
+        if status := process.wait():
+            sys.exit(status)
+
+
+def deploy(top: Path, args: argparse.Namespace) -> None:
+    public, out = yaml.safe_load(args.scenario.read_text()), args.out
+    if not isinstance(houses := public.pop("buildings", None), list) or len(houses) > MOST_HOSTS:
+        sys.exit(f"Take a scenario that lists up to {MOST_HOSTS} buildings in YAML.")
+    office, homes = top / "coordinator", [top / str(number) for number in range(len(houses))]
     with contextlib.ExitStack() as stack:
-        centre, agents = stack.enter_context(host("coordinator")), []
-        for number, file in enumerate(files):
-            home = stack.enter_context(host(str(number)))
-            url = f"https://{cable(centre, home, number)}:{PORT}"
-            agents.append(
-                stack.enter_context(python_on(home, "agents", file, "--coordinator", url, "--out", out))
-            )
-        flags = "--listen", f"0.0.0.0:{PORT}", "--out", out, "--gap", gap, "--patience", cut_s + 600
-        server = stack.enter_context(python_on(centre, "coordinator", "serve", keys / "market.yaml", *flags))
-        while len(events(out, "round")) < CUT_AFTER_ROUND:
+        centre, commands = stack.enter_context(host("coordinator")), []
+        move_in(public, args.scenario.parent, office / "street.yaml")
+        kiezgrid(centre, "announce", office / "street.yaml", "--out", office, "--privacy", args.privacy)
+        for number, (house, home) in enumerate(zip(houses, homes, strict=True)):
+            namespace = stack.enter_context(host(str(number)))
+            move_in(house, args.scenario.parent, home / "house.yaml")
+            kiezgrid(namespace, "join", office / "announcement.yaml", home / "house.yaml", "--out", home)
+            url = f"https://{cable(centre, namespace, number)}:{PORT}"
+            flags = "--market", office / "market.yaml", "--coordinator", url
+            commands.append((namespace, "agents", home / "building.yaml", *flags))
+        kiezgrid(centre, "admit", office, *(home / "card.yaml" for home in homes))
+        agents = [stack.enter_context(python_on(*command)) for command in commands]
+        flags = "--listen", f"0.0.0.0:{PORT}", "--out", out, "--gap", args.gap, "--patience", args.cut + 600
+        serve = centre, "coordinator", "serve", office / "market.yaml", "--transcript", *flags
+        server = stack.enter_context(python_on(*serve))
+
+        def later(fault: str) -> None:
+            due = len(events(out, "round")) + ROUNDS_BETWEEN_FAULTS
+            while len(events(out, "round")) < due and server.poll() is None:
+                time.sleep(0.01)
             if server.poll() is not None:
-                sys.exit("The run ended before a link could be cut.")
-            time.sleep(0.01)
+                sys.exit(f"The run ended before {fault}.")
+            print(f"After round {due}, {fault}.", flush=True)
+
+        later("a link was cut")
         ip(f"-n {centre} link set home0 down")
-        before = len(events(out, "round"))
-        print(f"Cut the link of {files[0].parent.name} after round {before}.", flush=True)
-        time.sleep(cut_s)
-        if server.poll() is not None:
-            sys.exit("The run ended while a building was cut off.")
-        print(f"Restoring it after round {len(events(out, 'round'))}.", flush=True)
+        time.sleep(args.cut)
         ip(f"-n {centre} link set home0 up")
+        later("an agent was killed")
+        agents[-1].kill()
+        agents[-1].wait()
+        agents[-1] = stack.enter_context(python_on(*commands[-1]))
+        later("the coordinator was killed")
+        server.kill()
+        server.wait()
+        server = stack.enter_context(python_on(*serve, "--resume"))
         statuses = [server.wait(), *(agent.wait(60) for agent in agents if server.returncode == 0)]
         if any(statuses):
             sys.exit(f"The coordinator and the agents ended with {statuses}.")
+    for home in homes:
+        shutil.copytree(home / "results", out, dirs_exist_ok=True)
 
 
 def main() -> int:
@@ -99,20 +139,17 @@ def main() -> int:
     parser.add_argument("scenario", type=Path)
     parser.add_argument("--out", type=Path, default=Path("results/namespaces"))
     parser.add_argument("--gap", type=float, default=0.01)
-    parser.add_argument("--privacy", choices=("open", "secure"), default="open")
+    parser.add_argument("--privacy", choices=("open", "secure"), default="secure")
     parser.add_argument("--cut", type=float, default=45.0, help="seconds; the default outlasts a deadline")
     args = parser.parse_args()
     if os.geteuid() != 0 or shutil.which("ip") is None:
         sys.exit("Making network namespaces needs root, and the command `ip` from iproute2.")
     if (args.out / "log.jsonl").exists():
         sys.exit(f"{args.out} holds another run's log. Choose an empty --out.")
-    with tempfile.TemporaryDirectory() as keys:
-        words = ["split", args.scenario, "--out", keys, "--privacy", args.privacy]
-        if subprocess.call([sys.executable, "-m", "coordinator", *words], stdout=subprocess.DEVNULL):
-            return 1
-        deploy(Path(keys), args.out, args.gap, args.cut)
+    with tempfile.TemporaryDirectory() as top:
+        deploy(Path(top), args)
     summary = json.loads((args.out / "summary.json").read_text())
-    met = ("agent_silent", "deadline_missed", "agent_rejoined", "search_restarted")
+    met = ("agent_silent", "deadline_missed", "agent_rejoined", "resumed", "search_restarted")
     print(f"The coordinator's log: { {name: len(events(args.out, name)) for name in met} }")
     print(f"{summary['annual_cost_eur']:.0f} EUR/a, gap {summary['gap']:.2%}, every process ended with 0")
     return int(summary["gap"] > args.gap)

@@ -46,7 +46,9 @@ async def test_a_real_agent_holds_its_answer(tmp_path):
             agents = []
             for file in (tmp_path / "keys").glob("*/building.yaml"):
                 home = Folders(*[file.parent] * 3)
-                connection = Connection(enrolment.read(file), server.url, home, solver, lambda *_, **__: None, pace_s=0.5)
+                connection = Connection(
+                    enrolment.read(file), server.url, home, solver, lambda *_, **__: None, pace_s=0.5
+                )
                 agents.append(asyncio.create_task(connection.run(60, None)))
             await server.hub.gather()
             asked_s = time.monotonic()

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -29,7 +29,9 @@ def steps_kw(recording: Recording, sums: Mapping[int, Array], members: int) -> l
     for move_kw in moves_kw:
         hours = Counter(np.abs(move_kw[np.abs(move_kw) > SMALLEST_STEP_KW]).round(3).tolist())
         seen.update({step_kw: count for step_kw, count in hours.items() if count > 1})
-    return [step_kw for step_kw, _ in seen.most_common(2 * members)]
+    found_kw = [step_kw for step_kw, _ in seen.most_common(2 * members)]
+    # A unit that modulates goes from off to its lowest load, and from there to full.
+    return found_kw + [low + rest for low, rest in combinations(found_kw[:3], 2)]
 
 
 def switches(recording: Recording, sums: Mapping[int, Array]) -> int:

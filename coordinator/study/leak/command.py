@@ -38,7 +38,8 @@ def measure(result: Result) -> dict[str, Any]:
     if not summary.get("buildings") or "privacy" not in summary:
         raise InputError(f"{result.folder / 'summary.json'} is damaged. Run the scenario again.")
     groups = _groups(summary)
-    heard = recording.read(result.folder, summary["buildings"], _public_rules(result))
+    first_seq = summary.get("plan_from_seq", 0)
+    heard = recording.read(result.folder, summary["buildings"], _public_rules(result), first_seq)
     if not result.has_buildings:
         raise InputError(
             f"{result.folder / 'buildings'} lacks some buildings' folders, which hold the truth to score "

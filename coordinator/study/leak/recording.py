@@ -24,8 +24,8 @@ Words: TypeAlias = NDArray[np.uint64]
 
 MOST_BYTES = 2**30
 """Of a longer transcript, evenly spaced rounds are kept."""
-ALONE = 0
-"""Stands for every `Alone` request: buildings get theirs under different numbers, but it is one question."""
+ALONE, CARRYING_ON = 0, -1
+"""Stand for the `Alone` requests: buildings get theirs under different numbers, but it is one question."""
 REMEDY = "Run the scenario again with --transcript."
 
 
@@ -68,13 +68,13 @@ class Recording:
     """By occasion and building. Transcripts of the first release have no times."""
 
 
-def read(folder: Path, buildings: Sequence[str], rules: Rules) -> Recording:
+def read(folder: Path, buildings: Sequence[str], rules: Rules, first_seq: int = 0) -> Recording:
+    """From `first_seq` until the days change again."""
     path = folder / "transcript.jsonl"
     if not path.is_file():
         raise InputError(f"{folder} has no transcript.jsonl. {REMEDY} The compact method sends no messages.")
-    asked = _questions(
-        folder / "requests.jsonl", rules, stride=math.ceil(path.stat().st_size / MOST_BYTES) or 1
-    )
+    stride = math.ceil(path.stat().st_size / MOST_BYTES) or 1
+    asked = _questions(folder / "requests.jsonl", rules, stride, first_seq)
     words: dict[str, dict[int, Words]] = {building: {} for building in buildings}
     waited_s: dict[int, dict[str, float]] = {}
     for number, line in _lines(path, _Received):
@@ -115,10 +115,14 @@ def _as_words(answer: m.Answer | m.Masked) -> Words:
     return to_words(answers.to_vector(answer))
 
 
-def _questions(path: Path, rules: Rules, stride: int) -> dict[int, Question]:
+def _questions(path: Path, rules: Rules, stride: int, first_seq: int) -> dict[int, Question]:
     questions = {}
     for number, line in _lines(path, _Asked):
         request = line.request
+        if isinstance(request, m.Redraw) and request.seq > first_seq:
+            break
+        if request.seq < first_seq or isinstance(request, m.Probe):  # a probe's answer is a bound alone
+            continue
         blank = answers.blank(request, rules)
         if number % stride and not isinstance(blank, m.Totals):
             continue
@@ -128,7 +132,9 @@ def _questions(path: Path, rules: Rules, stride: int) -> dict[int, Question]:
         price = np.array(request.price_eur_kwh) if isinstance(request, m.Price | m.Solve | m.Polish) else None
         if price is not None and len(price) != rules.hours:
             raise InputError(f"{path}, line {number}: the price needs {rules.hours} hours. {REMEDY}")
-        occasion, start = ALONE if isinstance(request, m.Alone) else request.seq, int(positions.net_kw[0])
+        occasion, start = request.seq, int(positions.net_kw[0])
+        if isinstance(request, m.Alone):
+            occasion = CARRYING_ON if request.carrying_on else ALONE
         label = int(positions.label) if isinstance(positions, m.Proposal) else None
         task = type(request).__name__ + " with a search" * searches(request)
         net = slice(start, start + rules.hours)
