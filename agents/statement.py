@@ -35,15 +35,11 @@ def write(out: Path, building: Building, rules: Rules, alone_sizes: Mapping[str,
         net_kw = np.array([float(row["net_kw"]) for row in csv.DictReader(file)])
     saving_eur = bill["alone_eur"] - bill["total_eur"]
     cards = {
-        "With the neighbours": f"{bill['total_eur']:,.0f} EUR a year",
-        "On your own": f"{bill['alone_eur']:,.0f} EUR a year",
-        **(
-            {"If nobody plans": f"{bill['carrying_on_eur']:,.0f} EUR a year"}
-            if "carrying_on_eur" in bill
-            else {}
-        ),
-        "You draw": f"{rules.annual_kwh(net_kw.clip(0)):,.0f} kWh a year",
-        "You feed in": f"{rules.annual_kwh((-net_kw).clip(0)):,.0f} kWh a year",
+        "With the neighbours": f"{bill['total_eur']:,.0f} EUR/a",
+        "On your own": f"{bill['alone_eur']:,.0f} EUR/a",
+        **({"If nobody plans": f"{bill['carrying_on_eur']:,.0f} EUR/a"} if "carrying_on_eur" in bill else {}),
+        "You draw": f"{rules.annual_kwh(net_kw.clip(0)):,.0f} kWh/a",
+        "You feed in": f"{rules.annual_kwh((-net_kw).clip(0)):,.0f} kWh/a",
     }
     parts = {**PARTS, "total": "In all"}.items()
     page = Template(files(__package__).joinpath("statement.html").read_text(encoding="utf-8")).substitute(

@@ -87,7 +87,11 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "--compare": (
         "serve",
-        {"action": "store_true", "help": "also plan each building alone, and let it work out its bill"},
+        {
+            "action": "store_true",
+            "default": False,
+            "help": "also plan each building alone, and let it work out its bill",
+        },
     ),
     "--renew": ("join", {"action": "store_true", "help": "replace an earlier enrolment, and keep its key"}),
     "--scenario": ("replay", {"type": Path, "metavar": "FILE", "help": "if the scenario has moved"}),

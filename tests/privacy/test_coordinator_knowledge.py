@@ -8,6 +8,7 @@ import json
 import re
 import shutil
 import sqlite3
+import zipfile
 from types import SimpleNamespace
 
 import msgspec
@@ -69,10 +70,17 @@ def replies(run):
     return [msgspec.msgpack.decode(reply, type=Reply) for (reply,) in rows]
 
 
+def text_of(path):
+    if path.suffix != ".xlsx":
+        return path.read_text()
+    with zipfile.ZipFile(path) as workbook:
+        return "".join(workbook.read(name).decode() for name in workbook.namelist())
+
+
 def texts(run):
     """All that the coordinator holds, from the announcement to the results."""
     paths = [path for path in run.centre.rglob("*") if path.is_file()]
-    files = {str(path.relative_to(run.centre)): path.read_text(errors="replace") for path in paths}
+    files = {str(path.relative_to(run.centre)): text_of(path) for path in paths}
     cards = "".join((home / "card.yaml").read_text() for home in run.homes)
     return files | {"cards": cards, "checkpoint": msgspec.json.encode(replies(run)).decode()}
 

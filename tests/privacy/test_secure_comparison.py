@@ -36,7 +36,7 @@ def test_the_bills_reach_the_coordinator_masked(result):
 
 def test_the_pages_name_no_building(result):
     pages = list(result.folder.rglob("report.html"))
-    assert len(pages) == 3
+    assert len(pages) == 4
     assert not [name for name in NAMES for page in pages if name in page.read_text()]
 
 
