@@ -1,11 +1,10 @@
 """The tables and the words that end a run. The first table has the shape of the paper's Table 3."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from coordinator.study import figures
 from coordinator.study.result import Result
-from coordinator.study.wording import Row, more_or_less, tabulated
+from coordinator.study.wording import more_or_less, number, tabulated
 
 Table = tuple[str, list[list[str]]]
 """A title and rows, of which the first is the header."""
@@ -23,25 +22,30 @@ def of(out: Path, with_buildings: bool) -> tuple[list[Table], str]:
         *(figures.capacities(plans) if with_buildings else []),
         *figures.rows(columns, [key for key in figures.FIGURES if key not in LEADING + LEFT_OUT]),
     ]
-    tables, words = [_table(result.summary["name"], names, rows)], []
+    tables, words = [(result.summary["name"], tabulated(map(str.lower, names), rows))], []
     if "comparison" in result.summary:
-        tables.append(_table("What sharing is worth", [""], figures.savings(result)))
+        tables.append(("What sharing is worth", tabulated(["connected"], figures.savings(result))))
         words += _savings(result)
-    checks = {
-        name: check for name, plan in zip(names, plans, strict=True) if (check := figures.year_check(plan))
-    }
-    for name, check in checks.items():
-        rows = figures.rows(check.columns.values(), figures.CHECKED)
-        tables.append(_table(f"{name}, through the year", check.columns, rows))
-    if checks:
+    if checked := _through_the_year(names, plans):
+        tables.append(
+            ("Through the year", [["", *(figures.FIGURES[key].label for key in figures.CHECKED)], *checked])
+        )
         words.append(figures.GAP_OF_THE_DAYS)
+    # Not every terminal's font has a subscript.
+    tables = [(title, [[cell.replace("₂", "2") for cell in row] for row in rows]) for title, rows in tables]
     return tables, " ".join([*words, f"The report is {out / 'report.html'}."])
 
 
-def _table(title: str, heads: Iterable[str], rows: list[Row]) -> Table:
-    """Not every terminal's font has a subscript."""
-    cells = tabulated([head.lower() for head in heads], rows)
-    return title, [[cell.replace("₂", "2") for cell in row] for row in cells]
+def _through_the_year(names: list[str], plans: list[Result]) -> list[list[str]]:
+    return [
+        [
+            (f"{name}, {span}" if len(plans) > 1 else span).lower(),
+            *(number(values[key], figures.FIGURES[key].decimals) for key in figures.CHECKED),
+        ]
+        for name, plan in zip(names, plans, strict=True)
+        if (check := figures.year_check(plan))
+        for span, values in check.columns.items()
+    ]
 
 
 def _savings(result: Result) -> list[str]:

@@ -14,7 +14,7 @@ BILL = {
     "alone_eur": "Alone",
     "saving_eur": "Saving",
     "carrying_on_eur": "Carrying on",
-    "saving_on_carrying_on_eur": "Saving on that",
+    "saving_on_carrying_on_eur": "Saving on carrying on",
 }
 BILL_PARTS = {
     "own_cost_eur": "Own cost",

@@ -35,6 +35,9 @@ def charts(side: Side) -> list[Chart]:
         chart.line(name, cost_eur, colour, "EUR/a", 0, shape=shape) | shared
         for name, (cost_eur, colour, shape) in series.items()
     ]
+    if "mode" not in shared:  # a plan that comes in the last round would be a line without length
+        last = {"size": [0] * (len(rounds) - 1) + [9], "opacity": 1}
+        traces[-2] |= {"mode": "lines+markers", "marker": last}
     # Early rounds can be far off, and would squeeze the part that matters into one line.
     cost_eur, bound_eur = summary["annual_cost_eur"], summary["lower_bound_eur"]
     reach_eur = max(4 * (cost_eur - bound_eur), 0.02 * abs(cost_eur), 1.0)

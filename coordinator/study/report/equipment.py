@@ -1,5 +1,7 @@
 """What the buildings install, and where their heat comes from (the paper's Figs. 4, 6 and 8)."""
 
+from dataclasses import replace
+
 from coordinator.study import figures
 from coordinator.study.devices import Device
 from coordinator.study.report import chart
@@ -11,7 +13,10 @@ LONGEST_TICK = 18
 
 
 def charts(sides: list[Side]) -> list[Chart]:
-    return [_capacities(sides), heat_coverage(sides)] if all(side.flows for side in sides) else []
+    if not all(side.flows for side in sides):
+        return []
+    capacities = _capacities(sides)
+    return [capacities, replace(heat_coverage(sides), height_px=capacities.height_px)]
 
 
 def further_generators(side: Side) -> list[Device]:
@@ -85,9 +90,8 @@ def heat_coverage(sides: list[Side]) -> Chart:
                     "marker": {"color": colours[source.name]},
                 }
             )
-    made_mwh = number(sum(heat_kwh[0].values()) / 1000, 1)
-    whose = "The first plan" if len(sides) > 1 else "The plan"
-    note = f"Each source's share of the heat for rooms and hot water. {whose} makes {made_mwh} MWh a year."
+    note = "Each source's share of the heat for rooms and hot water"
+    note += "." if len(sides) > 1 else f", which is {number(sum(heat_kwh[0].values()) / 1000, 1)} MWh a year."
     layout = {
         "barmode": "stack",
         "bargap": 0.4 if len(sides) > 1 else 0.65,

@@ -63,7 +63,8 @@ def first_day(side: Side) -> int:
     if not side.flows:
         return 0
     heat_kwh, pv_kwh = _daily(side.flows["heat_kw"]), _daily(side.flows["pv_kw"])
-    return int(np.argmax(heat_kwh * (pv_kwh + 1e-6)))
+    weights = side.hourly("day_weight")[::HOURS_PER_DAY]  # so that it is no extreme day
+    return int(np.argmax(weights * heat_kwh * (pv_kwh + 1e-6)))
 
 
 def _daily(power_kw: Array) -> Array:
