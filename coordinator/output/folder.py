@@ -17,6 +17,9 @@ LOG = "log.jsonl"
 EARLIER_LOG = "log.earlier.jsonl"
 DISCARDED = ".discarded"
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, 524)  # the last is Linux's ENOTSUPP
+_LATER_RESULTS = ("carrying-on", "front.csv", "points", "buildings.geojson", "results.xlsx")
+_LATER_KEYS = {"investment_eur", "front"}
+"""A summary with neither is from a version that wrote none of these, so beside it they are the user's."""
 RESULTS = (
     SUMMARY,  # first out and last in, so that a summary always stands beside its own files
     "convergence.csv",
@@ -32,11 +35,7 @@ RESULTS = (
     "buildings",
     "connected",
     "unconnected",
-    "carrying-on",
-    "front.csv",
-    "points",
-    "buildings.geojson",
-    "results.xlsx",
+    *_LATER_RESULTS,
 )
 
 
@@ -53,10 +52,13 @@ class Folder:
 
     @property
     def has_results(self) -> bool:
+        return "format_version" in self._summary_keys()
+
+    def _summary_keys(self) -> set[str]:
         try:
-            return "format_version" in json.loads((self.out / SUMMARY).read_bytes())
+            return set(json.loads((self.out / SUMMARY).read_bytes()))
         except (OSError, ValueError, TypeError):
-            return False
+            return set()
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -73,7 +75,10 @@ class Folder:
             lock.release()
 
     def refuse_foreign_files(self) -> None:
-        foreign = [] if self.has_results else [name for name in self._names if (self.out / name).exists()]
+        later = () if self._summary_keys() & _LATER_KEYS else _LATER_RESULTS
+        foreign = [
+            name for name in (later if self.has_results else self._names) if (self.out / name).exists()
+        ]
         ours = self.staged.exists() or self.checkpoint.exists()  # a copy may have lost its empty folders
         if self.work.exists() and not ours and any(self.work.iterdir()):
             foreign.append(self.work.name)

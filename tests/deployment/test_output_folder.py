@@ -103,3 +103,13 @@ def test_without_flock_a_second_run_is_still_refused_and_a_killed_one_is_not_in_
         process.ends(9)
     run(tmp_path, "third")
     assert "third" in (tmp_path / "summary.json").read_text()
+
+
+def test_a_users_workbook_beside_results_of_the_first_version_is_not_overwritten(tmp_path):
+    run(tmp_path, "first")
+    (tmp_path / "results.xlsx").write_text("mine")
+    with pytest.raises(InputError, match=r"results\.xlsx is not from an earlier run"):
+        run(tmp_path, "second")
+    (tmp_path / "summary.json").write_text('{"format_version": 1, "investment_eur": null}')
+    run(tmp_path, "third")
+    assert not (tmp_path / "results.xlsx").exists()
