@@ -5,20 +5,16 @@ import math
 from protocol import messages as m
 
 DEFAULT_S = 0.1
-LONG = 16
-"""How many paces a request takes that has to search for on/off schedules."""
 
 
 def release_s(request: m.Request, ready_s: float, pace_s: float) -> float:
     """Both times count from the request's arrival. Few steps, so that most members leave on the same."""
-    step_s = pace_s * (LONG if searches(request) else 1)
-    return next(
-        (steps * step_s for steps in (1, 4) if ready_s <= steps * step_s),
-        16 * step_s * math.ceil(ready_s / (16 * step_s)),
-    )
+    first_s = pace_s * (16 if searches(request) else 4 if isinstance(request, m.Reschedule) else 1)
+    return first_s if ready_s <= first_s else 4 * first_s * math.ceil(ready_s / (4 * first_s))
 
 
 def searches(request: m.Request) -> bool:
+    """Whether the answer needs a search for on/off schedules, which takes far longer."""
     if isinstance(request, m.Price):
         return request.appraise is not None or request.tighten is not None
     return isinstance(request, m.Design | m.Solve | m.Alone | m.Replay)

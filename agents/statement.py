@@ -18,7 +18,7 @@ from protocol.rules import HOURS_PER_DAY, Array, Rules
 
 FILE_NAME = "household.html"
 PARTS = {
-    "own_cost": "Your devices, their upkeep and their fuel",
+    "own_cost": "Your devices, their upkeep and fuel, and any sharing fee on what you draw",
     "electricity": "Electricity bought less sold, at the neighbourhood's prices",
     "grid_share": "Your share of what the shared meter costs beyond those prices",
     "side_payment": "Paid to neighbours who would lose by trading, or received from the others",

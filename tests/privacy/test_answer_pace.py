@@ -24,7 +24,7 @@ from protocol import messages as m
     [
         (price(1), (0.001, 0.25), 0.25),
         (price(1), (0.26, 1.0), 1.0),
-        (price(1), (4.1, 8.0), 8.0),
+        (price(1), (1.1, 2.0), 2.0),
         (price(1, appraise=0), (0.001, 4.0), 4.0),
         (m.Alone(seq=1, gap=0.01), (4.1, 16.0), 16.0),
     ],
@@ -34,8 +34,8 @@ def test_quick_and_slow_members_leave_together(request_, ready_s, released_s):
 
 
 @given(st.floats(0, 1e4), st.floats(1e-3, 60))
-def test_no_answer_is_held_for_more_than_sixteen_steps(ready_s, pace_s):
-    assert -1e-9 <= pace.release_s(price(1), ready_s, pace_s) - ready_s <= 16 * pace_s + 1e-9
+def test_no_answer_is_held_for_more_than_four_steps(ready_s, pace_s):
+    assert -1e-9 <= pace.release_s(price(1), ready_s, pace_s) - ready_s <= 4 * pace_s + 1e-9
 
 
 async def test_a_real_agent_holds_its_answer(tmp_path):
