@@ -29,7 +29,9 @@ _ZONE_LINE = re.compile(
     r"time.?zone|zeitzone|tijdzone|fuseau|zona horaria|\btz\b|time (reference|standard)", re.I
 )
 _ABOUT_STAMPS = re.compile(r"\b(times?|timestamps?|stamps?|dates?|hours?|\w*zeit\w*|datum|heures?)\b", re.I)
-_ABOUT_THE_EXPORT = re.compile(r"\d:\d\d(?<![-+]\d\d:\d\d)|creat|generat|erstellt|download|lo[ck]al", re.I)
+_ABOUT_THE_EXPORT = re.compile(
+    r"\d:\d\d(?<![-+]\d\d:\d\d)|creat|generat|erstellt|download|lo[ck]al.*(utc|gmt)", re.I
+)
 
 
 def zone_in(text: str) -> dt.tzinfo | None:

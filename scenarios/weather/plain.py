@@ -20,6 +20,8 @@ class Plain(NamedTuple):
     normal: Series | None
     """The beam on a plane that faces the sun, where `sun` is only the diffuse part."""
     horizontal: bool
+    file: str
+    """That of the irradiance."""
     one_file: bool
 
 
@@ -70,7 +72,9 @@ def read_plain(keys: WeatherKeys, has_position: bool, reader: SeriesReader, plac
     whole = reader.read(irradiance, "irradiance", sun.whole)
     normal = None if sun.normal is None else reader.read(irradiance, "irradiance", sun.normal)
     diffuse = _diffuse(irradiance, sun.diffuse, reader) if horizontal else None
-    return Plain(air, whole, diffuse, normal, horizontal, temperature.file == irradiance.file)
+    return Plain(
+        air, whole, diffuse, normal, horizontal, irradiance.file, temperature.file == irradiance.file
+    )
 
 
 def _diffuse(key: SeriesFile, column: int | None, reader: SeriesReader) -> Series | None:

@@ -161,6 +161,7 @@ def _turned(
     if sky.correction_h:
         source += f", irradiance moved by {sky.correction_h * 60:+.0f} min to peak at solar noon"
         source += f", and temperature by {air_h:+} h" * bool(air_h)
+    name = plain.file if plain else name
     if air_h or abs(sky.correction_h) > 0.75:
         warnings.append(
             place.note(
