@@ -72,7 +72,8 @@ def _enrol(args: argparse.Namespace, options: Options) -> None:
         done = f"{private}, which stays here, and {card}, which goes to the coordinator"
     _warn(warnings)
     if terms.privacy == "secure":
-        print(printable(f"{terms.name}: the coordinator will see sums over groups of {terms.group_size}."))
+        seen = f"sums over groups of at least {terms.group_size}, or over all if fewer take part"
+        print(printable(f"{terms.name}: the coordinator will see {seen}."))
     else:
         seen = "the coordinator will see each building's hourly load. `announce --privacy secure` hides it."
         _warn([f"this market is in open mode, so {seen}"])
