@@ -74,12 +74,10 @@ class Bidder:
         penalty = curves.penalty(pooling.scale_kw(self.site), near.slope_eur_kwh, self.site.rules.hours)
         return Anchor(self.site.net_kw(self.memory.blend(near.plan)), penalty)
 
-    def _secret(self, purpose: bytes) -> int:
-        return int.from_bytes(hmac.digest(self.memory.seed, purpose, "sha256")[:3])
-
     @cached_property
     def _ticket(self) -> int:
-        return self._secret(b"ticket") % m.TICKETS
+        """From data that only this agent has, so that it is secret and yet the same in every run."""
+        return hashlib.sha256(msgspec.json.encode(self.site.building)).digest()[0] % m.TICKETS
 
     def propose(self, request: m.Request, plan: Plan, configuration: int | None = None) -> m.Proposal:
         site = self.site
@@ -89,7 +87,9 @@ class Bidder:
             seq=request.seq,
             own_cost_eur=site.market_cost_eur(plan),
             net_kw=site.net_kw(plan).tolist(),
-            label=float(self._secret(b"label %d" % configuration)),
+            label=float(
+                int.from_bytes(hmac.digest(self.memory.seed, b"label %d" % configuration, "sha256")[:3])
+            ),
             co2_kg=() if getattr(request, "co2_eur_kg", None) is None else (site.co2_kg(plan),),
         )
 

@@ -29,8 +29,6 @@ class Fixings:
     heated: bool = True
     with_vehicles: bool = True
     """At a flat price heating, cars and battery are separate questions, so a model may leave some out."""
-    battery_start_kwh: float | None = None
-    """If set, the battery starts there and carries its level from day to day."""
 
     @classmethod
     def complete(cls, site: Site) -> "Fixings":
@@ -127,9 +125,7 @@ class BuildingModel:
     def _add_battery(self, fixings: Fixings) -> Index:
         program, unit, bought = self.program, self.site.battery, self.purchases[BATTERY]
         flows = self._flow(CHARGE), self._flow(DISCHARGE), self._flow(BATTERY)
-        rows = storage.battery_balance(
-            program, unit, bought.bought, bought.size, flows, fixings.battery_start_kwh
-        )
+        rows = storage.battery_balance(program, unit, bought.bought, bought.size, flows)
         battery.keep_one_direction(program, unit, flows[0], flows[1], fixings.charging)
         return rows
 

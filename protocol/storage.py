@@ -71,13 +71,9 @@ def balance(
     loss_per_hour: float,
     inflows: Sequence[Term],
     outflow_kw: Values,
-    start_kwh: float | None = None,
 ) -> Index:
-    """Equations (A.20) and (A.21). Each day ends at the level at which it began, unless a start is given."""
-    if start_kwh is None:
-        before = np.roll(level.reshape(-1, HOURS_PER_DAY), 1, axis=1).ravel()
-    else:
-        before = np.concatenate([program.variables("start_kwh", 1, start_kwh, start_kwh), level[:-1]])
+    """Equations (A.20) and (A.21). Each day ends at the level at which it began."""
+    before = np.roll(level.reshape(-1, HOURS_PER_DAY), 1, axis=1).ravel()
     program.require(len(level), [(level, -1.0), *([capacity] if capacity else [])], lower=0.0)
     terms: list[Term] = [*inflows, (before, 1 - loss_per_hour), (level, -1.0)]
     return program.require(len(level), terms, outflow_kw, outflow_kw)
@@ -89,7 +85,6 @@ def battery_balance(
     bought: int,
     size: int,
     flows: tuple[Index, Index, Index],
-    start_kwh: float | None = None,
 ) -> Index:
     """Equations (A.20), (A.21) and (A.24) to (A.26). `flows` are charge, discharge and level.
 
@@ -97,7 +92,7 @@ def battery_balance(
     """
     charge, discharge, level = flows
     inflows = [(charge, battery.charge_efficiency), (discharge, -1 / battery.discharge_efficiency)]
-    rows = balance(program, level, (size, 1.0), battery.loss_per_hour, inflows, 0.0, start_kwh)
+    rows = balance(program, level, (size, 1.0), battery.loss_per_hour, inflows, 0.0)
     for power, base_kw, per_kwh in (
         (charge, battery.charge_kw, battery.charge_kw_per_kwh),
         (discharge, battery.discharge_kw, battery.discharge_kw_per_kwh),

@@ -155,7 +155,6 @@ def _forward(
     start_kwh: float,
     guide_kwh: Array,
     heat_value_eur: float,
-    shortfall_eur: float,
 ) -> None:
     """Levels stay exact. Of two paths into one bucket, the one that is cheaper net of its heat survives."""
     costs, levels, parent, choice, supplied = paths
@@ -177,11 +176,8 @@ def _forward(
             for c in range(points.shape[1]):
                 last = points[t, c] - 1
                 low, high = max(heat[t, c, 0], -left), min(heat[t, c, last], ceiling - left)
-                extra = 0.0
                 if low > high + SLACK:
-                    if shortfall_eur == np.inf or heat[t, c, 0] > ceiling - left:
-                        continue
-                    extra, low = shortfall_eur * (low - high), high
+                    continue
                 for candidate in range(last + 2 if high > low else 1):
                     q = guide_kwh[t] - left if candidate == last + 1 else heat[t, c, candidate]
                     q = min(max(q, low), high)
@@ -191,7 +187,7 @@ def _forward(
                             j += 1
                         share = (q - heat[t, c, j]) / (heat[t, c, j + 1] - heat[t, c, j])
                         value = cost[t, c, j] + share * (cost[t, c, j + 1] - cost[t, c, j])
-                    level, total = max(left + q, 0.0), so_far + value + extra
+                    level, total = max(left + q, 0.0), so_far + value
                     target = buckets if abs(level - guide_kwh[t]) < 1e-6 else int(level * scale + 0.5)
                     rank = total - heat_value_eur * level
                     if rank < ranks[target]:
@@ -277,7 +273,7 @@ def cyclic_days(
             entry = np.argmax(guide) if start == -2 else np.argmin(guide)
             hours = 24 * day + (entry + 1 + np.arange(24)) % 24
             level = min(guide[entry], system.capacity_kwh) if start < 0 else start * system.capacity_kwh
-            _forward(system, menu, paths, hours, level, guide_kwh, heat_value_eur[day], np.inf)
+            _forward(system, menu, paths, hours, level, guide_kwh, heat_value_eur[day])
             scores = paths.cost_eur[24].copy()
             while scores.min() < cost_eur[day]:
                 end = bucket = int(np.argmin(scores))
@@ -295,34 +291,3 @@ def cyclic_days(
                         for step in range(24):
                             running[hours[step]] = menu.sets[choices[step]]
                 scores[end] = np.inf
-
-
-@compiled
-def open_horizon(
-    system: Heating, start_kwh: float, buckets: int, heat_value_eur: float, shortfall_eur: float
-) -> tuple[Array, Array]:
-    """The heat of all sources and the tank's level, through all hours in one piece.
-
-    Heat that cannot be delivered is left unmet, at the price `shortfall_eur`.
-    """
-    count = len(system.demand_kw)
-    menu, paths, guide = _menu(system), _paths(count, buckets), np.full(count, start_kwh)
-    _forward(system, menu, paths, np.arange(count), start_kwh, guide, heat_value_eur, shortfall_eur)
-    bucket, least = 0, np.inf
-    for b in range(buckets + 1):
-        score = paths.cost_eur[count, b] + 2 * abs(heat_value_eur) * max(
-            start_kwh - paths.level_kwh[count, b], 0.0
-        )
-        if score < least:
-            bucket, least = b, score
-    outputs, levels, scratch = (
-        np.zeros((count, len(system.sizes_kw) + 1)),
-        np.zeros(count),
-        np.zeros((2, POINTS)),
-    )
-    for t in range(count - 1, -1, -1):
-        running, heat = menu.sets[paths.choice[t + 1, bucket]], paths.heat_kw[t + 1, bucket]
-        _merit_order(system, t, running, heat, scratch[0], scratch[1], outputs[t])
-        levels[t] = paths.level_kwh[t + 1, bucket]
-        bucket = paths.parent[t + 1, bucket]
-    return outputs, levels

@@ -57,7 +57,9 @@ class ColumnGeneration:
         self._master: Master | None = None
         self._solution: MasterSolution | None = None
         self._proximal: ProximalRounds | None = None
-        self._plain_left = PROXIMAL.patience if session.pooled else PROXIMAL.plain_rounds
+        self._over_cap = True
+        """Whether the last complete round's proposals were."""
+        self._plain_left = PROXIMAL.patience if session.pooled else 1
 
     @property
     def solution(self) -> MasterSolution:
@@ -115,7 +117,7 @@ class ColumnGeneration:
         if factor > SEARCH.most_overload_factor:
             return False
         self.coupling = replace(self.coupling, overload_factor=factor)
-        self._given, self._master, self._proximal = self.master.columns, None, None
+        self._given, self._master = self.master.columns, None
         await self.solve([])
         return True
 
@@ -126,12 +128,16 @@ class ColumnGeneration:
         session = self.session
         if self._solution is None:
             await self.round(self.centre, patient=True)
-        misprices, complete, last = 0, True, session.rounds + rounds
+        misprices, complete, last, slack = 0, True, session.rounds + rounds, np.inf
         while session.rounds < last and self.bound_eur < cutoff_eur:
             if self.slack <= tolerance or misprices > SMOOTHING.most_misprices or not session.within(until):
                 break
-            if self._plain_left <= 0 and session.scale_kw and complete and not misprices:
-                prices, self._plain_left = await self._run_proximal(until), PROXIMAL.plain_rounds
+            if self._plain_left <= 0 and session.scale_kw and complete:
+                # It has stalled if a whole run gains less than the tolerance, on either side.
+                gained, slack = slack - self.slack, self.slack
+                if gained < tolerance and slack < PROXIMAL.stalled_tolerances * tolerance:
+                    break
+                prices, self._plain_left = await self._run_proximal(until), 1
             else:
                 prices = self.smoothing.next_prices(self.solution.prices, misprices)
             # Without news from the groups that are on time, only waiting for the others can help.
@@ -141,32 +147,32 @@ class ColumnGeneration:
             self._plain_left -= 1
 
     async def _run_proximal(self, until: float) -> Prices:
-        """From the master's plan, with each group held to its heaviest configuration."""
-        session, likes, answers = (
-            self.session,
-            [column for column, _ in self.solution.heaviest],
-            list[Column](),
-        )
+        session = self.session
 
-        async def ask(prices: Prices, centres: Sequence[Offer]) -> list[Column] | None:
-            if not session.within(until):
-                return None
-            seq, prices = session.next_seq(), session.unused(prices)
-            requests = {
-                like.group: _near(self.subproblem.request(like.group, seq, prices, 0.0), like, centre)
-                for like, centre in zip(likes, centres, strict=True)
-            }
-            replies = await session.ask_each(requests, patient=False)
-            columns = [self._column(group, replies[group]) for group in session.groups if group in replies]
-            answers.extend(columns)
+        async def ask(
+            prices: Prices, likes: Sequence[Column], centres: Sequence[Offer]
+        ) -> list[Column] | None:
+            columns: dict[Column, Column] = {}
+            while waiting := {
+                c.group: (c, centre) for c, centre in zip(likes, centres, strict=True) if c not in columns
+            }:
+                if not session.within(until):
+                    return None
+                seq, prices = session.next_seq(), session.unused(prices)
+                requests = {
+                    group: _near(self.subproblem.request(group, seq, prices, 0.0), like, centre)
+                    for group, (like, centre) in waiting.items()
+                }
+                if len(replies := await session.ask_each(requests, patient=False)) < len(requests):
+                    return None
+                columns |= {like: self._column(group, replies[group]) for group, (like, _) in waiting.items()}
             session.record(self.phase, self.solution.cost_eur, prices, len(columns))
-            return columns if len(columns) == len(likes) else None
+            return [columns[like] for like in likes]
 
-        if self._proximal is None or self._proximal.pools != self.coupling.wanted_pools:
-            self._proximal = ProximalRounds(self.coupling, session.scale_kw)
-        prices = await self._proximal.run([self.solution.offer_like(c) for c in likes], self.centre, ask)
-        self.created += (kept := answers[-2 * len(likes) :])
-        self.master.add(kept)
+        self._proximal = self._proximal or ProximalRounds(session.scale_kw, self.centre)
+        prices, columns = await self._proximal.run(self.coupling, self.solution, self._over_cap, ask)
+        self.created += columns
+        self.master.add(columns)
         self._solution = await self.master.solve()
         return prices
 
@@ -202,15 +208,18 @@ class ColumnGeneration:
         elif len(proposals := self.proposals.values()) == len(requests):
             margin_eur = self.coupling.margin_eur(prices)
             # The Lagrangian bound. The pools have no part in it: each agent's bound counts its own battery.
-            self.bound_eur = max(
-                self.bound_eur, sum(each.bound_eur for each in proposals) + margin_eur + owed_eur
-            )
+            bound_eur = sum(each.bound_eur for each in proposals) + margin_eur + owed_eur
+            self.bound_eur = max(self.bound_eur, bound_eur)
             if self.bounds_all:
                 session.bound_eur = max(session.bound_eur, self.bound_eur)
+                session.lagrangians.append(
+                    (bound_eur - self.coupling.cap.margin_eur(prices), prices.co2_eur_kg)
+                )
             total = Offer.total([column.offer for column in columns if column.seq == seq])
             surcharges_eur = sum(each.surcharge_eur for each in proposals)
             value_eur = prices.value_eur(session.rules, total) + surcharges_eur + margin_eur + pools_eur
             self.smoothing.observe(prices, value_eur)
+            self._over_cap = total.co2_kg > self.coupling.cap.cap_kg
         return columns
 
     def _battery_bonus_eur(self, prices: Prices) -> tuple[float, float]:

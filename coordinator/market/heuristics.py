@@ -216,6 +216,8 @@ class BestResponses:
         if market.rank < (self.broken, self.cost_eur - 1e-3):
             self.offers, self.storage = list(market.solution.offers), market.solution.storage
             self.peak_kw = float(self.total.net_kw.max(initial=0))
+            if session.rules.fee.any():  # a mean of plans pays less in fees than the mean of their fees
+                self.offers = await pooling.restate(session, self.offers, self.prices)
         self._close("polish", 0)
 
 

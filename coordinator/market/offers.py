@@ -59,6 +59,9 @@ class Offer:
     def co2_kg(self) -> float:
         return float(self.daily_kg.sum())
 
+    def scaled(self, share: float) -> "Offer":
+        return Offer(share * self.daily_eur, share * self.net_kw, {}, share * self.daily_kg)
+
     def changed(self, change: Change) -> "Offer":
         whole = {change.seq: np.ones(len(self.daily_eur))}
         daily_kg = self.daily_kg + (change.daily_co2_kg or 0.0)

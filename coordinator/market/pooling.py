@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from protocol.storage import Batteries
 
 MOST_POOLS = 3
 """Of owned and of buyable batteries each. A pool adds four rows an hour to the master."""
+
+_Parts = dict[int, dict[str, Any]]
+"""For each group, the fields of its `Adopt` request."""
 
 
 async def survey(session: Session) -> Coupling:
@@ -72,7 +76,7 @@ async def hand_over(
     session: Session, offers: Sequence[Offer], storage: Sequence[Storage], prices: Prices
 ) -> list[Offer]:
     """The groups' plans once their members run the pools' schedules on batteries of their own."""
-    parts: dict[int, dict[str, tuple[float, ...] | tuple[int, ...]]] = {}
+    parts: _Parts = {}
     for use in storage:
         fleet, net_kw = use.fleet, use.offer.net_kw
         if fleet.owned:
@@ -85,11 +89,20 @@ async def hand_over(
         for group, tickets in takers.items():
             share = {"share_kw": tuple((net_kw / holders).tolist()), "tickets": tuple(tickets)}
             parts.setdefault(group, {}).update(share)
+    return await _adopted(session, offers, parts, prices)
+
+
+async def restate(session: Session, offers: Sequence[Offer], prices: Prices) -> list[Offer]:
+    """The same plans with their true costs: an adoption of nothing."""
+    return await _adopted(session, offers, {group: {} for group in session.groups}, prices)
+
+
+async def _adopted(session: Session, offers: Sequence[Offer], parts: _Parts, prices: Prices) -> list[Offer]:
     if not parts:
         return list(offers)
     seq, co2_eur_kg = session.next_seq(), session.terms(prices)["co2_eur_kg"]
     requests = {
-        group: m.Adopt(seq=seq, plan=offers[group].blend, co2_eur_kg=co2_eur_kg, **part)  # type: ignore[arg-type]
+        group: m.Adopt(seq=seq, plan=offers[group].blend, co2_eur_kg=co2_eur_kg, **part)
         for group, part in sorted(parts.items())
     }
     adopted = await session.ask_each(requests)

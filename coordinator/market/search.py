@@ -1,6 +1,6 @@
 """The market's algorithm: a list of phases. docs/algorithm.md gives the reasons."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -36,8 +36,8 @@ class Search:
         market = pool.open("relax", coupling, {}, prices)
         return cls(pool.session, pool, market, market, coupling)
 
-    async def run(self) -> None:
-        for phase in PHASES:
+    async def run(self, phases: Sequence["Phase"]) -> None:
+        for phase in phases:
             if phase in BUILDING or self.session.unfinished:
                 await phase(self)
 
@@ -62,7 +62,7 @@ async def search(session: Session, start_price: Array | None = None, start_co2_e
     """Leaves the best plan and the bound in the session."""
     coupling = await pooling.survey(session)
     prices = Prices(session.middle_price if start_price is None else start_price, start_co2_eur_kg)
-    await Search.start(ColumnPool(session), coupling, prices).run()
+    await Search.start(ColumnPool(session), coupling, prices).run(PHASES)
 
 
 async def relax(search: Search) -> None:
@@ -170,6 +170,7 @@ async def tighten_harder(search: Search) -> None:
 BUILDING: tuple[Phase, ...] = (relax, appraise, first_plan, repair)
 """These always run. The others do while the gap is too wide and there is time."""
 PHASES: tuple[Phase, ...] = (*BUILDING, tighten, catch_up, branch, restart, improve, tighten_harder)
+FRONT_PHASES = PHASES
 
 
 async def _plan(

@@ -108,6 +108,8 @@ class Session:
         self.scale_kw = 0.0
         """The sum of the agents' scales for a proximal penalty."""
         self.bound_eur = -np.inf
+        self.lagrangians: list[tuple[float, float]] = []
+        """Bounds for any cap: each is its first figure, less the cap times its second."""
         self.incumbent: Incumbent | None = None
         self.incumbent_eur = np.inf
         self.has_plan = False
@@ -150,8 +152,10 @@ class Session:
         difference of the two sums would show them. In secure mode agents refuse that.
         """
         middle, price = self.middle_price, prices.electricity_eur_kwh
-        while price.tobytes() in self._prices and np.abs(price - middle).max() > 1e-9:
-            price = price + 0.002 * (middle - price)
+        while price.tobytes() in self._prices:
+            # The last term is for a price with no room to move. It is far below the solvers' tolerances.
+            towards = middle if np.abs(price - middle).max() > 1e-3 else self.rules.sell
+            price = price + 0.002 * (towards - price) + 1e-13
         self._prices.add(price.tobytes())
         return Prices(price, prices.co2_eur_kg)
 

@@ -102,6 +102,8 @@ class Smoothing:
     growth: float = 1.25
     """After a step that raised the Lagrangian."""
     shrinkage: float = 0.85
+    co2_reach_eur_kg: float = 0.5
+    """With thrice the centre, how far a step looks. The first duals are at the penalty, and say only "up"."""
     most_misprices: int = 4
     """Each doubles the step, so after these it is at the duals, which find a column if any is left."""
 
@@ -111,12 +113,21 @@ SMOOTHING = Smoothing()
 
 @dataclass(frozen=True)
 class Proximal:
-    slope_eur_kwh: float = 0.03
+    slope_eur_kwh: float = 0.02
     """For a move by an agent's scale. A flatter penalty oscillates, and a steeper one creeps."""
-    rounds: int = 8
-    """In one run of them. Configurations are held meanwhile, so it should not be long."""
-    plain_rounds: int = 3
-    """Between two runs, to change configurations and the CO2 price."""
+    rounds: int = 6
+    """In one run of them. Configurations are held meanwhile, so a plain round follows each run."""
+    configurations: int = 2
+    least_share: float = 0.05
+    """Of a split group, so many configurations take part, each with at least this weight."""
+    kept: int = 2
+    """The master gets the answers of so many last rounds."""
+    co2_step: float = 0.7
+    doubtful_co2_step: float = 0.14
+    """Towards the master's CO2 price before each run; less if the last proposals point the other way."""
+    stalled_tolerances: float = 8
+    """Within so many tolerances, a run that gains less than one is the last. What is left then is mostly
+    a small imbalance, which the exact plan settles anyway."""
     patience: int = 20
     """Plain rounds before the first run, if there is no fee. The paper's markets clear within them."""
 
@@ -151,6 +162,8 @@ class Search:
     most_overload_factor: float = 2e7
     """Beyond it, prices outrun the precision of the agents' programs."""
     repairs: int = 4
+    front_margin: float = 0.02
+    """Of its range, by which a front stops short of the least CO2. The last kilograms cost without limit."""
 
 
 SEARCH = Search()

@@ -6,7 +6,7 @@ import numpy as np
 
 from coordinator.market.balancing import Balancer
 from coordinator.market.coupling import Coupling
-from coordinator.market.master import Column
+from coordinator.market.master import Column, MasterSolution
 from coordinator.market.offers import Offer
 from coordinator.market.prices import Prices
 from coordinator.market.settings import PROXIMAL, SMOOTHING
@@ -15,6 +15,10 @@ from protocol.rules import Rules
 
 FINE_STEPS = np.append(0.0, np.geomspace(0.002, 2.0, 13))
 """The pieces of the coordinator's own penalty. They round each move of a price by a quarter at most."""
+
+
+Ask = Callable[[Prices, Sequence[Column], Sequence[Offer]], Awaitable[list[Column] | None]]
+"""Gets an answer within each column's configuration, near its centre. None if some are missing."""
 
 
 class DualSmoothing:
@@ -34,7 +38,7 @@ class DualSmoothing:
                 centre.electricity_eur_kwh - reach,
                 centre.electricity_eur_kwh + reach,
             ),
-            min(duals.co2_eur_kg, (3 * centre.co2_eur_kg + 0.5) * widening),
+            _within_reach(duals.co2_eur_kg / widening, centre.co2_eur_kg) * widening,
         )
         return centre.towards(target, min(self._step * 2**misprices, 1.0))
 
@@ -55,22 +59,47 @@ class ProximalRounds:
     It needs only their sum, so groups do not slow it.
     """
 
-    def __init__(self, coupling: Coupling, scale_kw: float) -> None:
-        penalty = curves.penalty(scale_kw, PROXIMAL.slope_eur_kwh, coupling.rules.hours, FINE_STEPS)
-        self.pools = coupling.wanted_pools
-        self._balancer = Balancer(coupling, penalty)
+    def __init__(self, scale_kw: float, prices: Prices) -> None:
+        self._scale_kw, self._prices = scale_kw, prices
+        self._balancer: tuple[object, Balancer] | None = None
 
     async def run(
-        self,
-        centres: Sequence[Offer],
-        prices: Prices,
-        ask: Callable[[Prices, Sequence[Offer]], Awaitable[list[Column] | None]],
-    ) -> Prices:
-        """`ask` gets the prices and each group's centre, and gives None to stop. Returns the last prices."""
+        self, coupling: Coupling, solution: MasterSolution, over_cap: bool, ask: Ask
+    ) -> tuple[Prices, list[Column]]:
+        """From the master's solution, whose weights on configurations are held meanwhile. Returns the last
+        prices and the last answers.
+        """
+        if self._balancer is None or self._balancer[0] != (coupling, coupling.wanted_pools):
+            penalty = curves.penalty(self._scale_kw, PROXIMAL.slope_eur_kwh, coupling.rules.hours, FINE_STEPS)
+            self._balancer = (coupling, coupling.wanted_pools), Balancer(coupling, penalty)
+        self._follow_co2_price(solution.prices, over_cap)
+        weights = {
+            like: weight for shares in solution.configurations for like, weight in _main(shares).items()
+        }
+        likes, answers = list(weights), list[Column]()
+        centres = [solution.offer_like(like) for like in likes]
         for _ in range(PROXIMAL.rounds):
-            moved, _ = self._balancer.solve(Offer.total(centres), prices)
-            columns = await ask(prices.towards(moved, 2.0), centres)
-            if columns is None:
+            total = Offer.total([centre.scaled(weights[c]) for c, centre in zip(likes, centres, strict=True)])
+            moved, _ = self._balancer[1].solve(total, self._prices)
+            if (columns := await ask(self._prices.towards(moved, 2.0), likes, centres)) is None:
                 break
-            centres, prices = [column.offer for column in columns], moved
-        return prices
+            centres, self._prices, answers = [column.offer for column in columns], moved, answers + columns
+        return self._prices, answers[-PROXIMAL.kept * len(likes) :]
+
+    def _follow_co2_price(self, duals: Prices, over_cap: bool) -> None:
+        """CO2 responds through the configurations, which these rounds hold, so the master leads its price."""
+        price = self._prices.co2_eur_kg
+        step = _within_reach(duals.co2_eur_kg, price) - price
+        share = PROXIMAL.co2_step if (step > 0) == over_cap else PROXIMAL.doubtful_co2_step
+        self._prices = Prices(self._prices.electricity_eur_kwh, price + share * step)
+
+
+def _within_reach(co2_eur_kg: float, centre_eur_kg: float) -> float:
+    return min(co2_eur_kg, 3 * centre_eur_kg + SMOOTHING.co2_reach_eur_kg)
+
+
+def _main(shares: dict[Column, float]) -> dict[Column, float]:
+    """A group's heaviest configurations, with weights that add up to 1."""
+    first, *others = list(shares)[: PROXIMAL.configurations]
+    kept = [first, *(column for column in others if shares[column] > PROXIMAL.least_share)]
+    return {column: shares[column] / sum(shares[each] for each in kept) for column in kept}
