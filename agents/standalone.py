@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 import contextlib
+import io
 import sqlite3
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -66,7 +67,7 @@ def _say(event: str, level: str = "info", **details: object) -> None:
 
 
 def _print(line: str) -> None:
-    with contextlib.suppress(OSError, UnicodeError):  # the market must not lose a building to a closed pipe
+    with contextlib.suppress(OSError):  # the market must not lose a building to a closed pipe
         print(printable(line), flush=True)
 
 
@@ -123,6 +124,8 @@ def _take_part(args: argparse.Namespace) -> None:
 
 def main() -> int:
     args = _parser().parse_args()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a member's id may not fit the terminal's encoding
     try:
         _take_part(args)
     except KiezgridError as error:

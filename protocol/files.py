@@ -1,6 +1,7 @@
 """Reading and writing the versioned files that enrol a building or a coordinator in a market."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -74,23 +75,25 @@ def _from_yaml(content: bytes) -> Any:
     return yaml.load(content, loader)
 
 
-def read_fields(path: Path, origin: str) -> Any:
+def read_fields(path: Path, origin: str, tidy: Callable[[bytes], bytes] = bytes) -> Any:
     """`origin` tells the user where such a file comes from."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise InputError(f"{path} is larger than {MAX_BYTES >> 20} MiB. {origin}")
-        fields: Any = (msgspec.json.decode if path.suffix == ".json" else _from_yaml)(content)
+        fields: Any = (msgspec.json.decode if path.suffix == ".json" else _from_yaml)(tidy(content))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. {origin}") from None
+    except yaml.reader.ReaderError as error:
+        raise InputError(f"{path}: byte {error.position} is not text in UTF-8 or UTF-16. {origin}") from None
     except (msgspec.DecodeError, yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}. {origin}") from None
     version = fields.pop("format_version", None) if isinstance(fields, dict) else FORMAT_VERSION
     if version not in range(1, FORMAT_VERSION + 1):
         remedy = "Upgrade kiezgrid." if isinstance(version, int) else origin
         raise InputError(
-            f"{path}: format_version is {version}, but this release reads 1 to {FORMAT_VERSION}. {remedy}"
+            f"{path}: format_version is {version!r}, but this release reads 1 to {FORMAT_VERSION}. {remedy}"
         )
     return fields
 

@@ -7,7 +7,7 @@ import secrets
 import ssl
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import msgspec
 
@@ -21,6 +21,7 @@ from protocol.groups import Privacy
 from protocol.membership import Market, Terms, check_rules
 from protocol.secure import SMALLEST_GROUP
 from scenarios.buildings.roster import checked_id
+from scenarios.files.text import decode
 from scenarios.keys.limits import MAX_BUILDINGS
 from scenarios.keys.names import twin
 from scenarios.keys.place import Place, quoted
@@ -43,9 +44,14 @@ class Announcement(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fie
             raise ValueError("the coordinator's certificate is damaged") from None
 
 
+def _as_mailed(path: Path, origin: str) -> Any:
+    """These files are written in ASCII, so a no-break space in one is a mail program's."""
+    return files.read_fields(path, origin, lambda saved: decode(saved, path).replace("\xa0", " ").encode())
+
+
 def read(path: Path) -> tuple[Announcement, Terms]:
     origin = f"`kiezgrid announce` writes the {ANNOUNCEMENT}."
-    fields = files.read_fields(path, origin)
+    fields = _as_mailed(path, origin)
     announced = files.as_record(fields, Announcement, path, origin)
     try:
         content = json.dumps(fields)  # and not the bytes, which an e-mail program may change
@@ -168,7 +174,7 @@ def admit(folder: Path, card_files: Sequence[Path]) -> Market:
 
 def _card(path: Path, terms: Terms, folder: Path) -> Card:
     origin = f"Name the {CARD} that `kiezgrid join` wrote, saved as it was sent."
-    fields = files.read_fields(path, origin)
+    fields = _as_mailed(path, origin)
     if isinstance(fields, dict) and "building" in fields:
         raise InputError(
             f"{path} is a building's private file. Delete this copy. Its owner should join again in a new "

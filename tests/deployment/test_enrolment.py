@@ -73,6 +73,8 @@ def test_the_market_is_the_same_in_any_order_and_after_any_mail_program(street):
     saved = ("utf-8-sig", "utf-16", "cp1252")
     for path, encoding in zip((street.centre / "announcement.yaml", *street.cards[:2]), saved, strict=True):
         path.write_bytes(path.read_text().replace("\n", "\r\n").encode(encoding))
+    pasted = "```yaml\n# Grüße\n" + street.cards[2].read_text().replace(": ", ":\xa0") + "```\n"
+    street.cards[2].write_bytes(pasted.encode("cp1252"))
     kiezgrid_here("admit", street.centre, *street.cards[5::-1])
     assert (street.centre / "market.yaml").read_bytes() == before
 
