@@ -8,14 +8,15 @@ from typing import Any
 from coordinator.job import Job, Planned
 from coordinator.output import tables
 from coordinator.output.folder import LOG
+from scenarios import Scenario
 
 FRONT_COLUMNS = ("cap_kg_a", "co2_kg", "annual_cost_eur", "lower_bound_eur", "co2_price_eur_t")
 
 
 def write(
-    job: Job, plans: Sequence[Planned], about: dict[str, Any], command: str | None, local: bool
+    job: Job, plans: Sequence[Planned], about: dict[str, Any], command: str | None, scenario: Scenario | None
 ) -> None:
-    """Unless `local`, the buildings' folders stay with their agents."""
+    """Without a `scenario`, the buildings' folders stay with their agents."""
     from coordinator.study import report  # slow to import, and not needed before the end
 
     staged = job.folder.staged
@@ -25,12 +26,15 @@ def write(
     folders = [staged / plan.folder if command else staged for plan in plans]
     summaries = [job.write(folder, plan, about) for folder, plan in zip(folders, plans, strict=True)]
     if command == "compare":
-        _compare(job, {plan.side: each for plan, each in zip(plans, summaries, strict=True)}, local)
+        _compare(
+            job,
+            {plan.side: each for plan, each in zip(plans, summaries, strict=True)},
+            local=scenario is not None,
+        )
     elif command:
         _front(staged, [plan.folder for plan in plans], summaries)
     for folder in folders if command else ():
         shutil.copy(job.folder.log, folder / LOG)
-        report.write(folder)
     report.write(staged)
 
 
@@ -62,4 +66,6 @@ def _front(staged: Path, folders: list[str], points: list[dict[str, Any]]) -> No
     tables.write_csv(
         staged / "front.csv", FRONT_COLUMNS, ([point[key] for key in FRONT_COLUMNS] for point in stated)
     )
-    tables.write_json(staged / "summary.json", {**points[0], "front": folders})
+    tables.write_json(
+        staged / "summary.json", {**points[0], "wall_time_s": points[-1]["wall_time_s"], "front": folders}
+    )

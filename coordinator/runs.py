@@ -79,7 +79,7 @@ async def _run(
                 passes = Passes(scenario) if scenario.extreme_days else None
                 plans = await _trade_with_fleet(scenario, job, nursery, command, programme(passes), passes)
                 scenario, keys = (passes.scenario, passes.keys) if passes else (scenario, {})
-            concluding.write(job, plans, keys | _about(scenario, options, out), command, local=True)
+            concluding.write(job, plans, keys | _about(scenario, options, out), command, scenario)
             await _heed_cancellation()
     closing.show(out, screen)
 
@@ -216,5 +216,5 @@ async def serve(
                 "buildings": [each.id for each in market.members],
                 "year_skipped": "The whole year is not checked, since these agents hold typical days only.",
             }
-            concluding.write(job, plans, about, command, local=False)
+            concluding.write(job, plans, about, command, None)
     closing.show(out, screen, with_buildings=False)

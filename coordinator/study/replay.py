@@ -36,18 +36,15 @@ from scenarios import Scenario
 
 def run(results: Path, scenario_file: Path | None = None) -> str:
     """Writes replay.json and replay.csv for each side or point, and returns the text for the user."""
-    summary = Result(results).summary
-    names = [side for side in ("connected", "unconnected", "carrying-on") if "comparison" in summary]
-    parts = [Result(results / name) for name in summary.get("front", names) if (results / name).is_dir()]
-    if not all(part.has_buildings for part in parts or [Result(results)]):
+    result = Result(results)
+    if not all(side.has_buildings for side in result.sides):
         raise InputError(
             f"{results} does not hold every building's folder under buildings/. Copy them there."
         )
-    scenario, console = provenance.reopen(results, summary, scenario_file), Console(stderr=True)
+    scenario, console = provenance.reopen(results, result.summary, scenario_file), Console(stderr=True)
     with Folder(results, agents_write_here=False).locked(), console.status("Replaying the year"):
-        texts = [_replay(part, scenario, titled="front" in summary) for part in parts or [Result(results)]]
-        for folder in (*(part.folder for part in parts), results):
-            report.write(folder)
+        texts = [_replay(side, scenario, titled="front" in result.summary) for side in result.sides]
+        report.write(results)
     return "\n\n".join(texts)
 
 

@@ -18,10 +18,20 @@ from scenarios.days.typical_days import Days
 _PUMPED = (0.0, 0.5, 1.0)
 _ROOFS = (0.15, 0.4, 1.0)
 """The designs for which the days should get the bill right, as shares of the heat and of the roofs."""
+_STORED_HOURS = 6
+_BASE_LOAD_QUANTILES = (0.6, 0.7, 0.8, 0.87, 0.93)
+_COLD_QUANTILE, _COLD_WEIGHT = 0.75, 25.0
+"""A plan sizes its generators to just carry a cold day, and each colder one in that day's cluster then needs
+a dearer generator. So the coldest quarter of the year is cut into more and narrower clusters."""
+_BILLS_WEIGHT, _HARDER = 3.0, 0.011
+"""A plan fits itself to its days, and so does better on them than on others. So their bills aim a little
+higher; less so under minimum loads, with which a day that must end as it began is dear enough."""
 _UNLIKENESS_WEIGHT = 2e-4
 """Days that are 10% further from their clusters weigh as much as bills that are 0.45% off."""
-_SWAP_WEIGHT = 4e-6
-"""In a refinement, a swap must be worth as much as bills that are 0.2% off."""
+_SWAP_WEIGHT = 2e-5
+"""In a refinement, a swap must be worth as much as a cost that is 0.2% off."""
+_GAIN = 0.7
+"""Swaps aim at this share of what is missing, as the plan that is made on them moves the rest of the way."""
 _MOST_SWEEPS = 20
 
 
@@ -34,7 +44,10 @@ class DayChooser:
         self, year: Rules, temperature_c: Array, irradiance_w_m2: Array, calendar: Calendar, loads: Loads
     ) -> None:
         self._year, self._temperature_c, self.loads = year, temperature_c, loads
-        self._apart = typical_days.distances(temperature_c, irradiance_w_m2, (year.buy, year.sell), calendar)
+        apart = typical_days.distances(temperature_c, irradiance_w_m2, (year.buy, year.sell), calendar)
+        heat_kw = _by_day(loads.heat_kw).mean(axis=1)
+        cold = np.maximum(heat_kw - np.quantile(heat_kw, _COLD_QUANTILE), 0) / max(heat_kw.std(), 1e-9)
+        self._apart = np.hypot(apart, _COLD_WEIGHT * (cold[:, None] - cold)).round(7)
         # Each figure is a day's part of a bill, as a share of a year's bill without PV.
         price = max(float(np.abs(year.buy).mean()), 1e-3)
         whole_kwh = max(float(loads.net_kw(1, 0).sum()), 1.0)
@@ -47,16 +60,28 @@ class DayChooser:
         self._bills = np.array(self._bills_eur()).T / (price * whole_kwh)
 
     def _bills_eur(self) -> list[Array]:
-        """For each design, each day's bill without storage, and with storage that evens out the day."""
+        """Each day's bill for designs without storage, with some, and with enough to even out the day. Then
+        what the heat beyond a generator for the base load costs, since a dearer one must make it.
+        """
         buy, sell, bills = _by_day(self._year.buy), _by_day(self._year.sell), []
         cheap = np.sort(buy, axis=1)[:, : HOURS_PER_DAY // 3].mean(axis=1)
         dear = np.sort(sell, axis=1)[:, -HOURS_PER_DAY // 3 :].mean(axis=1)
         for pumped in _PUMPED:
+            stored_kwh = _STORED_HOURS * self.loads.net_kw(pumped, 0).mean()
             for roofs in _ROOFS:
                 net_kw = _by_day(self.loads.net_kw(pumped, roofs))
-                net_kwh = net_kw.sum(axis=1)
-                bills += [(np.where(net_kw > 0, buy, sell) * net_kw).sum(axis=1)]
-                bills += [np.where(net_kwh > 0, cheap, dear) * net_kwh]
+                net_kwh, bill_eur = net_kw.sum(axis=1), (np.where(net_kw > 0, buy, sell) * net_kw).sum(axis=1)
+                evened_eur = np.where(net_kwh > 0, cheap, dear) * net_kwh
+                moved_kwh = np.maximum(np.abs(net_kw).sum(axis=1) - np.abs(net_kwh), 1e-9) / 2
+                bills += [
+                    bill_eur,
+                    bill_eur + np.minimum(stored_kwh / moved_kwh, 1) * (evened_eur - bill_eur),
+                ]
+                bills += [evened_eur]
+        heat_kw = _by_day(self.loads.heat_kw)
+        daily_kw = heat_kw.mean(axis=1, keepdims=True)
+        for base_kw in np.quantile(daily_kw, _BASE_LOAD_QUANTILES):
+            bills += [(buy * np.maximum(kw - base_kw, 0)).sum(axis=1) for kw in (heat_kw, daily_kw)]
         return bills
 
     def first(self, count: int) -> Days:
@@ -67,8 +92,11 @@ class DayChooser:
         rest = np.setdiff1d(np.arange(DAYS), list(extremes))
         stand_ins = np.arange(DAYS)
         stand_ins[rest] = rest[typical_days.cluster(count, self._apart[np.ix_(rest, rest)])]
-        figures = np.hstack([self._sums, self._bills / self._bills.shape[1] ** 0.5 * 2])
-        return Days.standing_for(self._balanced(stand_ins, figures, figures.sum(axis=0), 0.0), extremes)
+        weight = _BILLS_WEIGHT / self._bills.shape[1] ** 0.5
+        figures = np.hstack([self._sums, weight * self._bills])
+        bills = self._bills.sum(axis=0) + _HARDER * (1 - self.loads.min_load)
+        targets = np.r_[self._sums.sum(axis=0), weight * bills]
+        return Days.standing_for(self._balanced(stand_ins, figures, targets, 0.0), extremes)
 
     def _extremes(self) -> dict[int, str]:
         year, net_kw = self._year, _by_day(self.loads.net_kw(1, 1))
@@ -108,7 +136,7 @@ class DayChooser:
         effect_eur = _fitted(np.hstack([linear, self._bills]), daily_eur) - _fitted(linear, daily_eur)
         figures = np.column_stack([self._sums / 2, 2 * effect_eur / abs(cost_eur)])
         targets = figures.sum(axis=0)
-        targets[-1] = figures[days.stand_ins, -1].sum() + 2 * missing_eur / abs(cost_eur)
+        targets[-1] = figures[days.stand_ins, -1].sum() + 2 * _GAIN * missing_eur / abs(cost_eur)
         stand_ins = self._balanced(days.stand_ins, figures, targets, _SWAP_WEIGHT)
         return Days.standing_for(stand_ins, days.extremes)
 

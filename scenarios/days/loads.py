@@ -22,10 +22,13 @@ class Loads:
     """What heat pumps would draw if they made all the heat."""
     pv_kw: Array
     """What PV would yield on every roof that may have it."""
+    min_load: float = 0.3
+    """Of those heat pumps, as a mean over the heat."""
 
     @classmethod
     def of(cls, years: Iterable[Building]) -> "Loads":
-        return cls(*np.array(sum(map(_loads, years))))
+        electricity_kw, heat_kw, heat_pumps_kw, pv_kw, forced_kw = np.array(sum(map(_loads, years)))
+        return cls(electricity_kw, heat_kw, heat_pumps_kw, pv_kw, forced_kw.sum() / max(heat_kw.sum(), 1e-9))
 
     @classmethod
     def assumed(cls, temperature_c: Array, irradiance_w_m2: Array) -> "Loads":
@@ -53,4 +56,6 @@ def _loads(year: Building) -> Array:
         charger_kw = np.reshape(year.vehicles.charger_kw, (-1, HOURS_PER_DAY))
         shares = charger_kw / np.maximum(charger_kw.sum(axis=1, keepdims=True), 1e-9)
         electricity_kw += year.vehicles.daily_kwh * shares.ravel()
-    return np.array([electricity_kw, heat_kw, heat_pumps_kw, area_m2 * pv.yield_kw_m2(year)])
+    return np.array(
+        [electricity_kw, heat_kw, heat_pumps_kw, area_m2 * pv.yield_kw_m2(year), pump.min_load * heat_kw]
+    )

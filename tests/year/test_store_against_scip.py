@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from agents.solvers.linear import LinearProgram
 
 from agents.year import prices, store
 from protocol import year as years
+from protocol.linear import LinearProgram
 from protocol.program import Program
 
 HOURS, UNMET_EUR = 72, 1e4
