@@ -8,10 +8,12 @@ The calls block, and work the same in a script and inside a notebook's running e
 
 import asyncio
 import atexit
+import functools
 import shutil
 import tempfile
 import threading
 import time
+from collections.abc import Callable, Coroutine
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +24,12 @@ installation.require()  # before the imports that would fail on Windows, or besi
 from coordinator import runs
 from coordinator.options import Options
 from coordinator.output.screen import Screen, for_stdout
+from coordinator.study.front import Front
 from coordinator.study.result import Result
 from protocol.errors import InputError, KiezgridError
 from scenarios import Scenario, load
 
-__all__ = ["InputError", "KiezgridError", "Result", "Scenario", "compare", "load", "solve"]
+__all__ = ["Front", "InputError", "KiezgridError", "Result", "Scenario", "compare", "front", "load", "solve"]
 
 
 def solve(
@@ -36,23 +39,35 @@ def solve(
 
     Without `out`, the files go to a temporary folder that lasts until Python exits.
     """
-    return _run(scenario, out, verbose, options, comparing=False)
+    return Result(_run(runs.run, scenario, out, verbose, options))
 
 
 def compare(
     scenario: Scenario | str | Path, out: str | Path | None = None, *, verbose: bool = False, **options: Any
 ) -> Result:
-    """Like `solve`, and the result also has `unconnected` and `bills`."""
-    return _run(scenario, out, verbose, options, comparing=True)
+    """Like `solve`, and the result also has `unconnected`, `carrying_on` and `bills`."""
+    return Result(_run(functools.partial(runs.run, compare=True), scenario, out, verbose, options))
+
+
+def front(
+    scenario: Scenario | str | Path,
+    out: str | Path | None = None,
+    *,
+    points: int = 5,
+    verbose: bool = False,
+    **options: Any,
+) -> Front:
+    """Like `solve`, for so many plans from the cheapest to the one with the least CO2."""
+    return Front(_run(functools.partial(runs.front, points=points), scenario, out, verbose, options))
 
 
 def _run(
+    command: Callable[..., Coroutine[None, None, None]],
     scenario: Scenario | str | Path,
     out: str | Path | None,
     verbose: bool,
     given: dict[str, Any],
-    comparing: bool,
-) -> Result:
+) -> Path:
     paths: dict[str, Any] = {key: Path(given[key]) for key in ("export_mps", "start_from") if given.get(key)}
     options, screen = Options(**given | paths), for_stdout() if verbose else Screen()
     loaded = scenario if isinstance(scenario, Scenario) else load(scenario)
@@ -61,7 +76,7 @@ def _run(
         atexit.register(shutil.rmtree, out, ignore_errors=True)
     # A loop in a thread of its own, because the caller's loop may already be running.
     loop, finished = asyncio.new_event_loop(), threading.Event()
-    task = loop.create_task(runs.run(lambda: loaded, Path(out), options, screen, time.monotonic(), comparing))
+    task = loop.create_task(command(lambda: loaded, Path(out), options, screen, time.monotonic()))
 
     def work() -> None:
         try:
@@ -80,4 +95,4 @@ def _run(
     finally:
         screen.close()
     task.result()
-    return Result(Path(out).absolute())
+    return Path(out).absolute()

@@ -88,11 +88,13 @@ def _plan(args: argparse.Namespace, options: Options, interrupts: Interrupts, st
 
     interrupts.last_act = Nursery.end_all
     out = vars(args).get("out") or _default_out(args.subject)
+    load = functools.partial(scenarios.load, args.subject)
     with contextlib.closing(for_stdout()) as screen:
         if args.command == "serve":
             work = runs.serve(args.subject, out, options, screen, started_s, args.compare)
+        elif args.command == "front":
+            work = runs.front(load, out, options, screen, started_s, args.points)
         else:
-            load = functools.partial(scenarios.load, args.subject)
             work = runs.run(load, out, options, screen, started_s, compare=args.command == "compare")
         asyncio.run(_cancellable(work, interrupts))
 

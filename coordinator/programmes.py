@@ -1,13 +1,14 @@
-"""What a fleet is asked to plan: one side, or the sides of a comparison."""
+"""What a fleet is asked to plan: one side, the sides of a comparison, or the points of a front."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from coordinator.job import Planned
-from coordinator.market import outcome, paper, search, settlement
+from coordinator.market import front, outcome, paper, search, settlement
 from coordinator.market.outcome import Outcome
 from coordinator.market.prices import Prices
+from coordinator.output.tables import Trace
 from coordinator.venue import Venue
 from coordinator.year.passes import MOST_PASSES, Check, Passes
 from protocol import messages as m
@@ -15,8 +16,8 @@ from protocol import messages as m
 Programme: TypeAlias = Callable[[Venue], Awaitable[list[Planned]]]
 """It may be begun again from its start, if an agent loses its memory."""
 
-COMPARISON_SHARE = 0.8
-"""Of a time limit, for the passes of a comparison. The other sides' replays come after them."""
+SEVERAL_SHARE = 0.8
+"""Of a time limit, for planning several sides or points. Their replays come after that."""
 ALONE_SHARE = 0.4
 
 
@@ -45,7 +46,7 @@ class Sides:
             await venue.session.begin()
             await solve(None)
         else:
-            share, most = COMPARISON_SHARE if self.comparing else 1.0, MOST_PASSES
+            share, most = SEVERAL_SHARE if self.comparing else 1.0, MOST_PASSES
             check = await self.passes.refine(
                 venue, first, solve, share, 1 if options.method == "paper" else most
             )
@@ -88,3 +89,40 @@ async def _carry_on(venue: Venue) -> dict[m.Side, Outcome]:
     venue.allow(1.0)
     with venue.amending(m.Alone, carrying_on=True):
         return {"carrying-on": await outcome.go_alone(venue.session, venue.session.settings.effort)}
+
+
+@dataclass(frozen=True)
+class Points:
+    """All points share their days, so each one's year is checked, but no day is mended."""
+
+    count: int
+    passes: Passes | None
+
+    async def __call__(self, venue: Venue) -> list[Planned]:
+        if self.passes is None:
+            await venue.session.begin()
+        else:
+            await self.passes.open(venue)
+            venue.allow(SEVERAL_SHARE)
+        session, planned = venue.session, list[Planned]()
+        finishing = front.points(session, self.count)
+        while True:
+            with venue.amending(m.Finish, point=len(planned) + 1):
+                found = await anext(finishing, None)
+            if found is None:
+                return planned
+            keys = year_keys(await self.passes.check(venue, "connected", found)) if self.passes else {}
+            trace = _own_rounds(venue.job.trace, venue.caps_kg)
+            planned.append(
+                Planned("connected", f"points/{len(planned) + 1}", session.rules, found, trace, keys)
+            )
+
+
+def _own_rounds(trace: Trace, caps_kg: dict[int, float]) -> Trace:
+    """The last round, and the search under the nearest cap that is no tighter, whose bounds hold here."""
+    *earlier, last = trace.rounds
+    searched = {row.round: caps_kg[row.round] for row in earlier if row.phase != last.phase}
+    looser = [cap_kg for cap_kg in searched.values() if cap_kg >= caps_kg[last.round]]
+    nearest_kg = min(looser, default=max(searched.values()))
+    rounds = [*(row for row in earlier if searched.get(row.round) == nearest_kg), last]
+    return Trace(rounds, {row.round: trace.prices[row.round] for row in rounds})

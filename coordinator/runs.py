@@ -5,6 +5,7 @@ import contextlib
 import dataclasses
 import functools
 from collections.abc import Callable
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from coordinator.market import paper
 from coordinator.options import Options
 from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen
-from coordinator.programmes import Programme, Sides
+from coordinator.programmes import Points, Programme, Sides
 from coordinator.server import membership, web
 from coordinator.server.checkpoint import Checkpoint
 from coordinator.server.timing import Timing
@@ -31,6 +32,8 @@ from protocol.names import folder_name
 from scenarios import Scenario
 from scenarios.days.calendar_year import day_name
 
+MOST_POINTS = 100
+
 
 async def run(
     load: Callable[[], Scenario],
@@ -42,6 +45,15 @@ async def run(
 ) -> None:
     command = "compare" if compare else None
     await _run(load, out, options, screen, started_s, command, functools.partial(Sides, compare))
+
+
+async def front(
+    load: Callable[[], Scenario], out: Path, options: Options, screen: Screen, started_s: float, points: int
+) -> None:
+    if not isinstance(points, Integral) or not 2 <= points <= MOST_POINTS:
+        raise InputError(f"--points is {points}, but a front has a whole number from 2 to {MOST_POINTS}.")
+    command = f"front of {points} points"
+    await _run(load, out, options, screen, started_s, command, functools.partial(Points, int(points)))
 
 
 async def _run(

@@ -1,6 +1,7 @@
 """One fleet, on which the market may open several times: on other days, or for another side."""
 
 import contextlib
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -27,6 +28,8 @@ class Venue:
         """The whole run's, as of the last reply."""
         self.failed = False
         """Whether the last request ended in an error of the fleet. Any other is the market's verdict."""
+        self.caps_kg: dict[int, float] = {}
+        """The CO2 cap in each round, which a front changes."""
         self._from_s, self._share = 0.0, 1.0
         self._amendment: tuple[type[m.Asking], dict[str, Any]] = m.Asking, {}
         self.session = self._session(hub.rules)
@@ -34,6 +37,8 @@ class Venue:
     def _session(self, rules: Rules) -> Session:
         def observe(row: Round, price_eur_kwh: Array) -> None:
             row = replace(row, elapsed_s=round(row.elapsed_s + self._from_s, 3))
+            cap_kg = self.session.rules.cap_kg_a
+            self.caps_kg[row.round] = math.inf if cap_kg is None else cap_kg
             self.job.observe(row, price_eur_kwh, self._checkpoint.replaying)
 
         return Session(
