@@ -1,6 +1,5 @@
 """Test reference years (TRY) of the Deutscher Wetterdienst: 2010, 2015 and 2045. pvlib has no reader."""
 
-import math
 import re
 from pathlib import Path
 
@@ -53,24 +52,8 @@ def _position(header: str, place: Place) -> tuple[float, float]:
 
 
 def lambert_to_degrees(easting_m: float, northing_m: float) -> tuple[float, float]:
-    """Inverts EPSG:3034, the DWD's grid. A projection library would be a large dependency for one point."""
-    axis_m, eccentricity = 6378137.0, 0.0818191910428
+    """The DWD's grid is EPSG:3034."""
+    from pyproj import Transformer
 
-    def flattening(latitude: float) -> float:
-        sine = eccentricity * math.sin(latitude)
-        return math.pow((1 - sine) / (1 + sine), eccentricity / 2)
-
-    def height(latitude: float) -> float:
-        return math.tan(math.pi / 4 - latitude / 2) / flattening(latitude)
-
-    def parallel(latitude: float) -> float:
-        return math.cos(latitude) / math.sqrt(1 - (eccentricity * math.sin(latitude)) ** 2)
-
-    south, north, latitude = map(math.radians, (35, 65, 52))
-    cone = math.log(parallel(south) / parallel(north)) / math.log(height(south) / height(north))
-    scale_m = axis_m * parallel(south) / (cone * height(south) ** cone)
-    east_m, down_m = easting_m - 4_000_000, scale_m * height(latitude) ** cone - (northing_m - 2_800_000)
-    wanted = (math.hypot(east_m, down_m) / scale_m) ** (1 / cone)
-    for _ in range(5):
-        latitude = math.pi / 2 - 2 * math.atan(wanted * flattening(latitude))
-    return math.degrees(latitude), 10 + math.degrees(math.atan2(east_m, down_m) / cone)
+    east_deg, north_deg = Transformer.from_crs(3034, 4258, always_xy=True).transform(easting_m, northing_m)
+    return north_deg, east_deg

@@ -16,7 +16,8 @@ _STAMP = re.compile(r"\d{8}:\d{4}")
 
 
 def is_pvgis(text: str) -> bool:
-    return "latitude (decimal degrees)" in text[:2000].lower() and "time(utc)" in text[:5000].lower()
+    head = normalize("NFKC", text[:5000]).lower()
+    return "latitude (decimal degrees)" in head[:2000] and "time(utc)" in head
 
 
 def _is_header(row: Row) -> bool:
@@ -27,7 +28,7 @@ def read_pvgis(text: str, path: Path, warnings: list[str]) -> Station:
     """Stamps are in UTC. Irradiance is a satellite's snapshot, taken a stated time after the stamp."""
     from pvlib import iotools
 
-    rows = split_rows(text, path, _is_header)
+    rows = split_rows(normalize("NFKC", text), path, _is_header)
     top = next((i for i, row in enumerate(rows.cells) if _is_header(row)), 0)
     names = [str(cell).strip().lower() for cell in rows.cells[top]]
     if lacking := [name for name in ("time(UTC)", *_USED) if name.lower() not in names]:
@@ -43,7 +44,6 @@ def read_pvgis(text: str, path: Path, warnings: list[str]) -> Station:
     columns = [as_text(data, names.index(name.lower()), name) for name in _USED]
     body = list(zip((stamps[i] for i in stamped), *columns, strict=True))
     lines = (".".join(str(cell) for cell in row if str(cell).strip()) for row in rows.cells[:top])
-    lines = (normalize("NFKC", line) for line in lines)
     facts = [
         [line.replace(",", ".")] for line in lines if re.match("Latitude|Longitude|Elevation|Irrad", line)
     ]
