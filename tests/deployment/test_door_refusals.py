@@ -36,7 +36,7 @@ async def open_round():
         (m.Hello(version=1, building="b", secret="a guess"), "secret"),
         (m.Hello(version=1, building="b", secret="secret of a"), "secret"),
         (m.Hello(version=1, building="nobody", secret="secret of a"), "secret"),
-        (m.Hello(version=2, building="b", secret="secret of b"), "version"),
+        (m.Hello(version=m.VERSION + 1, building="b", secret="secret of b"), "version"),
         (proposal(5, 99.0), "unexpected"),
         ("hello", "malformed"),
     ],

@@ -59,6 +59,17 @@ def test_a_house_that_joins_is_the_building_that_the_whole_scenario_has(enrolled
         assert stat.S_IMODE((home / "building.yaml").stat().st_mode) == 0o600
 
 
+def test_an_announcement_is_the_same_whatever_buildings_the_scenario_lists(enrolled, tmp_path):
+    scenario = shutil.copytree(enrolled.scenario.parent, tmp_path / "whole") / enrolled.scenario.name
+    for profile in scenario.parent.glob("p*.csv"):
+        profile.unlink()
+    kiezgrid_here("announce", scenario, "--out", tmp_path)
+    with_them, without = (
+        announcement.read(at / "announcement.yaml")[0] for at in (tmp_path, enrolled.centre)
+    )
+    assert with_them.public == without.public
+
+
 def test_a_card_is_small_and_says_nothing_of_the_house(street):
     before = street.cards[1].read_bytes()
     assert len(before) < 400 and before.isascii()

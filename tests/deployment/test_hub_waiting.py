@@ -2,12 +2,15 @@
 
 import asyncio
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from coordinator.market.generation import Generation
 from support.sockets import RULES, eventually, market_of, price, proposal, serving
 
+from coordinator.market.column_generation import ColumnGeneration
+from coordinator.market.coupling import Coupling
+from coordinator.market.prices import Prices
 from coordinator.market.session import Budget, ForgottenError, Session
 from coordinator.server import clock
 from protocol import messages as m
@@ -19,16 +22,17 @@ async def test_a_late_answer_is_taken_but_only_a_complete_round_gives_a_bound():
     async with serving(market_of(["a", "b"]), deadline_s=0.3) as server:
         a, b = await server.join("a"), await server.join("b")
         session = Session(RULES, [1, 1], server.hub, Budget(0.005), lambda row, price: None)
-        generation = Generation(session, "relax", lambda group, seq, _: price(seq), [], np.full(24, 0.2))
+        asking, prices = SimpleNamespace(request=lambda group, seq, *_: price(seq)), Prices(np.full(24, 0.2))
+        generation = ColumnGeneration(session, "relax", Coupling(RULES), asking, [], prices)
         generation.bounds_all = True
 
-        collecting = asyncio.create_task(generation.collect(np.full(24, 0.2), patient=False))
+        collecting = asyncio.create_task(generation.collect(prices, patient=False))
         await a.send(proposal((await a.next()).seq, bound_eur=1000.0))
         assert [(column.group, column.seq) for column in await collecting] == [(0, 1)]
         assert session.bound_eur == -np.inf
         assert [entry["buildings"] for entry in server.log if entry["event"] == "deadline_missed"] == [["b"]]
 
-        collecting = asyncio.create_task(generation.collect(np.full(24, 0.2), patient=True))
+        collecting = asyncio.create_task(generation.collect(prices, patient=True))
         await b.send(proposal((await b.next()).seq, bound_eur=1000.0))
         for peer in (a, b):
             await peer.send(proposal((await peer.next()).seq, bound_eur=10.0))
