@@ -4,6 +4,7 @@ import re
 import shutil
 import stat
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -240,3 +241,15 @@ def test_split_writes_the_first_format_where_it_can_say_everything(enrolled, tmp
         whole.rules,
         whole.buildings[0],
     )
+
+
+def test_a_stored_enrolment_gives_the_same_card_groups_and_fingerprint(tmp_path):
+    """Never regenerate it: people hold such files, and their agents draw the groups again."""
+    home = shutil.copytree(Path(__file__).parents[1] / "stored/format-2/enrolment", tmp_path / "home")
+    own, market = enrolment.read_either(home / "building.yaml"), membership.read(home / "market.yaml")
+    assert market.fingerprint == "LU56-7SHB-PYRY-LGUH-ULLS-DTGR"
+    assert consent.enrolled(own, market, "market.yaml").building.vehicles.daily_kwh == 7
+    assert consent.history_with(market, "market.yaml", home, regardless=False) is None
+    assert announcement.admit(home, list(home.glob("card-*.yaml"))) == market
+    again, _ = announcement.join(home / "announcement.yaml", home / "house.yaml", home, renew=True)
+    assert again.card == own.card and again.building.devices.further["wood"].fuel == "pellets"

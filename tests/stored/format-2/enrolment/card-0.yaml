@@ -1,0 +1,6 @@
+format_version: 2
+id: '007'
+announcement: 52df292ab9862306cae4bce561738b9b33c11f914f01cc5069671b05e57d80d5
+secret_sha256: d327e6c8577b0d0e7e12e05f555c1f3791f900a90a94d487dfd4b489839caa22
+key: zvvp58Weg3D2ivOnMRUxWghsLbOuDQavYofsidJzU6c=
+signature: 9eAk6TxI4qBwK3BQVbfaEmbSOv2MckUFcBxP1JmKTRbYTHQJTNL9Ei4Tq22McdIefHlkxDaKFQz6ZdW0ahxSBg==

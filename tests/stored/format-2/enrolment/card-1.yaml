@@ -1,0 +1,6 @@
+format_version: 2
+id: "Stra\xDFe 2"
+announcement: 52df292ab9862306cae4bce561738b9b33c11f914f01cc5069671b05e57d80d5
+secret_sha256: f176de1befadba2526b14d61a8772ef034f57fc0ce9d0eba204800fde1f6d18f
+key: n32FN8/AG3eMRnpfpRg0ox91XN0HiaNyJHGvm0RATuM=
+signature: kKdEDlMV6KSnsJIvkQYYE/PLDcIb1YqksapG08ML6++lRcJvSKz6gGm5bRrUabFVGpE0aHWzWJLeMAVuQH4tDw==

@@ -1,0 +1,6 @@
+format_version: 2
+id: c
+announcement: 52df292ab9862306cae4bce561738b9b33c11f914f01cc5069671b05e57d80d5
+secret_sha256: 2284a0a77183308ab74d7500362905c8c8a63768176b022fe3a3e964c7b872fb
+key: 64oQUAD+NkfLMTWZmU0XVJ4KpiBrrppOLZAkW/APzS4=
+signature: fsKc96rfxpmMaGq27DQ9wno9mf0JJqCpTGgzuY8k80KETu83qUknvl/60AkhAB5jSByt286XJsFL6/bY5vWKCg==

@@ -1,0 +1,6 @@
+format_version: 2
+id: d
+announcement: 52df292ab9862306cae4bce561738b9b33c11f914f01cc5069671b05e57d80d5
+secret_sha256: 8fc25f11d63b9c9b72902658bddfe6a1c4f85a45f41ba082232ab9fa89cce662
+key: R6RrLjUwngxSzaE9GnIXIDVdYfG7bTh7bN+x6dD79zU=
+signature: f6GuLTNFUcZsgdfRMqAGrDClXmSPC4YfYWmprosS8KCEQwu4rsRAw3proz+ItlZMSg2tFp24E8qMDK1OByLiAQ==

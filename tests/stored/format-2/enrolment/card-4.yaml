@@ -1,0 +1,6 @@
+format_version: 2
+id: e
+announcement: 52df292ab9862306cae4bce561738b9b33c11f914f01cc5069671b05e57d80d5
+secret_sha256: c9d00db79130f474b1c42e4fa1913fa972db2a246fdcab7d8a7111212f5b1db4
+key: juVyV1rhYsNEy1GtsPPV6edjLPa094aKY+BqZA0l/rQ=
+signature: Lq85cizbst/jYEGY4/aE6JCvaZFS6CEjWd8HO9LzommVY8v1jnggceGC7g4ZsRNu6rMxJH8OGwvv2pYuswB1Cw==

@@ -1,0 +1,6 @@
+format_version: 2
+id: f
+announcement: 52df292ab9862306cae4bce561738b9b33c11f914f01cc5069671b05e57d80d5
+secret_sha256: 508173487ddb3bd713abe60c79612a20e7bca86594ecb420f227b13b645a4402
+key: fIWFuefRBz1lqpxY/a6BZZMO1yogsU5vSZAtYh7nVfA=
+signature: o4oJkPP7I5MNzC3jpPjrq2ehq4e0pWDbSaLwUB+4gTNFJNARv/g08oDG1mbQYe6Iury95zb33PUE8Kg0SPeLCA==
