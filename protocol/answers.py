@@ -69,7 +69,7 @@ def check_range(answer: m.Answer, request: m.Request) -> None:
     """Refuses one building's numbers if no building has such, since the master could not solve with them."""
     if np.abs(getattr(answer, "net_kw", 0.0)).max(initial=0) > MOST_KW:
         raise ProtocolError("out-of-range", f"net_kw must be within ±{MOST_KW:.0f}")
-    limited = isinstance(request, m.Price) and (request.avoid or request.like is not None)
+    limited = isinstance(request, m.Price) and (request.avoid or request.sides or request.like is not None)
     if not limited and abs(getattr(answer, "own_cost_eur", 0.0)) >= m.NO_OPTION_EUR:
         raise ProtocolError("out-of-range", f"own_cost_eur must be within ±{m.NO_OPTION_EUR:.0f}")
     if isinstance(answer, m.Bid) and not (

@@ -8,7 +8,7 @@ LATER_KEYS: dict[str, tuple[object, ...]] = {
     **dict.fromkeys(("peak_kw", "overload_factor", "point"), (None,)),
     **dict.fromkeys(("pooled", "quick", "itemised", "carrying_on"), (False,)),
     **dict.fromkeys(("further", "fuels"), ({},)),
-    "sharing_fee_eur_kwh": ((), []),
+    **dict.fromkeys(("sharing_fee_eur_kwh", "sides"), ((), [])),
     "fuel": ("gas",),
     "kind": ("boiler", "chp", "heater", "heat_pump"),
 }

@@ -126,6 +126,8 @@ class Price(Trading, frozen=True, kw_only=True):
     """Keep to the devices of that answer."""
     avoid: tuple[Seq, ...] = ()
     """Do not use the devices of these answers."""
+    sides: tuple[tuple[Seq, Seq], ...] = ()
+    """For each pair of answers: agree with the first on the dearest device that only one of them has."""
     appraise: Effort | None = None
     """Count what each choice of devices loses to the on/off rules, searching this hard."""
     revalue: tuple[Seq, ...] = ()

@@ -29,7 +29,8 @@ class Checkpoint:
                 f"There is no checkpoint at {path}: the last run there finished, or ended before its first "
                 f"round. {AFRESH}"
             )
-        self._path, self._db = path, sqlite3.connect(path)
+        # Some cluster file systems have no locks, and the folder's own lock guards this file.
+        self._path, self._db = path, sqlite3.connect(f"{path.absolute().as_uri()}?nolock=1", uri=True)
         self._position, self.replaying = 0, resume
         try:
             if not resume:
