@@ -75,8 +75,8 @@ async def test_a_damaged_reply_is_refused(tmp_path):
 
 
 def test_a_checkpoint_that_could_not_be_begun_is_not_left_to_resume_from(tmp_path, monkeypatch):
-    def connect_to_full_disk(path, connect=sqlite3.connect):
-        db = connect(path)
+    def connect_to_full_disk(path, uri, connect=sqlite3.connect):
+        db = connect(path, uri=uri)
         db.execute("PRAGMA max_page_count = 1")
         return db
 
