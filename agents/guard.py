@@ -14,7 +14,7 @@ from protocol.errors import ProtocolError
 def check(request: m.Request, memory: Memory) -> None:
     """Also notes the request in the memory, for later checks."""
     if isinstance(request, m.Price):
-        if request.avoid:
+        if request.avoid or request.sides:
             raise ProtocolError("singles-out", "ruling out an option affects only the members that chose it")
         price = hashlib.sha256((np.array(request.price_eur_kwh) + 0.0).tobytes()).hexdigest()  # -0 is 0
         if request.co2_eur_kg:

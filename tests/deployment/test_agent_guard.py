@@ -75,6 +75,7 @@ def test_a_repeat_gets_the_same_bytes_and_a_replay_is_refused_also_after_a_resta
     "request_",
     [
         price(2, 0.25, avoid=(1,)),
+        price(2, 0.25, sides=((1, 1),)),
         price(2, 0.0, like=1),
         price(2, -0.0, appraise=0),
         price(2, 0.0, pooled=True, co2_eur_kg=0.0),
