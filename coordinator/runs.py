@@ -30,7 +30,6 @@ from protocol.errors import InputError
 from protocol.messages import Side
 from protocol.names import folder_name
 from scenarios import Scenario
-from scenarios.days.calendar_year import day_name
 
 MOST_POINTS = 100
 
@@ -142,7 +141,7 @@ def _about(scenario: Scenario, options: Options, out: Path) -> dict[str, Any]:
         "privacy": options.privacy,
         "buildings": [building.id for building in scenario.buildings],
         "day_names": scenario.days.names,
-        "extreme_days": {day_name(day): reason for day, reason in sorted(scenario.days.extremes.items())},
+        "extreme_days": scenario.days.named_reasons,
         "scenario": provenance.describe(scenario, out),
     }
 

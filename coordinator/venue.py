@@ -82,14 +82,7 @@ class Venue:
         self.session.seq, self._hub.rules = seq, rules
         self.job.begin_trace()
         await self.session.begin()
-        medoids, members, extreme = (
-            () if each is None else tuple(each.tolist())
-            for each in (days.medoids, days.members, days.extreme)
-        )
-        await self.summed(
-            self.session.groups,
-            lambda seq: m.Redraw(seq=seq, rules=rules, medoids=medoids, members=members, extreme=extreme),
-        )
+        await self.summed(self.session.groups, lambda seq: days.request(seq, rules))
 
     async def summed(self, groups: range, request_for: Callable[[int], m.Request]) -> m.Answer:
         request = request_for(self.session.next_seq())

@@ -1,16 +1,19 @@
 """How a year's hourly series become those of a few days. Agents and the coordinator must do it alike."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from protocol.rules import HOURS_PER_DAY, Array
+from protocol.messages import Redraw
+from protocol.rules import HOURS_PER_DAY, Array, Rules
 
 Indices: TypeAlias = NDArray[np.int64]
 
 DAYS = 365
+MORNING = 9
+"""The hour by which the night's load is over, and tanks and batteries are at their lowest."""
 _LARGEST_FACTOR = 2.0
 
 
@@ -24,7 +27,38 @@ class Reduction:
     members: Indices | None = None
     """For each day of the year, the model's day that stands for it."""
     extreme: Indices | None = None
-    """The days of the year that stand for themselves alone. They are never shifted or scaled."""
+    """The days of the year that stand for themselves alone. They are not shifted or scaled."""
+    nights: Indices | None = None
+    """Rows of an extreme day, and the day whose night takes its place: that day from `MORNING` on, and
+    the next one before. A model day ends as it began, so otherwise its evening meets its own morning.
+    """
+    stress: float = 1.0
+    """The factor on the nights' loads. A replay is no exact optimum, so it needs something to spare."""
+
+    @staticmethod
+    def asked(request: Redraw) -> "Reduction":
+        return Reduction(
+            weights=np.array(request.rules.day_weights),
+            medoids=np.array(request.medoids),
+            members=np.array(request.members),
+            extreme=np.array(request.extreme),
+            nights=np.array(request.nights).reshape(-1, 2),
+            stress=request.stress,
+        )
+
+    def request(self, seq: int, rules: Rules) -> Redraw:
+        def listed(days: Indices | None) -> tuple[Any, ...]:
+            return () if days is None else tuple(days.tolist())
+
+        return Redraw(
+            seq=seq,
+            rules=rules,
+            medoids=listed(self.medoids),
+            members=listed(self.members),
+            extreme=listed(self.extreme),
+            nights=tuple(map(tuple, listed(self.nights))),
+            stress=self.stress,
+        )
 
     def annual(self, values: Array) -> float:
         """The year's sum of a series on these days."""
@@ -32,7 +66,13 @@ class Reduction:
 
     def picked(self, year: Array) -> Array:
         """The days as they are."""
-        return year if self.medoids is None else year.reshape(DAYS, HOURS_PER_DAY)[self.medoids].ravel()
+        if self.medoids is None:
+            return year
+        days = year.reshape(DAYS, HOURS_PER_DAY)
+        picked: Array = days[self.medoids]
+        for place, night in () if self.nights is None else self.nights:
+            picked[self.medoids == place] = np.r_[days[(night + 1) % DAYS, :MORNING], days[night, MORNING:]]
+        return picked.ravel()
 
     def shifted(self, year: Array) -> Array:
         """For temperatures and prices, which may be negative: keeps the annual mean by adding a constant."""
@@ -49,7 +89,10 @@ class Reduction:
         if self.medoids is None or self.members is None or repeats_daily(year):
             return picked
         free, peak = self._ordinary_hours(self.medoids), float(year.max())
-        kept, picked = picked * (1 - free), picked * free
+        by_night = np.isin(self.medoids, () if self.nights is None else self.nights[:, 0]).repeat(
+            HOURS_PER_DAY
+        )
+        kept, picked = np.minimum(picked * (1 - free) * self.stress**by_night, peak), picked * free
         total = float(year.sum()) - self.annual(kept)
         if total > 0 and 1 / _LARGEST_FACTOR < self.annual(picked) / total < _LARGEST_FACTOR:
             for _ in range(50):

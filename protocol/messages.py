@@ -243,6 +243,8 @@ class Redraw(Asking, frozen=True, kw_only=True):
     medoids: tuple[Day, ...]
     members: tuple[Day, ...]
     extreme: tuple[Day, ...]
+    nights: tuple[tuple[Day, Day], ...] = ()
+    stress: Annotated[float, Meta(ge=1, le=2)] = 1.0
 
 
 class Replay(Asking, frozen=True, kw_only=True):

@@ -45,10 +45,10 @@ def scale_kw(net_kw: Array) -> float:
 
 
 def ceiling_kw(rules: Rules, planned_peak_kw: float, levelled_kw: Array | None) -> float:
-    """A peak that must be paid for in one hour is free in all others, once the load is levelled."""
+    """A peak that must be paid for in one hour is free in all others. Repairs may still take a tenth off."""
     if levelled_kw is None or not rules.peak_eur_kw_a:
         return planned_peak_kw
-    return max(planned_peak_kw, float(levelled_kw.max()))
+    return max(planned_peak_kw, 0.9 * float(levelled_kw.max()))
 
 
 def overload_eur_kwh(rules: Rules) -> float:

@@ -18,11 +18,7 @@ def floats(values: Array) -> list[float]:
 def on_days(year: Building, request: Redraw) -> Building:
     if not request.medoids:
         return year
-    medoids, members, extreme = (
-        np.array(x, np.int64) for x in (request.medoids, request.members, request.extreme)
-    )
-    weights, cars = np.array(request.rules.day_weights), year.vehicles
-    days = Reduction(weights=weights, medoids=medoids, members=members, extreme=extreme)
+    days, cars = Reduction.asked(request), year.vehicles
     return replace(
         year,
         electricity_kw=floats(days.scaled(np.array(year.electricity_kw))),

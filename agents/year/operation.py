@@ -13,6 +13,9 @@ from protocol import year as years
 from protocol.days import Indices
 from protocol.rules import HOURS_PER_DAY, Array
 
+_UNFELT_KW = 1e-4
+"""A design that just serves an hour may lack this much there, once its sizes are rounded."""
+
 
 @dataclass(frozen=True)
 class Operation:
@@ -123,7 +126,7 @@ class _Spell:
         )
         inflows_kw, self.flows[TANK] = self._operate(tank)
         self.flows[[*bought, SOLAR]] = inflows_kw[:-1]
-        self.unmet_heat_kw = np.where(inflows_kw[-1] > NOTHING, inflows_kw[-1], 0.0)
+        self.unmet_heat_kw = np.where(inflows_kw[-1] > _UNFELT_KW, inflows_kw[-1], 0.0)
 
     def run_cars(self) -> None:
         """The cars are a store that must give up a day's energy at midnight."""

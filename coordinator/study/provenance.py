@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 
 import scenarios
+from protocol.days import DAYS
 from protocol.errors import InputError
 from scenarios import Scenario
 from scenarios.days.typical_days import Days
@@ -28,6 +29,8 @@ def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
     chosen = {
         "stand_ins": " ".join(map(str, days.stand_ins)),
         "extremes": {str(day): reason for day, reason in days.extremes.items()},
+        "nights": list(days.nights_by_place.items()),
+        "stress": days.stress,
     }
     return {
         "path": str(scenario.path),
@@ -61,9 +64,7 @@ def reopen(results: Path, summary: dict[str, Any], path: Path | None) -> Scenari
         summary["buildings"]
     )
     if "days" in source and scenario.has_year:
-        stand_ins, extremes = source["days"]["stand_ins"].split(), source["days"]["extremes"].items()
-        days = Days.standing_for(np.array(stand_ins, np.int64), {int(day): why for day, why in extremes})
-        scenario = scenario.on_days(days)
+        scenario = scenario.on_days(_days(source["days"], results))
     same_buildings = [building.id for building in scenario.buildings] == summary["buildings"]
     if not same_buildings or source.get("demand_fingerprint") not in (None, _fingerprint(scenario)):
         raise InputError(
@@ -71,3 +72,14 @@ def reopen(results: Path, summary: dict[str, Any], path: Path | None) -> Scenari
             "or name the original with --scenario."
         )
     return scenario
+
+
+def _days(chosen: dict[str, Any], results: Path) -> Days:
+    try:
+        stand_ins = np.array(chosen["stand_ins"].split(), np.int64).reshape(DAYS)
+        extremes = {int(day): reason for day, reason in chosen["extremes"].items()}
+        return Days.standing_for(stand_ins, extremes, dict(chosen["nights"]), chosen["stress"])
+    except (KeyError, ValueError, TypeError, AttributeError):
+        raise InputError(
+            f"{results}: the days in its summary.json are damaged. Run the scenario again."
+        ) from None

@@ -1,5 +1,6 @@
 """Plan, replay the plan through the year, mend the days that are to blame, and plan again."""
 
+import itertools
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -17,7 +18,6 @@ from protocol import messages as m
 from protocol.errors import KiezgridError
 from protocol.rules import HOURS_PER_DAY, Rules
 from scenarios import Scenario
-from scenarios.days.calendar_year import day_name
 from scenarios.days.typical_days import Days
 
 Solve: TypeAlias = Callable[[Prices | None], Awaitable[Outcome]]
@@ -82,36 +82,58 @@ class Passes:
 
     async def refine(self, venue: Venue, side: m.Side, solve: Solve, share: float, most: int) -> Check | None:
         """The last `solve` made the plan that counts. All passes together take this share of a time limit."""
-        scenario, start, log = self._first, None, venue.job.log
-        for passes in range(1, most + 1):
-            began_s, earlier = venue.clock.elapsed_s, self.scenario
-            await self.open(venue, scenario, passes)
-            venue.allow(share * SEARCH_SHARE)
+        scenario, start, earlier = self._first, None, None
+        for passes in itertools.count(1):
+            began_s = venue.clock.elapsed_s
             try:
-                outcome = await solve(start)
+                outcome = await self._plan(venue, scenario, passes, share, solve, start)
             except KiezgridError as error:
-                if passes == 1 or venue.failed:
+                if venue.failed or (earlier is None and scenario.days.nights is None):
                     raise
-                log.warning("days_unplanned", message=f"On the mended days: {error} The earlier days stay.")
-                await self.open(venue, earlier, passes)
-                return await self.check(venue, side, await solve(None))
+                # The nights are harder than the year, so a limit that they break may still be kept.
+                scenario, most = earlier or scenario.on_days(_without_nights(scenario.days)), passes
+                _tell_of(venue, error)
+                outcome = await self._plan(venue, scenario, passes, share, solve, None)
             check, clock = await self.check(venue, side, outcome), venue.clock
             left_s = np.inf if clock.time_limit_s is None else share * (clock.time_limit_s - clock.elapsed_s)
             if check is None or not check.faults or passes == most or left_s < clock.elapsed_s - began_s:
                 break
-            days = blame.mended(scenario.inputs.chooser, scenario.days, check.promised, check.replayed)
-            if days is scenario.days:
+            old = scenario.days
+            if (new := blame.mended(scenario.inputs.chooser, old, check.promised, check.replayed)) is old:
                 break
             try:
-                start, scenario = _carried(outcome, scenario.days, days), scenario.on_days(days)
+                earlier, scenario, start = scenario, scenario.on_days(new), _carried(outcome, old, new)
             except KiezgridError as error:  # a building that no design can serve on an added day
-                log.warning("days_unplanned", message=f"On the mended days: {error} The earlier days stay.")
+                _tell_of(venue, error)
                 break
-            new = [day_name(day) for day in np.setdiff1d(days.stand_ins, self.scenario.days.stand_ins)]
-            change = f"with {', '.join(new)}" if new else "with fewer days scaled"
-            message = f"The whole year {' and '.join(check.faults)}. Planning again, {change}."
-            log.info("days_mended", message=message, passes=passes)
+            changes = [
+                name
+                for name in new.names
+                if name not in old.names or name in new.named_reasons.keys() - old.named_reasons.keys()
+            ]
+            changes += [f"nights {new.stress - 1:.0%} harder than the year's"] * (new.stress > old.stress)
+            message = (
+                f"The whole year {' and '.join(check.faults)}. Planning again with {', '.join(changes)}."
+            )
+            venue.job.log.info("days_mended", message=message, passes=passes)
         return check
+
+    async def _plan(
+        self, venue: Venue, scenario: Scenario, passes: int, share: float, solve: Solve, start: Prices | None
+    ) -> Outcome:
+        await self.open(venue, scenario, passes)
+        venue.allow(share * SEARCH_SHARE)
+        return await solve(start)
+
+
+def _tell_of(venue: Venue, error: KiezgridError) -> None:
+    venue.job.log.warning("days_unplanned", message=f"Going back to easier days, since on these: {error}")
+
+
+def _without_nights(days: Days) -> Days:
+    """The days whose places they took stay, as they are."""
+    reasons = days.extremes | dict.fromkeys(days.nights_by_place, "next to the hardest night")
+    return Days.standing_for(days.stand_ins, reasons)
 
 
 def _carried(outcome: Outcome, old: Days, new: Days) -> Prices | None:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from protocol.days import DAYS, Indices
+from protocol.days import DAYS, MORNING, Indices
 from protocol.rules import HOURS_PER_DAY, Array, Rules
 from scenarios.days import typical_days
 from scenarios.days.calendar_year import Calendar
@@ -32,11 +32,24 @@ _SWAP_WEIGHT = 2e-5
 """In a refinement, a swap must be worth as much as a cost that is 0.2% off."""
 _GAIN = 0.7
 """Swaps aim at this share of what is missing, as the plan that is made on them moves the rest of the way."""
+_STRESS, _MOST_STRESS = 1.02, 1.3
+_DAYLIGHT_HOURS = 7
 _MOST_SWEEPS = 20
 
 
 def _by_day(hourly: Array) -> Array:
     return hourly.reshape(DAYS, HOURS_PER_DAY)
+
+
+def nightly_kwh(power_kw: Array) -> Array:
+    """For each day, from its morning to the next."""
+    return np.asarray(_by_day(np.roll(power_kw, -MORNING)).sum(axis=1))
+
+
+def _place_night(evening: int, reason: str, extremes: dict[int, str], nights: dict[int, int]) -> None:
+    """It takes the place of the nearest day that is not extreme itself."""
+    place = min(set(range(DAYS)) - extremes.keys(), key=lambda day: abs(day - evening - 0.25))
+    extremes[place], nights[place] = reason, evening
 
 
 class DayChooser:
@@ -86,7 +99,7 @@ class DayChooser:
 
     def first(self, count: int) -> Days:
         """So many typical days, and the extreme ones on top."""
-        extremes = self._extremes()
+        extremes, nights = self._extremes()
         if count + len(extremes) >= DAYS:
             return Days.whole_year()
         rest = np.setdiff1d(np.arange(DAYS), list(extremes))
@@ -96,34 +109,54 @@ class DayChooser:
         figures = np.hstack([self._sums, weight * self._bills])
         bills = self._bills.sum(axis=0) + _HARDER * (1 - self.loads.min_load)
         targets = np.r_[self._sums.sum(axis=0), weight * bills]
-        return Days.standing_for(self._balanced(stand_ins, figures, targets, 0.0), extremes)
+        return Days.standing_for(self._balanced(stand_ins, figures, targets, 0.0), extremes, nights, _STRESS)
 
-    def _extremes(self) -> dict[int, str]:
-        year, net_kw = self._year, _by_day(self.loads.net_kw(1, 1))
+    def _extremes(self) -> tuple[dict[int, str], dict[int, int]]:
+        year, net_kw = self._year, self.loads.net_kw(1, 1)
         measures = {
             "coldest": -_by_day(self._temperature_c).mean(axis=1),
-            "highest load less sun": net_kw.sum(axis=1),
+            "highest load less sun": _by_day(net_kw).sum(axis=1),
             "highest feed-in": -_by_day(self.loads.net_kw(0, 1)).min(axis=1),
         }
-        if year.import_limit_kw is not None or year.peak_eur_kw_a:
-            measures["highest hour of load less sun"] = net_kw.max(axis=1)
+        peak_counts, hardest = year.import_limit_kw is not None or year.peak_eur_kw_a > 0, None
+        if peak_counts and not self.loads.are_assumed:
+            dark = np.tile((np.arange(HOURS_PER_DAY) - MORNING) % HOURS_PER_DAY >= _DAYLIGHT_HOURS, DAYS)
+            hardest = int(nightly_kwh(net_kw * dark).round(7).argmax())
+        if peak_counts and (net_kw.round(7).argmax() - MORNING) // HOURS_PER_DAY % DAYS != hardest:
+            measures["highest hour of load less sun"] = _by_day(net_kw).max(axis=1)
         extremes: dict[int, str] = {}
         for reason, measure in measures.items():
             day = int(measure.round(7).argmax())
             extremes[day] = f"{extremes[day]} and {reason}" if day in extremes else reason
-        return extremes
+        nights: dict[int, int] = {}
+        if hardest is not None:
+            _place_night(hardest, "hardest night", extremes, nights)
+        return extremes, nights
 
-    def with_added(self, days: Days, added: Mapping[int, str]) -> Days:
-        """These days of the year become extreme ones. A cluster that loses its medoid gets another."""
-        stand_ins, extremes = days.stand_ins.copy(), days.extremes | dict(added)
-        for day in added:
+    def with_added(
+        self,
+        days: Days,
+        added: Mapping[int, str],
+        evenings: Mapping[int, str] | None = None,
+        harder: float = 1.0,
+    ) -> Days:
+        """These days of the year become extreme ones, and so do the nights after these `evenings`. All
+        nights get `harder` by a factor. A cluster that loses its medoid gets another.
+        """
+        stand_ins, extremes, nights = days.stand_ins.copy(), days.extremes | dict(added), days.nights_by_place
+        if len(extremes) + len(evenings or ()) >= DAYS:
+            return days
+        for evening, reason in (evenings or {}).items():
+            _place_night(evening, reason, extremes, nights)
+        for day in extremes:
             others = np.flatnonzero((stand_ins == day) & (np.arange(DAYS) != day))
             if len(others):
-                stand_ins[others] = others[
-                    np.abs(self._bills[others] - self._bills[day]).sum(axis=1).argmin()
-                ]
+                unlike = np.abs(self._bills[others] - self._bills[day]).sum(axis=1)
+                stand_ins[others] = others[unlike.argmin()]
             stand_ins[day] = day
-        return days if len(extremes) == DAYS else Days.standing_for(stand_ins, extremes)
+        return Days.standing_for(
+            stand_ins, extremes, nights, min(max(days.stress, _STRESS) * harder, _MOST_STRESS)
+        )
 
     def with_swapped(self, days: Days, daily_eur: Array, missing_eur: float, cost_eur: float) -> Days:
         """Few swaps within clusters, after which the days should cost `missing_eur` more.
@@ -138,7 +171,7 @@ class DayChooser:
         targets = figures.sum(axis=0)
         targets[-1] = figures[days.stand_ins, -1].sum() + 2 * _GAIN * missing_eur / abs(cost_eur)
         stand_ins = self._balanced(days.stand_ins, figures, targets, _SWAP_WEIGHT)
-        return Days.standing_for(stand_ins, days.extremes)
+        return days.with_stand_ins(stand_ins)
 
     def _balanced(self, stand_ins: Indices, figures: Array, targets: Array, swap_weight: float) -> Indices:
         """Lets other members stand for their clusters, two clusters at a time, while that brings the

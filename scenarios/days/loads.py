@@ -24,6 +24,7 @@ class Loads:
     """What PV would yield on every roof that may have it."""
     min_load: float = 0.3
     """Of those heat pumps, as a mean over the heat."""
+    are_assumed: bool = False
 
     @classmethod
     def of(cls, years: Iterable[Building]) -> "Loads":
@@ -36,7 +37,7 @@ class Loads:
         heat_kw = _HOT_WATER_KW + _KW_PER_KELVIN * np.maximum(_HEATING_BELOW_C - temperature_c, 0)
         heat_pumps_kw = heat_kw / cop(HeatPump(), temperature_c)
         pv_kw = _PV_KW_PER_W_M2 * irradiance_w_m2
-        return cls(np.full(len(heat_kw), _HOUSE_KW), heat_kw, heat_pumps_kw, pv_kw)
+        return cls(np.full(len(heat_kw), _HOUSE_KW), heat_kw, heat_pumps_kw, pv_kw, are_assumed=True)
 
     def net_kw(self, pumped: float, roofs: float) -> Array:
         """If heat pumps make this share of the heat, and PV covers this share of the roofs."""

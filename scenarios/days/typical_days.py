@@ -34,17 +34,33 @@ class Days(Reduction):
         return cls(weights=np.ones(DAYS), names=[day_name(day) for day in range(DAYS)])
 
     @classmethod
-    def standing_for(cls, stand_ins: Indices, extremes: Mapping[int, str] | None = None) -> "Days":
+    def standing_for(
+        cls,
+        stand_ins: Indices,
+        extremes: Mapping[int, str] | None = None,
+        nights: Mapping[int, int] | None = None,
+        stress: float = 1.0,
+    ) -> "Days":
         """`stand_ins` names, for each day of the year, the day that stands for it."""
         medoids, members = np.unique(stand_ins, return_inverse=True)
+        nights = nights or {}
         return cls(
             weights=np.bincount(members).astype(float),
-            names=[day_name(day) for day in medoids],
+            names=[night_name(nights[day]) if day in nights else day_name(day) for day in medoids],
             medoids=medoids,
             members=members,
             extreme=np.array(list(extremes), dtype=np.int64) if extremes else None,
             reasons=list(extremes.values()) if extremes else None,
+            nights=np.array(list(nights.items()), dtype=np.int64) if nights else None,
+            stress=stress,
         )
+
+    def with_stand_ins(self, stand_ins: Indices) -> "Days":
+        return Days.standing_for(stand_ins, self.extremes, self.nights_by_place, self.stress)
+
+    @property
+    def nights_by_place(self) -> dict[int, int]:
+        return {} if self.nights is None else dict(self.nights.tolist())
 
     @property
     def stand_ins(self) -> Indices:
@@ -55,6 +71,18 @@ class Days(Reduction):
         """Each extreme day of the year, and why it is there."""
         days = [] if self.extreme is None else self.extreme.tolist()
         return dict(zip(days, self.reasons or (), strict=True))
+
+    @property
+    def named_reasons(self) -> dict[str, str]:
+        """The same by the model's names, which for a night is not the day whose place it takes."""
+        names = (
+            dict(zip(np.unique(self.stand_ins).tolist(), self.names, strict=True)) if self.extremes else {}
+        )
+        return {names[day]: reason for day, reason in sorted(self.extremes.items())}
+
+
+def night_name(evening: int) -> str:
+    return f"the night to {day_name((evening + 1) % DAYS)}"
 
 
 def select_days(

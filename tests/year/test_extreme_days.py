@@ -57,6 +57,18 @@ def test_extreme_days_stand_for_themselves_and_annual_sums_stay_true(seed, count
             assert (reduce(year) == days.picked(year))[extreme.repeat(24)].all()
 
 
+def test_the_hardest_night_joins_an_evening_to_the_next_morning_and_sums_stay_true():
+    air, sun = weather(0)
+    demand_kw = 1 + np.random.default_rng(0).random(8760)
+    demand_kw[100 * 24 + 16 : 101 * 24 + 9] += 5
+    loads = Loads(demand_kw, 0 * sun, 0 * sun, sun / 1000)
+    days = DayChooser(YEAR, air, sun, Calendar(), loads).first(4)
+    night_kw = days.scaled(demand_kw).reshape(-1, 24)[days.names.index("the night to 12 April")]
+    real_kw = np.roll(demand_kw[100 * 24 + 9 : 101 * 24 + 9], 9)
+    assert night_kw == pytest.approx(np.minimum(1.02 * real_kw, demand_kw.max()))
+    assert days.annual(days.scaled(demand_kw)) == pytest.approx(demand_kw.sum())
+
+
 def test_the_days_bill_a_house_with_pv_like_the_year_where_plain_medoids_do_not():
     errors = []
     for seed in range(4):

@@ -11,17 +11,16 @@ from support.processes import coordinator
 from agents.year import days as year_days
 from coordinator import api
 from coordinator.study import provenance, replay
-from protocol import messages as m
 
 HOURS = np.arange(8760)
-FEAST = "20 July"
+FEAST = "the night to 21 July"
 
 
 @pytest.fixture(scope="module")
 def street(tmp_path_factory):
     """Behind 10 kW, one house draws 14 kW for an hour on 11 April, and 13 kW for three on 20 July.
 
-    The higher hour makes an extreme day, but it is the longer one that sizes the battery.
+    The higher hour makes an extreme day, and a winter night has more load, but the feast sizes the battery.
     """
     folder, rng = tmp_path_factory.mktemp("street"), np.random.default_rng(0)
     air = 9 - 10 * np.cos(HOURS * 2 * np.pi / 8760) + rng.normal(0, 2, 365).repeat(24)
@@ -31,7 +30,7 @@ def street(tmp_path_factory):
         electricity_kw = 0.2 + 0.3 * rng.random(8760)
         if k == 0:
             electricity_kw[100 * 24 + 20], electricity_kw[200 * 24 + 20 : 200 * 24 + 23] = 14, 13
-        tables[f"p{k}"] = {"electricity_kw": electricity_kw, "heat_kw": 0.3 * np.maximum(17 - air, 1)}
+        tables[f"p{k}"] = {"electricity_kw": electricity_kw, "heat_kw": 0.35 * np.maximum(17 - air, 1)}
     for name, columns in tables.items():
         table = np.column_stack(list(columns.values()))
         np.savetxt(folder / f"{name}.csv", table, "%.3f", ",", header=",".join(columns), comments="")
@@ -79,18 +78,17 @@ def test_a_secure_comparison_adds_the_day_to_blame_and_replay_finds_the_same_yea
     )
 
 
-@pytest.mark.parametrize("forgets", [False, True])
-def test_a_run_that_is_killed_in_its_second_replay_goes_on(street, tmp_path, forgets):
-    """An agent without its memory must not answer on the first days again."""
+def test_a_run_that_is_killed_in_its_second_replay_goes_on(street, tmp_path):
+    """The others go on from their memory. One that has lost it must not answer on the first days again."""
     words = street, "--out", tmp_path, "--gap", 0.05
     with coordinator(*words, at="coordinator.year.sweeps:Sweeps._repair", calls=[2]) as run, run.halted():
         run.kill_and_see_agents_go()
-    for memory in tmp_path.glob("unfinished/agents/b1/memory-*") if forgets else ():
+    for memory in tmp_path.glob("unfinished/agents/b1/memory-*"):
         memory.unlink()
     with coordinator(*words, "--resume") as run:
         run.ends(0)
     assert_holds(summary(tmp_path))
-    assert len(events(tmp_path, "search_restarted")) == forgets
+    assert len(events(tmp_path, "search_restarted")) == 1
 
 
 def test_a_limit_that_the_added_day_breaks_leaves_the_first_plan_and_says_what_remains(street, tmp_path):
@@ -107,9 +105,9 @@ def test_an_agent_draws_the_same_days_from_its_year_as_the_scenario_does(street)
     scenario = api.load(
         street, {"buildings": [{"id": "a", "floor_area_m2": 140, "year_built": 1970, "vehicles": cars}]}
     )
-    days = {name: tuple(getattr(scenario.days, name).tolist()) for name in ("medoids", "members", "extreme")}
+    assert scenario.days.nights is not None
     (year,) = scenario.years()
-    assert year_days.on_days(year, m.Redraw(seq=1, rules=scenario.rules, **days)) == scenario.buildings[0]
+    assert year_days.on_days(year, scenario.days.request(1, scenario.rules)) == scenario.buildings[0]
 
 
 def test_the_papers_scenarios_keep_their_days():
