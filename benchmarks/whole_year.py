@@ -1,10 +1,13 @@
 """The table "Days against the year" of docs/validation.md: seeded streets, with and without `extreme_days`.
 
-python benchmarks/whole_year.py [SCENARIO ...] [--only NAME ...] [--out results/year]
+python benchmarks/whole_year.py [SCENARIO ...] [--only NAME ...] [--out results/whole-year]
 """
 
 import argparse
+import os
+import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -29,11 +32,11 @@ HEADER = (
         "extreme days",
         "days",
         "passes",
-        "cost, EUR/a",
+        "year, EUR/a",
         "year against days",
         "peak, days / year, kW",
     ),
-    *("limit, kW", "hours over", "unmet heat, kWh", "time, s"),
+    *("limit, kW", "hours over", "unmet heat, kWh"),
 )
 
 
@@ -70,47 +73,44 @@ def write_street(
     return path
 
 
-def row(path: Path, extreme: bool, out: Path) -> list[str]:
-    started_s = time.monotonic()
-    result = api.solve(api.load(path, {"extreme_days": extreme}), out)
-    seconds = time.monotonic() - started_s
-    replay.run(out)
-    assert result.replay is not None
-    days, year, limit_kw = (
-        result.replay["typical_days"],
-        result.replay["year"],
-        result.summary["import_limit_kw"],
-    )
-    return [
-        path.parent.name if path.stem == "scenario" else path.stem,
-        "on" if extreme else "off",
-        str(len(result.grid) // 24),
-        str(result.summary.get("passes", 1)),
-        f"{days['annual_cost_eur']:,.0f}",
-        f"{year['annual_cost_eur'] / days['annual_cost_eur'] - 1:+.1%}",
-        f"{days['peak_import_kw']:,.0f} / {year['peak_import_kw']:,.0f}",
-        "" if limit_kw is None else f"{limit_kw:,.0f}",
-        f"{year['hours_over_limit']:,.0f}",
-        f"{year['unmet_heat_kwh']:,.1f}",
-        f"{seconds:.0f}",
-    ]
+def rows(path: Path, out: Path) -> Iterator[tuple[list[str], list[str]]]:
+    """Without extreme days and with them: the figures, and what the run took."""
+    name = path.parent.name if path.stem == "scenario" else path.stem
+    for extreme in (False, True):
+        folder, label = out / f"{name}-{'on' if extreme else 'off'}", "on" if extreme else "off"
+        began_s, began_cpu_s = time.monotonic(), sum(os.times()[:4])
+        summary = api.solve(api.load(path, {"extreme_days": extreme}), folder).summary
+        taken = [f"{time.monotonic() - began_s:.0f}", f"{sum(os.times()[:4]) - began_cpu_s:.0f}"]
+        replay.run(folder)
+        replayed, limit_kw = api.Result(folder).replay or {}, summary["import_limit_kw"]
+        days, year = replayed["typical_days"], replayed["year"]
+        figures = [
+            str(len(summary["day_names"])),
+            str(summary.get("passes", 1)),
+            f"{year['annual_cost_eur']:,.0f}",
+            f"{year['annual_cost_eur'] / days['annual_cost_eur'] - 1:+.1%}",
+            f"{days['peak_import_kw']:,.0f} / {year['peak_import_kw']:,.0f}",
+            "" if limit_kw is None else f"{limit_kw:,.0f}",
+            f"{year['hours_over_limit']:,.0f}",
+            f"{year['unmet_heat_kwh']:,.1f}",
+        ]
+        print(name, label, *figures, *taken, file=sys.stderr)
+        yield [name, label, *figures], [name, label, *taken]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", type=Path, nargs="*", help="further scenarios for the table")
     parser.add_argument("--only", nargs="*", choices=STREETS, default=list(STREETS), metavar="NAME")
-    parser.add_argument("--out", type=Path, default=Path("results/year"))
+    parser.add_argument("--out", type=Path, default=Path("results/whole-year"))
     args = parser.parse_args()
     paths = args.scenarios + [
         write_street(args.out / f"{name}.yaml", seed, **keys)
         for seed, (name, keys) in enumerate(STREETS.items(), 1)
         if name in args.only
     ]
-    rows = (
-        row(path, on, args.out / f"{k}-{on}".lower()) for k, path in enumerate(paths) for on in (False, True)
-    )
-    print(table(HEADER, rows, 2))
+    figures, times = zip(*(each for path in paths for each in rows(path, args.out)), strict=True)
+    print(table(HEADER, figures), table((*HEADER[:2], "time, s", "CPU time, s"), times), sep="\n\n")
 
 
 if __name__ == "__main__":
