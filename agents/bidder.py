@@ -109,6 +109,8 @@ class Bidder:
         ruled_out = np.isin(table, [self.memory.configuration(seq) for seq in request.avoid])
         if request.like is not None:
             ruled_out |= table != self.memory.configuration(request.like)
+        for pair in request.sides:
+            ruled_out |= configurations.against(pricer.site, table, *map(self.memory.configuration, pair))
         effort, allowed = request.appraise, quotes.excluding(ruled_out)
         while True:
             surcharges_eur = np.zeros((len(table), 1))

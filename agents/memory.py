@@ -1,6 +1,8 @@
 """What an agent must remember of a run to carry on after a crash. It is written before an answer is sent."""
 
 import copy
+import errno
+import fcntl
 import secrets
 import sqlite3
 from pathlib import Path
@@ -36,10 +38,20 @@ def erase(path: Path) -> None:
         file.unlink(missing_ok=True)
 
 
+def _address(path: Path) -> str:
+    """Some cluster file systems have no locks, and SQLite must then be told to do without."""
+    path.touch(mode=0o600)
+    try:
+        with path.open("rb") as file:
+            fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+            return f"{path.absolute().as_uri()}?nolock=1"
+    return path.absolute().as_uri()
+
+
 def _open(path: Path | None, durable: bool) -> sqlite3.Connection:
-    if path is not None:
-        path.touch(mode=0o600)
-    db = sqlite3.connect(path or ":memory:", check_same_thread=False)
+    db = sqlite3.connect(_address(path) if path else ":memory:", check_same_thread=False, uri=True)
     try:
         db.executescript(
             f"PRAGMA synchronous = {'FULL' if durable else 'OFF'};"

@@ -55,5 +55,12 @@ def fixings(site: Site, configuration: int, with_vehicles: bool = True) -> Fixin
     return Fixings(site.smallest, sizes, optional=blurred(site), with_vehicles=with_vehicles)
 
 
+def against(site: Site, table: NDArray[np.int64], first: int, second: int) -> NDArray[np.bool_]:
+    """Which configurations disagree with the first on the dearest device that only one of the two has."""
+    differs = (first ^ second) & bits(site) > 0
+    bit = bits(site)[np.argmax(np.where(differs, site.fixed_eur, -np.inf))] * differs.any()
+    return np.asarray((table ^ first) & bit > 0)
+
+
 def of_plan(site: Site, plan: Plan) -> int:
     return int(bits(site) @ ((plan.sizes > 0) | blurred(site)))

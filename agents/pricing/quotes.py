@@ -136,7 +136,9 @@ class FlatQuote(Quote):
             self._guess()
         elif (found := pricer.solve(heating, self.curve)) is not None:
             self._learn(found.heat_prices)
-            self._solved[heating] = found
+            self._solved[heating], index = found, pricer.heatings.index(heating)
+            # Without a tank a balance may be a mere bound on one flow, which has no dual.
+            self._heating_eur[index] = max(self._heating_eur[index], found.value_eur)
 
     def tangent(self, configuration: int) -> "FlatQuote":
         return self

@@ -24,6 +24,7 @@ SLOTS = boxes.AREA
 """The search has room for so many generators."""
 SIZE_BINS = 10
 TANK_BINS = np.array([0.3, 0.6, 1.0])
+STALLED_EUR = 0.02
 STEEP = 12.0
 """How many times the usual price of heat a cut may charge for heat that is missing or left over."""
 
@@ -134,9 +135,9 @@ class WholeHours:
         return moved
 
     def raise_to(self, cutoff_eur: float) -> None:
-        """Stops at the cutoff, or when the cuts are used up."""
+        """Stops at the cutoff, when the cuts are used up, or when a new cut has gained nothing."""
         while self._left and self.bound_eur < cutoff_eur:
-            self._left -= 1
+            self._left, before_eur = self._left - 1, self.bound_eur
             self._used, self._least = boxes.refine(
                 self._cuts,
                 self._count,
@@ -146,6 +147,8 @@ class WholeHours:
                 self._steps,
                 cutoff_eur - self._offset_eur,
             )
+            if self.bound_eur < before_eur + STALLED_EUR and self._count > 5:
+                self._left = 0
             if self._left and self.bound_eur < cutoff_eur:
                 corners, hours = (
                     self._boxes.corners[self._least],

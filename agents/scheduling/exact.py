@@ -6,7 +6,7 @@ from itertools import islice, product
 import numpy as np
 
 from agents.model import Fixings
-from agents.plan import BATTERY, PV, SOLAR, Plan
+from agents.plan import BATTERY, PV, SOLAR, TANK, Plan
 from agents.scheduling import flows, lumps, patterns, search, sizing
 from agents.site import Site
 from protocol.curve import Curve
@@ -48,6 +48,9 @@ def realise(
     elif relaxed.sizes[SOLAR] > 0:
         candidates += sizing.other_collectors(site, base)
     plan = _best_of(site, candidates, relaxed, curve, 1 + effort)
+    if base[TANK] == 0 < site.largest[TANK]:  # the relaxation needs no tank, but a minimum load may
+        buffered = _best_of(site, [sizing.roomier(site, base, m3) for m3 in (0.1, 0.3)], relaxed, curve, 1)
+        plan = min(filter(None, (plan, buffered)), key=lambda each: site.cost_eur(each, curve), default=None)
     if plan is None and fallback is not None:
         plan = flows.optimise(site, fallback, curve)
     for extra_m3 in (0.1, 0.3, 0.8, np.inf):

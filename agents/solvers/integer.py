@@ -52,11 +52,17 @@ class IntegerProgram:
     def solve(self) -> Outcome:
         """Other threads keep running meanwhile, so a connection stays alive."""
         model = self.model
-        model.optimizeNogil()
+        try:
+            model.optimizeNogil()
+            troubled = False
+        except Exception:  # pyscipopt reports numerical trouble as a bare Exception
+            troubled = True
         values = None
         if model.getNSols():
             best = model.getBestSol()
             values = np.array([model.getSolVal(best, variable) for variable in self._variables])
+        if troubled:
+            return Outcome(values, -np.inf, "numerical trouble")
         bound = model.getDualbound()
         return Outcome(values, bound if abs(bound) < 1e19 else np.inf * np.sign(bound), model.getStatus())
 

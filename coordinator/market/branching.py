@@ -1,6 +1,7 @@
-"""Branch and price: on the number of new batteries, and in a small open fleet on single configurations."""
+"""Branch and price: on the number of new batteries, and in a small open fleet on single devices."""
 
 import heapq
+import itertools
 import math
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
@@ -12,7 +13,9 @@ from coordinator.market.column_generation import ColumnGeneration
 from coordinator.market.coupling import Coupling
 from coordinator.market.prices import Prices
 from coordinator.market.relaxation import FREE, BranchingConstraint, ColumnPool, Constraints
+from coordinator.market.session import relative_gap
 from coordinator.market.settings import SEARCH, TIME
+from protocol.messages import FIRST_VERSION
 
 Branch = tuple[Coupling, Constraints]
 
@@ -58,8 +61,13 @@ def _on_configuration(market: ColumnGeneration, constraints: Constraints) -> lis
                 best, most_eur = column, moved_eur
     if best is None or (most_eur < session.tolerance * abs(solution.cost_eur) and session.gap < 0.01):
         return []
-    avoid = (*constraints.get(best.group, FREE).avoid, best)
-    sides = BranchingConstraint(like=best), BranchingConstraint(avoid=avoid)
+    first, second = list(solution.configurations[best.group])[:2]
+    old = constraints.get(best.group, FREE)
+    if session.version > FIRST_VERSION:
+        pairs = (first, second), (second, first)
+        sides = [BranchingConstraint(sides=(*old.sides, pair), known={pair[0].label}) for pair in pairs]
+    else:
+        sides = [BranchingConstraint(like=first), BranchingConstraint(avoid=(*old.avoid, first))]
     return [(market.coupling, {**constraints, best.group: side}) for side in sides]
 
 
@@ -68,56 +76,79 @@ def _branches(markets: list[ColumnGeneration], constraints: Constraints) -> list
     return next(filter(None, found), [])
 
 
-async def branch(
-    pool: ColumnPool,
-    relaxed: ColumnGeneration,
-    appraised: ColumnGeneration,
-    plan: Callable[[ColumnGeneration, Constraints], Awaitable[bool]],
-) -> None:
-    """Raise the session's bound to the least bound of the tree's leaves, and `plan` where that
-    promises a gain.
-    """
-    session, queue = pool.session, list[Node]()
-    closed_eur, numbers, plans, dives, last_round = np.inf, 0, 0, 0, session.rounds + SEARCH.tree_rounds
-    constraints: Constraints = {}
-    history: list[float] = []
-    bound_eur = session.bound_eur
-    for visited in range(session.settings.tree_nodes + 1):
-        branches = [] if bound_eur >= session.enough_eur else _branches([appraised, relaxed], constraints)
-        if not branches:
-            closed_eur = min(closed_eur, bound_eur)
-        for coupling, narrower in branches:
-            numbers += 1
-            heapq.heappush(queue, Node(bound_eur, numbers, coupling, narrower, relaxed.centre))
-        session.bound_eur = max(session.bound_eur, min([closed_eur, *(node.bound_eur for node in queue)]))
-        spent = visited == session.settings.tree_nodes or session.rounds > last_round
-        history.append(session.gap)
-        # With many split buildings each branch gains next to nothing, and the tree would never end.
-        stall = SEARCH.stall_nodes
-        spent |= len(history) > stall and history[-1 - stall] - history[-1] < session.tolerance
-        if not queue or spent or not session.within(TIME.bounding) or session.gap <= session.budget.gap:
-            return
+class Tree:
+    """Best bound first. The session's bound is the least over the leaves."""
 
-        node = heapq.heappop(queue)
-        constraints, enough_eur = node.constraints, session.enough_eur
+    def __init__(
+        self, pool: ColumnPool, plan: Callable[[ColumnGeneration, Constraints], Awaitable[bool]]
+    ) -> None:
+        """`plan` rounds a node's market to an exact plan, and says whether that was a new one."""
+        self._pool, self._session, self._plan = pool, pool.session, plan
+        self._queue: list[Node] = []
+        self._closed_eur = np.inf
+        self._gaps: list[float] = []
+        self._numbers = itertools.count()
+        self._plans = self._dives = self._rounds = 0
+
+    async def grow(self, relaxed: ColumnGeneration, appraised: ColumnGeneration) -> None:
+        self._add_children(self._session.bound_eur, [appraised, relaxed], {})
+        while self._queue and self._is_worthwhile():
+            await self._visit(heapq.heappop(self._queue))
+
+    def _is_worthwhile(self) -> bool:
+        session, gaps = self._session, self._gaps
+        gaps.append(session.gap)
+        patience = SEARCH.wide_gap_patience if session.gap > SEARCH.wide_gap else 1
+        stall = patience * SEARCH.stall_nodes
+        # With many split buildings each branch gains next to nothing, and the tree would never end.
+        stalled = len(gaps) > stall and gaps[-1 - stall] - gaps[-1] < session.tolerance
+        spent = (
+            len(gaps) > patience * session.settings.tree_nodes or self._rounds > patience * SEARCH.tree_rounds
+        )
+        return session.unfinished and not (stalled or spent) and session.within(TIME.bounding)
+
+    def _add_children(
+        self, bound_eur: float, markets: list[ColumnGeneration], constraints: Constraints
+    ) -> None:
+        session = self._session
+        branches = [] if bound_eur >= session.enough_eur else _branches(markets, constraints)
+        if not branches:
+            self._closed_eur = min(self._closed_eur, bound_eur)
+        for coupling, narrower in branches:
+            heapq.heappush(
+                self._queue, Node(bound_eur, next(self._numbers), coupling, narrower, markets[-1].centre)
+            )
+        least_eur = min([self._closed_eur, *(node.bound_eur for node in self._queue)])
+        if least_eur < np.inf:
+            session.bound_eur = max(session.bound_eur, least_eur)
+
+    async def _visit(self, node: Node) -> None:
+        session, pool, constraints = self._session, self._pool, node.constraints
+        enough_eur, rounds = session.enough_eur, session.rounds
         relaxed = pool.open("branch", node.coupling, constraints, node.centre)
-        await relaxed.converge(1.5 * session.tolerance, SEARCH.node_rounds, TIME.bounding, enough_eur)
-        await feasibility.enforce(relaxed, TIME.bounding, enough_eur)
-        pool.keep(relaxed)
+        if node.bound_eur < enough_eur:
+            await relaxed.converge(1.5 * session.tolerance, SEARCH.node_rounds, TIME.bounding, enough_eur)
+            await feasibility.enforce(relaxed, TIME.bounding, enough_eur)
+            pool.keep(relaxed)
         bound_eur = max(node.bound_eur, relaxed.bound_eur)
-        if bound_eur >= enough_eur:
-            continue
+        if bound_eur >= enough_eur or relaxed.broken:
+            self._rounds += session.rounds - rounds
+            self._add_children(bound_eur, [], constraints)
+            return
         appraised = await pool.appraise(relaxed, constraints)
         await appraised.converge(2 * session.tolerance, SEARCH.last_dive_rounds, TIME.bounding)
         pool.keep(appraised)
-        bound_eur = max(
-            bound_eur, await pool.tighten(relaxed, appraised, constraints, session.settings.effort // 2)
-        )
-        whole = not _branches([appraised], constraints)
-        ceiling_eur = (session.incumbent_eur if whole else enough_eur) if session.has_plan else np.inf
-        promising = not appraised.broken and appraised.solution.cost_eur < ceiling_eur
-        if promising and plans < SEARCH.tree_plans and (whole or dives < SEARCH.tree_dives):
-            dives += not whole
-            rounds = session.rounds
-            plans += await plan(appraised, constraints)
-            last_round += session.rounds - rounds
+        effort = session.settings.effort // 2
+        bound_eur = max(bound_eur, await pool.tighten(relaxed, appraised, constraints, effort))
+        self._rounds += session.rounds - rounds
+        await self._plan_if_promising(appraised, constraints)
+        self._add_children(bound_eur, [appraised, relaxed], constraints)
+
+    async def _plan_if_promising(self, market: ColumnGeneration, constraints: Constraints) -> None:
+        session, whole = self._session, not _branches([market], constraints)
+        gain = relative_gap(session.incumbent_eur, market.solution.cost_eur) if session.has_plan else np.inf
+        patience = SEARCH.wide_gap_patience if gain > SEARCH.wide_gap else 1
+        allowed = self._plans < patience * SEARCH.tree_plans and (whole or self._dives < SEARCH.tree_dives)
+        if allowed and not market.broken and gain > session.budget.gap * (0.5 if whole else 1):
+            self._dives += not whole
+            self._plans += await self._plan(market, constraints)

@@ -26,7 +26,7 @@ class Subproblem(Protocol):
 def _near(request: m.Request, like: Column, centre: Offer) -> m.Request:
     """The same request within one column's configuration, and near a plan."""
     near = m.Near(plan=centre.blend, slope_eur_kwh=PROXIMAL.slope_eur_kwh)
-    held = {"like": like.seq, "avoid": ()} if isinstance(request, m.Price) else {}
+    held = {"like": like.seq, "avoid": (), "sides": ()} if isinstance(request, m.Price) else {}
     return msgspec.structs.replace(request, near=near, **held)
 
 
@@ -128,23 +128,29 @@ class ColumnGeneration:
         session = self.session
         if self._solution is None:
             await self.round(self.centre, patient=True)
-        misprices, complete, last, slack = 0, True, session.rounds + rounds, np.inf
+        misprices, complete, last = 0, True, session.rounds + rounds
         while session.rounds < last and self.bound_eur < cutoff_eur:
-            if self.slack <= tolerance or misprices > SMOOTHING.most_misprices or not session.within(until):
+            slack, proximal = self.slack, self._plain_left <= 0 and session.scale_kw > 0 and complete
+            if slack <= tolerance or misprices > SMOOTHING.most_misprices or not session.within(until):
                 break
-            if self._plain_left <= 0 and session.scale_kw and complete:
-                # It has stalled if a whole run gains less than the tolerance, on either side.
-                gained, slack = slack - self.slack, self.slack
-                if gained < tolerance and slack < PROXIMAL.stalled_tolerances * tolerance:
-                    break
-                prices, self._plain_left = await self._run_proximal(until), 1
+            if proximal:
+                prices = await self._run_proximal(until)
             else:
                 prices = self.smoothing.next_prices(self.solution.prices, misprices)
             # Without news from the groups that are on time, only waiting for the others can help.
             new = await self.round(prices, patient=not complete and misprices > 0)
             complete = len(self.proposals) == len(session.groups)
-            misprices, last = 0 if new else misprices + 1, last + (not complete)
+            misprices, last = 0 if new or proximal else misprices + 1, last + (not complete)
             self._plain_left -= 1
+            if (
+                proximal
+                and slack - self.slack < tolerance
+                and self.slack < PROXIMAL.stalled_tolerances * tolerance
+            ):
+                break
+            if proximal and self.slack > (1 - PROXIMAL.least_gain) * slack:
+                # Prices far above the tariffs, as at a tight limit, are beyond their small steps.
+                self._plain_left, self._proximal = PROXIMAL.patience // 2, None
 
     async def _run_proximal(self, until: float) -> Prices:
         session = self.session

@@ -16,11 +16,18 @@ class BranchingConstraint:
     """What a group may propose. The market knows a configuration only by a column that has it."""
 
     like: Column | None = None
+    sides: tuple[tuple[Column, Column], ...] = ()
+    """For each pair: agree with the first on a device that only one of them has. The agent picks it."""
     avoid: tuple[Column, ...] = ()
+    """For agents of protocol 1, which cannot take sides."""
+    known: set[float] = field(default_factory=set, compare=False)
+    """The labels that have turned out to be on these sides."""
 
     def allows(self, column: Column) -> bool:
         if self.like is not None:
             return column.label == self.like.label
+        if self.sides:
+            return column.label in self.known
         return all(column.label != other.label for other in self.avoid)
 
 
@@ -45,6 +52,7 @@ class RelaxedSubproblem:
             price_eur_kwh=prices.electricity_eur_kwh.tolist(),
             like=constraint.like.seq if constraint.like else None,
             avoid=tuple(column.seq for column in constraint.avoid),
+            sides=tuple((first.seq, second.seq) for first, second in constraint.sides),
             appraise=self.appraise,
             revalue=tuple(column.seq for column in self.revalue.get(group, ())),
             tighten=self.tighten,
@@ -54,11 +62,17 @@ class RelaxedSubproblem:
         )
 
 
+def _note_labels(constraints: Constraints, columns: Sequence[Column]) -> None:
+    for column in columns:
+        if column.group in constraints:
+            constraints[column.group].known.add(column.label)
+
+
 class ColumnPool:
     """Every relaxed proposal so far. Each market starts from those that its constraints allow."""
 
     def __init__(self, session: Session) -> None:
-        self.session, self._effort = session, session.settings.effort
+        self.session, self._effort = session, session.settings.appraisal_effort
         self._columns: list[Column] = []
         self._surcharges_eur: dict[tuple[int, float], float] = {}
 
@@ -87,6 +101,8 @@ class ColumnPool:
         """Take in a market's columns, in place of those that its master found useless."""
         if market.impossible:
             return
+        if isinstance(market.subproblem, RelaxedSubproblem):
+            _note_labels(market.subproblem.constraints, market.created)
         merged = dict.fromkeys([*self._columns, *market.created])
         self._columns = [column for column in merged if column not in market.master.useless]
         for column in market.created:
@@ -108,6 +124,7 @@ class ColumnPool:
                 self._surcharges_eur[group, column.label] = surcharge_eur
             self._surcharges_eur[group, proposal.label] = proposal.surcharge_eur
         self._columns += columns
+        _note_labels(constraints, columns)
         market = self.open("appraise", coupling, constraints, prices, appraised=True)
         market.smoothing.centre_eur = asking.smoothing.centre_eur
         await market.solve([])

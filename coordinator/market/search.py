@@ -134,7 +134,7 @@ async def branch(search: Search) -> None:
     async def plan(market: ColumnGeneration, constraints: Constraints) -> bool:
         return await _plan(search, market, constraints, first=False)
 
-    await branching.branch(search.pool, search.relaxed, search.appraised, plan)
+    await branching.Tree(search.pool, plan).grow(search.relaxed, search.appraised)
 
 
 async def restart(search: Search) -> None:

@@ -13,6 +13,8 @@ class Settings:
     most_buildings: float
     effort: int
     """How hard agents search for an exact plan or a bound."""
+    appraisal_effort: int
+    """For a surcharge. Effort 2 takes three times as long as 1, and finds a few percent of it."""
     relax_tolerances: float
     appraise_tolerances: float
     """When to leave those phases at first. In a large fleet their last rounds hardly change the plan, so
@@ -35,6 +37,7 @@ BY_EFFORT = (
     Settings(
         most_buildings=12,
         effort=2,
+        appraisal_effort=1,
         relax_tolerances=1,
         appraise_tolerances=1,
         relax_rounds=400,
@@ -47,6 +50,7 @@ BY_EFFORT = (
     Settings(
         most_buildings=50,
         effort=1,
+        appraisal_effort=1,
         relax_tolerances=1,
         appraise_tolerances=1,
         relax_rounds=400,
@@ -59,6 +63,7 @@ BY_EFFORT = (
     Settings(
         most_buildings=float("inf"),
         effort=0,
+        appraisal_effort=0,
         relax_tolerances=5,
         appraise_tolerances=3,
         relax_rounds=150,
@@ -128,6 +133,8 @@ class Proximal:
     stalled_tolerances: float = 8
     """Within so many tolerances, a run that gains less than one is the last. What is left then is mostly
     a small imbalance, which the exact plan settles anyway."""
+    least_gain: float = 0.05
+    """Of the slack. After a run that gains less, plain rounds take over for half the `patience`."""
     patience: int = 20
     """Plain rounds before the first run, if there is no fee. The paper's markets clear within them."""
 
@@ -153,13 +160,15 @@ class Search:
     tree_dives: int = 5
     stall_nodes: int = 6
     """A tree that has gained less than the tolerance in so many nodes is given up."""
-    wide_gap: float = 0.015
+    wide_gap: float = 0.01
     """Beyond it, designs may be stuck where only a joint change helps."""
+    wide_gap_patience: int = 5
+    """Beyond it a purchase matters much, as at a tight limit, so the tree may work so many times longer."""
     cycles: int = 5
     worthwhile: float = 1 / 4
     """A cycle of improvement must close this share of what is missing, or it is the last."""
     penalty_growth: float = 10.0
-    most_overload_factor: float = 2e7
+    most_overload_factor: float = 2e6
     """Beyond it, prices outrun the precision of the agents' programs."""
     repairs: int = 4
     front_margin: float = 0.02

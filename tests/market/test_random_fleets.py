@@ -78,7 +78,7 @@ def random_fleet(folder, seed):
 def test_the_market_brackets_the_compact_models_optimum(tmp_path, seed):
     path, _ = random_fleet(tmp_path, seed)
     street = Neighbours(path, gap=0.01)
-    best_eur, bound_eur = street.compact()
+    best_eur, bound_eur = street.compact(gap=0.004, nodes=300)
     found, rules = street.solve(), street.scenario.rules
     assert found.bound_eur <= best_eur
     assert bound_eur - 0.01 <= found.cost_eur(rules) <= 1.015 * best_eur

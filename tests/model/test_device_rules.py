@@ -3,10 +3,14 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support.sites import BOILER, CHP, FACTORS, HEAT_PUMP, HEATER, hourly, optimum, plain_site, tank_of
+from support.sites import BOILER, CHP, FACTORS, FREE, HEAT_PUMP, HEATER, hourly, optimum, plain_site, tank_of
 
-from agents.plan import BATTERY, CHARGE, DISCHARGE, PV, SOLAR, TANK, Plan
+from agents.devices import vehicles
+from agents.plan import BATTERY, CHARGE, DISCHARGE, PV, SOLAR, TANK, VEHICLE, Plan
+from agents.pricing.pricer import Pricer
+from agents.scheduling import response
 from agents.scheduling.check import is_exact
+from protocol import curve as curves
 from protocol.errors import ProtocolError
 
 BOILER_10 = {"min_size": 10, "max_size": 10, "efficiency": 1}
@@ -195,3 +199,35 @@ def test_a_plan_that_breaks_a_rule_is_not_exact(flow, hour, change):
     flows[flow, hour] += change
     assert is_exact(site, plan)
     assert not is_exact(site, Plan(plan.sizes, flows))
+
+
+def test_a_further_generator_burns_its_own_fuel_and_pays_its_own_standing_charge():
+    """24 kWh of heat from 30 of pellets at 0.05, and 2 for the store. Gas would cost 2.4 and 7."""
+    stove = FREE | {"kind": "boiler", "fuel": "pellets", "efficiency": 0.8, "min_load": 0}
+    fuels = {"pellets": {"price_eur_kwh": 0.05, "co2_kg_kwh": 0.02, "standing_eur_a": 2}}
+    site = plain_site(
+        {"boiler": BOILER_10}, {"stove": stove}, heat=1, gas={"gas_meter_eur_a": 7}, fuels=fuels
+    )
+    plan, cost = optimum(site)
+    assert (cost, site.co2_kg(plan), site.annual_gas_kwh(plan)) == (near(3.5), near(0.6), 0)
+
+
+def test_a_grant_lowers_the_investment_but_not_the_maintenance():
+    boiler = BOILER_10 | {"fixed_cost_eur": 1000, "grant": 0.3, "maintenance": 0.02, "replacements": 0.5}
+    assert optimum(plain_site({"boiler": boiler}, design_heat_load_kw=10))[1] == near(700 + 500 + 20)
+
+
+def test_cars_charge_in_the_cheapest_hours_at_home():
+    """Hour 12 is the cheapest, but they are away. Hour 2 takes the charger's 4 kW, and hour 3 the rest."""
+    cars = {"daily_kwh": 6, "charger_kw": hourly({12: 0}, 4)}
+    site = plain_site({}, vehicles=cars, buy=hourly({12: 0.1, 2: 0.15, 3: 0.2}, 0.3))
+    plan, cost = optimum(site)
+    assert (plan.flows[VEHICLE, [2, 3]], cost) == (near([4, 2]), near(1.0))
+    assert vehicles.cheapest_kw(site.charger_kw, 6, site.rules.buy) == near(plan.flows[VEHICLE])
+
+
+def test_a_tank_that_may_be_nothing_is_not_paid_for():
+    tank = {"min_size": 0, "max_size": 1, "fixed_cost_eur": 50}
+    site = plain_site({"boiler": BOILER_10, "tank": tank}, heat=1)
+    plan, bound_eur = response.best_response(Pricer(site), curves.meter(site.rules), 1, 0.0)
+    assert (plan.sizes[TANK], bound_eur, optimum(site)[1]) == (0, near(2.4), near(2.4))

@@ -8,8 +8,9 @@ from support.sites import HEAT_PUMP
 import scenarios
 from agents.model import BuildingModel, Fixings
 from agents.pricing import configurations
+from agents.pricing.arbitrage import Arbitrage
 from agents.pricing.pricer import Pricer
-from agents.pricing.quotes import FlatQuote, excluding
+from agents.pricing.quotes import FlatQuote, KinkedQuote, excluding
 from agents.scheduling import exact, flows, patterns
 from agents.scheduling.check import is_exact
 from agents.site import Site
@@ -112,3 +113,31 @@ def test_the_dynamic_program_gives_exact_days_close_to_those_of_scip(tmp_path):
     losses = [loss_of_the_dynamic_program(tmp_path / str(seed), seed) for seed in range(8)]
     assert np.median(losses) < 0.002
     assert max(losses) < 0.025
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_kinked_price_finds_scips_optimum_among_ten_generators_from_few_programs(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    kinds = ("boiler", "heat_pump", "boiler", "heater", "heat_pump", "chp")
+    own = {
+        f"unit {k}": {"kind": kind, "fixed_cost_eur": int(rng.uniform(500, 9000))}
+        for k, kind in enumerate(kinds)
+    }
+    cars = {"count": 1, "daily_kwh": 7, "charger_kw": 11, "away": [8, 18]}
+    site, price = random_site(tmp_path, seed, each={0: {"devices": own, "vehicles": cars}})
+    curve, pricer = curves.flat(price).with_step(0.0, np.full(24, 0.08)), Pricer(site)
+    quote = KinkedQuote(pricer, curve)
+    _, plan = quote.best(np.zeros(1))
+    smallest = np.where(configurations.blurred(site), 0, site.smallest)
+    best_eur = scip(site, Fixings(smallest, site.largest, optional=~site.required), curve)
+    assert (site.cost_eur(plan, curve), quote.bounds().min()) == pytest.approx((best_eur, best_eur), abs=0.01)
+    assert len(pricer.heat_prices) < 30 and pricer.configurations.size > 1500
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_batterys_bound_is_never_above_its_optimum_and_meets_it_at_the_duals(tmp_path, seed):
+    site, price = random_site(tmp_path, seed, days=2)
+    arbitrage = Arbitrage(site)
+    optimum = arbitrage.solve(price)
+    assert arbitrage.bound_eur(price) <= optimum.value_eur + 1e-6
+    assert arbitrage.bound_eur(price, optimum.stored_prices) == pytest.approx(optimum.value_eur, abs=1e-4)

@@ -21,6 +21,7 @@ from coordinator.study.compact import Compact
 from protocol import answers, wire
 from protocol import messages as m
 
+BRISK = {"separating/maxroundsroot": 2, "separating/maxrounds": 0, "presolving/maxrestarts": 0}
 MODULATING = {name: {"min_load": 0} for name in ("boiler", "chp", "heater", "heat_pump")}
 CHEAP_BATTERY = {"fixed_cost_eur": 600, "unit_cost_eur": 150, "max_size": 40}
 EXCHANGE = (0.1 + 0.09 * np.cos(np.arange(24) * np.pi / 12) - 0.03 * np.cos(np.arange(24) * np.pi / 6)).round(
@@ -75,7 +76,7 @@ class Neighbours:
     def compact(self, gap=0.001, nodes=3000):
         """SCIP's best cost and its bound. Both are infinite if it proves that there is no plan."""
         model = Compact.build(self.sites, [Fixings.complete(site) for site in self.sites], connected=True)
-        solver = IntegerProgram(model.program, {"limits/gap": gap, "limits/totalnodes": nodes})
+        solver = IntegerProgram(model.program, {"limits/gap": gap, "limits/totalnodes": nodes, **BRISK})
         found = solver.solve()
         return np.inf if found.values is None else solver.model.getPrimalbound(), found.bound
 
@@ -95,8 +96,10 @@ class Neighbours:
             )
             row = program.require(1, [], upper=-rules.co2_kg(rules.annual_kwh(demand_kw), 0))
             program.extend(row.repeat(len(kg)), (np.arange(len(kg)), kg))
-        solver = IntegerProgram(program, {"limits/gap": 0.01, "limits/totalnodes": 200})
-        solver.model.setObjective(1.0 * solver.model.getVarDict()["least_0"])
+        solver = IntegerProgram(program, {"limits/gap": 0.01, "limits/totalnodes": 200, **BRISK})
+        solver.model.setObjective(
+            next(1.0 * each for each in solver.model.getVars() if each.name == "least_0")
+        )
         return solver.solve().values[least]
 
 

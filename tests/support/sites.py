@@ -24,7 +24,9 @@ def hourly(values, rest=0.0):
     return np.broadcast_to(values, 24).astype(float).tolist()
 
 
-def plain_site(devices, *, heat=0, electricity=0, sun=0, air=10, buy=0.3, sell=0.1, gas=None, **keys):
+def plain_site(
+    devices, further=None, *, heat=0, electricity=0, sun=0, air=10, buy=0.3, sell=0.1, gas=None, **keys
+):
     """Only the named devices exist, and they are free unless priced. The tank holds nothing unless named."""
     devices = {"tank": {"min_size": 1e-5, "max_size": 1e-5}} | devices
     defaults = {name: {"min_load": 0} for name in GENERATORS} | {"tank": {"loss_per_hour": 0}}
@@ -41,6 +43,7 @@ def plain_site(devices, *, heat=0, electricity=0, sun=0, air=10, buy=0.3, sell=0
         "gas": GAS | (gas or {}),
         "forbidden": [name for name in DEVICES if name not in devices],
     }
+    fields["devices"]["further"] = further or {}
     building = msgspec.convert(fields | keys, Building)
     economics = building.economics
     rules = Rules(
