@@ -37,9 +37,10 @@ class Folders:
     durable: bool = False
     """Whether the memory must outlast a power cut, and not only the end of a process."""
 
-    def of(self, side: m.Side) -> Path:
+    def of(self, side: m.Side) -> Path | None:
+        """An agent with one folder keeps only the cost of carrying on, in its bill."""
         if side == "carrying-on":
-            return (self.out if self.alone_out == self.out else self.alone_out.parent) / side
+            return None if self.alone_out == self.out else self.alone_out.parent / side
         return self.out if side == "connected" else self.alone_out
 
 
@@ -176,15 +177,16 @@ class Agent:
         return self._deliver(request, self._site, self._memory.blend(request.plan), "connected", out)
 
     def _deliver(
-        self, request: m.Alone | m.Finish, site: Site, plan: Plan, side: m.Side, out: Path
+        self, request: m.Alone | m.Finish, site: Site, plan: Plan, side: m.Side, out: Path | None
     ) -> m.Totals:
         if not is_exact(site, plan):
             raise ProtocolError(
                 "inexact", f"the {side} plan breaks a rule of the model, so it is not written"
             )
-        for stale in ("bill.json", statement.FILE_NAME):  # a home's folder serves run after run
-            (out / "buildings" / folder_name(site.building.id) / stale).unlink(missing_ok=True)
-        results.write_plan(out, site, plan)
+        if out is not None:
+            for stale in ("bill.json", statement.FILE_NAME):  # a home's folder serves run after run
+                (out / "buildings" / folder_name(site.building.id) / stale).unlink(missing_ok=True)
+            results.write_plan(out, site, plan)
         self._memory.put(f"the {side} plan", stored.pack(plan))
         return results.totals(request.seq, site, plan, side == "connected", request.itemised)
 

@@ -49,6 +49,7 @@ class Job:
     groups: list[list[str]] = field(default_factory=list)
     waits_for_others: bool = False
     """Then the clock starts only when all agents have joined."""
+    _told_of_skipping: bool = False
 
     @property
     def elapsed_s(self) -> float:
@@ -117,8 +118,9 @@ class Job:
         return summary
 
     def _tell_of_the_year(self, side: str, summary: Mapping[str, Any]) -> None:
-        if "year_skipped" in summary:
-            self.log.info("year_skipped", side=side, message=summary["year_skipped"])
+        if "year_skipped" in summary and not self._told_of_skipping:
+            self.log.info("year_skipped", message=summary["year_skipped"])
+            self._told_of_skipping = True
         if "year" not in summary:
             return
         days, year = summary["days"], summary["year"]
