@@ -2,7 +2,6 @@
 
 from agents.building import Building
 from protocol.names import printable
-from scenarios.days.calendar_year import day_name
 from scenarios.days.typical_days import Days
 from scenarios.files.clock import standard_offset_minutes
 from scenarios.loading import in_force
@@ -115,7 +114,7 @@ class Description:
             balanced = ", swapped within their clusters so that the bills add up to the year's"
             how = f"by k-medoids{balanced * self.setting.extreme_days}; seed {self.setting.keys.seed}"
         lines = [f"{len(days)}, {how}", *(", ".join(days[i : i + 4]) for i in range(0, len(days), 4))]
-        lines += [f"extreme: {day_name(day)}, {reason}" for day, reason in self.days.extremes.items()]
+        lines += [f"extreme: {name}, {reason}" for name, reason in self.days.named_reasons.items()]
         if self.reserves:
             lines.append(
                 f"in {self.reserves:,} of the buildings, the year's hardest hours ask for more than the "

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-import numpy as np
 from msgspec import structs
 
 from agents.building import Building
 from agents.parameters import Devices
-from protocol.rules import Array, Rules
+from agents.year.days import floats
+from protocol.rules import Rules
 from scenarios.buildings.entry import Entry
 from scenarios.buildings.equipment import existing_devices, forbidden_devices
 from scenarios.buildings.estimates import Completed, Estimate
@@ -90,7 +90,7 @@ class Inputs:
 
         @lru_cache(maxsize=1000)
         def irradiance_w_m2(tilt_deg: float | None, azimuth_deg: float | None) -> list[float]:
-            return _floats(days.scaled(weather.on_roof(tilt_deg, azimuth_deg)))
+            return floats(days.scaled(weather.on_roof(tilt_deg, azimuth_deg)))
 
         for entry in self.roster.entries:
             keys, place = entry.keys, entry.place
@@ -102,8 +102,8 @@ class Inputs:
                 id=keys.id,
                 design_heat_load_kw=completed.design_heat_load_kw,
                 roof_area_m2=completed.roof_area_m2,
-                electricity_kw=_floats(days.scaled(demand.electricity_kw)),
-                heat_kw=_floats(days.scaled(demand.heat_kw)),
+                electricity_kw=floats(days.scaled(demand.electricity_kw)),
+                heat_kw=floats(days.scaled(demand.heat_kw)),
                 temperature_c=temperature_c,
                 irradiance_w_m2=irradiance_w_m2(keys.tilt_deg, keys.azimuth_deg),
                 devices=devices,
@@ -154,9 +154,3 @@ class Inputs:
         if supply_temperature_c not in self._usual_devices:
             self._usual_devices[supply_temperature_c] = offer.devices(supply_temperature_c)
         return self._usual_devices[supply_temperature_c]
-
-
-def _floats(values: Array) -> list[float]:
-    """Without the crumbs of rounding, such as 1e-17, which only upset a solver's numerics."""
-    floats: list[float] = np.where(values < 1e-9, 0.0, values).tolist()
-    return floats

@@ -6,9 +6,10 @@ import numpy as np
 from msgspec import structs
 
 from agents.parameters import Fuel, GasTariff
+from protocol.days import repeats_daily
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.days.calendar_year import DAYS, Calendar
-from scenarios.days.typical_days import Days, repeats_daily
+from scenarios.days.typical_days import Days
 from scenarios.files.series import Series, SeriesReader
 from scenarios.keys.file_keys import PriceFile
 from scenarios.keys.place import Place
