@@ -27,9 +27,8 @@ def of(out: Path, with_buildings: bool) -> tuple[list[Table], str]:
         tables.append(("What sharing is worth", tabulated(["connected"], figures.savings(result))))
         words += _savings(result)
     if checked := _through_the_year(names, plans):
-        tables.append(
-            ("Through the year", [["", *(figures.FIGURES[key].label for key in figures.CHECKED)], *checked])
-        )
+        heads = (f"{each.name}\n{each.unit}" for each in map(figures.FIGURES.__getitem__, figures.CHECKED))
+        tables.append(("Through the year", [["", *heads], *checked]))
         words.append(figures.GAP_OF_THE_DAYS)
     # Not every terminal's font has a subscript.
     tables = [(title, [[cell.replace("₂", "2") for cell in row] for row in rows]) for title, rows in tables]

@@ -15,19 +15,21 @@ Design = Mapping[str, Any]
 class Kind:
     label: str
     plural: str
+    colour: str
+    """Of the device that is named after the kind. After Okabe and Ito, as in the charts."""
     burns: bool = False
     makes_electricity: bool = False
 
 
 KINDS = {
-    "boiler": Kind("Boiler", "Boilers", burns=True),
-    "chp": Kind("CHP", "CHP units", burns=True, makes_electricity=True),
-    "heater": Kind("Heater", "Heaters"),
-    "heat_pump": Kind("Heat pump", "Heat pumps"),
-    "pv": Kind("PV", "PV"),
-    "solar_thermal": Kind("Collector", "Solar collectors"),
-    "tank": Kind("Tank", "Tanks"),
-    "battery": Kind("Battery", "Batteries"),
+    "boiler": Kind("Boiler", "Boilers", "#6f7f88", burns=True),
+    "chp": Kind("CHP", "CHP units", "#0072b2", burns=True, makes_electricity=True),
+    "heater": Kind("Heater", "Heaters", "#b8629a"),
+    "heat_pump": Kind("Heat pump", "Heat pumps", "#00866a"),
+    "pv": Kind("PV", "PV", "#e69f00"),
+    "solar_thermal": Kind("Collector", "Solar collectors", "#d9c400"),
+    "tank": Kind("Tank", "Tanks", "#1c2b33"),
+    "battery": Kind("Battery", "Batteries", "#d55e00"),
 }
 
 

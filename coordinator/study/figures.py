@@ -37,7 +37,7 @@ CHECKED = ("annual_cost_eur", "co2_kg", "peak_import_kw", "peak_export_kw")
 """What is set beside the whole year's first."""
 GAP_OF_THE_DAYS = (
     "The proven gap belongs to the typical days. The whole year runs the same equipment through all "
-    "8,760 hours, and its cost has no bound."
+    "8,760 hours, and no gap is proven for it."
 )
 
 

@@ -149,7 +149,8 @@ class Result:
         return pd.Series(costs_eur, index=self.bills.index, name="carrying_on_eur")
 
     def _optional(self, name: str) -> dict[str, Any] | None:
-        return tables.read_json(self._side / name) if (self._side / name).exists() else None
+        files = (folder / name for folder in (self._side, self.folder))
+        return next((tables.read_json(file) for file in files if file.exists()), None)
 
     @property
     def replay(self) -> dict[str, Any] | None:

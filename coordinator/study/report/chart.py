@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from coordinator.study.devices import Device
+from coordinator.study.devices import KINDS, Device
 from protocol.rules import HOURS_PER_DAY, Array
 
 Json = dict[str, Any]
@@ -17,16 +17,7 @@ INK, MUTED, RULE = "#1c2b33", "#5b6b73", "#e4e9eb"
 # After Okabe and Ito, so that readers with a colour deficiency can tell the lines apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#00866a", "#d55e00", "#b8629a", "#94a3ab"
 SIDE_COLOURS = {"Connected": GREEN, "Unconnected": GREY, "Carrying on": "#c9b79c"}
-DEVICE_COLOURS = {
-    "boiler": "#6f7f88",
-    "chp": BLUE,
-    "heater": PURPLE,
-    "heat_pump": GREEN,
-    "pv": ORANGE,
-    "solar_thermal": "#d9c400",
-    "tank": INK,
-    "battery": RED,
-}
+DEVICE_COLOURS = {name: kind.colour for name, kind in KINDS.items()}
 FURTHER_COLOURS = ("#8c5a2b", "#56b4e9", "#5d3a9b", "#7a9a01", "#a11d33", "#1b2f5e", "#f08fa8")
 HEIGHT_PX, LONGEST_NAME = 320, 32
 MOST_DAY_TICKS = 12

@@ -10,7 +10,7 @@ from coordinator.study.report.answer import Answer, Card
 from coordinator.study.report.chart import Chart
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
-from coordinator.study.wording import DASH, counted, number, percent
+from coordinator.study.wording import DASH, Row, counted, number, percent
 
 NOTICEABLE = 0.02
 """A device has changed if its size moves by this share of its largest."""
@@ -38,7 +38,7 @@ def of(result: Result, points: list[Side]) -> Answer:
     ]
     missed = [point for point in points if point.result.summary["status"] != "gap_reached"]
     asked = percent(first["asked_gap"], 2)
-    status = f"Each plan is proven to be within {asked} of the cheapest under its cap, as asked."
+    status = f"On the typical days, each plan is proven to be within {asked} of the cheapest under its cap."
     if missed:
         status = f"Every plan works, but {len(missed)} of {len(points)} are not proven to be within {asked}."
     about, warnings = answer.about(result, points[0]), answer.year_warnings(points)
@@ -92,30 +92,42 @@ def cost_chart(points: list[Side]) -> Chart:
 def device_charts(points: list[Side]) -> list[Chart]:
     if not all(point.flows for point in points):
         return []
-    plans, names = [point.result for point in points], [point.name for point in points]
-    devices = figures.devices(plans)
-    colours, traces = chart.colours(devices), []
-    for device in devices:
-        sizes = np.array([plan.capacities.get(device.name, 0.0) for plan in plans])
-        if sizes.any():
-            dash = "solid" if device.makes_heat else "dot"
-            traces.append(
-                chart.line(device.plural, 100 * sizes / sizes.max(), colours[device.name], "", dash=dash)
-                | {"x": names, "mode": "lines+markers", "customdata": chart.values(sizes)}
-                | {"hovertemplate": f"%{{customdata:,.1f}} {device.unit}"}
-            )
-    layout = {
-        "xaxis": chart.axis("", type="category", showgrid=False, fixedrange=True),
-        "yaxis": chart.axis("% of its largest", range=[-4, 104], fixedrange=True),
+    installed = [(figure, np.array(sizes)) for figure, sizes in _capacities(points) if any(sizes)]
+    cells = {
+        "type": "heatmap",
+        "x": list(range(1, len(points) + 1)),
+        "z": [chart.values(sizes / sizes.max()) for _, sizes in installed],
+        "text": [[number(size, int(sizes.max() < 100)) for size in sizes.tolist()] for _, sizes in installed],
+        "texttemplate": "%{text}",
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": [[0, "#f4f6f5"], [1, "#5fbfa5"]],
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+        "hoverinfo": "skip",
     }
-    note = "All buildings together, each device against the most that any point has of it."
-    return [Chart("capacities", "Installed capacity", note, traces, layout), equipment.heat_coverage(points)]
+    names = [f"{chart.text(figure.name, equipment.LONGEST_TICK)}, {figure.unit}" for figure, _ in installed]
+    plain = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    layout = {
+        "xaxis": chart.axis("Point", type="category", **plain),
+        "yaxis": chart.axis(
+            "", autorange="reversed", tickvals=list(range(len(names))), ticktext=names, **plain
+        ),
+        "showlegend": False,
+    }
+    note = "All buildings together; kW are of heat. The colour is deepest where a device is largest."
+    return [Chart("capacities", "Installed capacity", note, [cells], layout), equipment.heat_coverage(points)]
+
+
+def _capacities(points: list[Side]) -> list[Row]:
+    return figures.capacities([point.result for point in points])
 
 
 def steps(points: list[Side]) -> list[list[str]]:
     """From each point to the next. The first row is the header, and the last column is prose."""
     known = all(point.flows for point in points)
-    sizes = figures.capacities([point.result for point in points]) if known else []
+    sizes = _capacities(points) if known else []
     rows = [["", "Less CO₂, t/a", "Extra cost, EUR/a", "EUR a tonne", *["What changes"] * known]]
     for k, (before, after) in enumerate(pairwise(points)):
         extra_eur, avoided_t = _step(before, after)

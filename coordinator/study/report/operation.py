@@ -49,7 +49,7 @@ def day_names(side: Side) -> list[str]:
     dates, extremes = side.result.summary.get("day_names"), side.result.summary.get("extreme_days", {})
     names = []
     for day, weight in enumerate(weights):
-        date = f", {dates[day]}" if dates else ""
+        date = f", {dates[day]}" if dates and dates[day] != f"day {day}" else ""
         reason = f" ({extremes[dates[day]]})" if dates and dates[day] in extremes else ""
         names.append(f"Day {day}{date}{reason}: {counted(weight, 'day')} a year")
     if not side.flows:

@@ -73,12 +73,10 @@ def _plan(result: Result, sides: list[Side], street: Street) -> dict[str, Any]:
 
 
 def _front(result: Result, points: list[Side]) -> dict[str, Any]:
-    plans, changes = [point.result for point in points], front.device_charts(points)
     return {
         "answer": front.of(result, points),
-        "charts": {"front": [front.cost_chart(points)], "equipment": changes},
+        "charts": {"front": [front.cost_chart(points)], "equipment": front.device_charts(points)},
         "steps": front.steps(points),
-        "capacities": changes and tabulated([point.name for point in points], figures.capacities(plans)),
     }
 
 

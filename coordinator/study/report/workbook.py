@@ -38,7 +38,7 @@ _CHARACTER_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
 @dataclass
-class _Sheet:
+class Sheet:
     cells: Worksheet
     row: int = 0
 
@@ -89,9 +89,9 @@ def write(result: Result, sides: list[Side], street: Street) -> None:
     book.remove(book.worksheets[0])
     book.properties.creator = "kiezgrid"
 
-    def sheet(title: str, side: Side = sides[0]) -> _Sheet:
+    def sheet(title: str, side: Side = sides[0]) -> Sheet:
         plain = side is sides[0] and ("front" not in result.summary or title == "Summary")
-        return _Sheet(book.create_sheet(title if plain else f"{title}, {side.name.lower()}"))
+        return Sheet(book.create_sheet(title if plain else f"{title}, {side.name.lower()}"))
 
     _summary(sheet("Summary"), result, sides)
     ids = result.summary["buildings"]
@@ -110,7 +110,7 @@ def write(result: Result, sides: list[Side], street: Street) -> None:
     write_whole(result.folder / FILE, content.getvalue())
 
 
-def _summary(sheet: _Sheet, result: Result, sides: list[Side]) -> None:
+def _summary(sheet: Sheet, result: Result, sides: list[Side]) -> None:
     plans, heads = [side.result for side in sides], [side.name for side in sides]
     sheet.widen([34, 9, *[NUMBER_WIDTH] * max(len(sides), 2)])
     sheet.add([str(result.summary["name"])])[0].font = Font(bold=True, size=14)
