@@ -1,51 +1,24 @@
 """report.html of real runs, as a browser shows it."""
 
-import contextlib
 import csv
 import shutil
+from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 import yaml
-from playwright.sync_api import sync_playwright
+from browsing import PHONE, assert_fits_a_phone, cards, column, drawn, opened, rows, traces
 from support.fleets import kiezgrid, write_scenario
 
-from coordinator.study import leak, replay
+from coordinator.study import leak, replay, report
 from coordinator.study.result import Result
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-LAPTOP, PHONE = 1280, 360
 NAMES = ["<script>", "=1+1", "../x", "<img src=x onerror=alert(1)>"]
 TITLE = "</title><script>alert(1)</script>"
 SEARCH, PRICES = {"convergence", "gap"}, {"price-trace", "final-prices"}
 PLAN = {"capacities", "heat", "balance", "devices"}
 QUICK = {"forbidden": ["heat_pump", "heater", "battery"]}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if (path := next(filter(None, map(shutil.which, BROWSERS)), None)) is None:
-        pytest.skip(f"These tests need one of {', '.join(BROWSERS)} on the PATH.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@contextlib.contextmanager
-def opened(browser, folder, width=LAPTOP):
-    """On leaving, no visit may have asked for another file, logged an error or opened a dialog."""
-    url, requests, trouble = (folder / "report.html").as_uri(), [], []
-    with browser.new_context(viewport={"width": width, "height": 800}, offline=True) as context:
-        page = context.new_page()
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
-        page.on("pageerror", lambda error: trouble.append(error.message))
-        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-        page.goto(url)
-        page.wait_for_selector("body.drawn")
-        yield page
-    assert trouble == []
-    assert [each for each in requests if not each.startswith(("data:", "blob:"))] == [url]
 
 
 @pytest.fixture(scope="module")
@@ -67,28 +40,6 @@ def page(browser, comparison):
         yield page
 
 
-def drawn(page):
-    """The charts that hold a line, a bar or a heat map."""
-    marks = page.locator(".chart:has(.js-line[d], .bars .point path[d], .hm image)")
-    keys = {chart.get_attribute("id").removeprefix("chart-") for chart in marks.all()}
-    assert len(keys) == page.locator(".chart").count()
-    return keys
-
-
-def cards(page):
-    return dict(
-        zip(*(page.locator(f".cards {part}").all_inner_texts() for part in ("dt", ".value")), strict=True)
-    )
-
-
-def column(page, position):
-    return page.locator(f"#building-table tbody tr > :nth-child({position})").all_text_contents()
-
-
-def rows(page, section):
-    return [row.locator("th, td").all_inner_texts() for row in page.locator(f"#{section} tbody tr").all()]
-
-
 def test_the_answer_comes_first(page, comparison):
     summary = comparison.summary
     assert cards(page) == {
@@ -103,6 +54,14 @@ def test_the_answer_comes_first(page, comparison):
 
 def test_every_chart_is_drawn(page):
     assert drawn(page) == SEARCH | PRICES | PLAN
+
+
+def test_the_gap_of_every_round_is_within_its_chart(page, comparison):
+    """A comparison starts from the stand-alone plans, whose gap is far above the last one."""
+    gap = 100 * comparison.convergence["gap"].dropna()
+    low, high = 10 ** np.array(page.evaluate("document.getElementById('chart-gap').layout.yaxis.range"))
+    assert gap.max() > 10 * gap.min()
+    assert low < max(gap.min(), 0.001) < gap.max() < high
 
 
 def test_the_table_sorts_by_value_both_ways_and_keeps_its_rows_whole(page, comparison):
@@ -120,8 +79,7 @@ def test_the_day_chooser_shows_that_days_hours(page, comparison):
     assert np.abs(net_kw[0] - net_kw[1]).max() > 1
     for day in (1, 0, 1):
         page.select_option("#day", str(day))
-        traces = page.evaluate("document.getElementById('chart-balance').data")
-        shown = next(trace["y"] for trace in traces if trace["name"] == "Grid balance")
+        shown = traces(page, "balance")["Grid balance"]["y"]
         assert shown[:24] == pytest.approx(net_kw[day], abs=0.006)
 
 
@@ -141,7 +99,7 @@ def test_names_stay_text_in_a_spreadsheet(comparison):
 def test_no_name_leads_out_of_its_folder(comparison):
     assert {path.name for path in comparison.folder.parent.iterdir()} == {"inputs", "out"}
     homes = [path.parents[1] for path in comparison.folder.parent.rglob("design.json")]
-    sides = [comparison.folder / side / "buildings" for side in ("connected", "unconnected")]
+    sides = [comparison.folder / side / "buildings" for side in ("connected", "unconnected", "carrying-on")]
     assert sorted(homes) == sorted(sides * len(NAMES))
 
 
@@ -151,13 +109,9 @@ def test_after_leak_the_page_has_the_scores_and_fits_a_phone(browser, comparison
     leak.run(out)
     pattern = Result(out).leak["scores"]["pattern"]
     with opened(browser, out, PHONE) as page:
-        assert rows(page, "leak")[0] == ["Own electricity pattern", f"{pattern['inferred']:.2f}", "0.00"]
+        assert rows(page, "leak")[0][:3] == ["Own electricity pattern", f"{pattern['inferred']:.2f}", "0.00"]
         assert drawn(page) == SEARCH | PRICES | PLAN
-        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
-        # A chart's box hides what overflows it, so the page's width alone would not tell.
-        for picture in page.locator(".chart .main-svg").all():
-            box = picture.bounding_box()
-            assert PHONE / 2 < box["x"] + box["width"] <= PHONE
+        assert_fits_a_phone(page)
 
 
 def test_an_unconnected_run_has_no_prices_and_gains_the_whole_year_after_replay(browser, tmp_path):
@@ -172,6 +126,22 @@ def test_an_unconnected_run_has_no_prices_and_gains_the_whole_year_after_replay(
         assert drawn(page) == PLAN
         costs = [f"{found[key]['annual_cost_eur']:,.0f}" for key in ("typical_days", "year")]
         assert rows(page, "replay")[0] == ["Annual cost, EUR/a", *costs]
+
+
+def test_a_result_of_the_first_release_gets_every_file_and_keeps_its_columns(browser, tmp_path):
+    out = shutil.copytree(Path(__file__).parents[1] / "stored/format-1/comparison", tmp_path / "out")
+    report.write_all(out)
+    result = Result(out)
+    assert list(result.designs) == [
+        *("boiler", "chp", "heater", "heat_pump", "pv", "solar_thermal", "tank", "battery"),
+        *("own_cost_eur", "gas_kwh"),
+    ]
+    assert result.investments is result.carrying_on is result.carrying_on_eur is None
+    sheets = openpyxl.load_workbook(out / "results.xlsx").sheetnames
+    assert sheets == ["Summary", "Designs", "Designs, unconnected", "Bills", "Prices"]
+    with opened(browser, out) as page:
+        assert drawn(page) == SEARCH | PRICES | PLAN
+        assert page.locator(".briefs > div").count() == 0
 
 
 def test_the_compact_method_has_a_plan_and_no_prices(browser, tmp_path):
