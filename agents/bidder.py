@@ -47,7 +47,8 @@ class Bidder:
         site = self._without_battery if pooled else self.site
         if pooled not in self._pricers:
             self._pricers[pooled] = Pricer(site)
-        self._pricers[pooled].begin(site.taxed(co2_eur_kg) if co2_eur_kg else site)
+        anchored = getattr(request, "near", None) is not None
+        self._pricers[pooled].begin(site.taxed(co2_eur_kg) if co2_eur_kg else site, anchored)
         return self._pricers[pooled]
 
     def _paying(self, curve: Curve, request: m.Request) -> Curve:

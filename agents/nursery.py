@@ -17,6 +17,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NoReturn
 
+YOUNG_OBJECTS = 50_000
+"""Between two collections. Loading a linear program makes thousands of tuples, and none of them a cycle."""
+
 
 def _load() -> ModuleType:
     """`agents.pack`. A first run compiles for many seconds, and the coordinator may die meanwhile."""
@@ -38,6 +41,7 @@ def _load() -> ModuleType:
     watcher.join()  # a fork must find no other thread
     gc.collect()
     gc.freeze()  # a collection in a child would otherwise touch, and so copy, every shared object
+    gc.set_threshold(YOUNG_OBJECTS)
     return pack
 
 

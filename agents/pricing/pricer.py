@@ -40,10 +40,12 @@ class Pricer:
     def site(self) -> Site:
         return self.lagrangian.site
 
-    def begin(self, site: Site) -> None:
-        """A new request, perhaps under another CO2 price. Programs that have lain idle are let go."""
+    def begin(self, site: Site, anchored: bool = False) -> None:
+        """A new request, perhaps under another CO2 price. Programs that have lain idle are let go; an
+        anchored round does not count for that, as the others are needed right after it.
+        """
         self.lagrangian.site = site
-        self._quotes += 1
+        self._quotes += not anchored
         for key in [*self._programs][:-1]:
             if self._quotes - self._last_used[key] > IDLE_QUOTES + self._rebuilds:
                 self._shelve(key)

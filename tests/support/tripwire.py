@@ -36,7 +36,9 @@ def lay(action, place, calls):
 
 if __name__ == "__main__":
     # Drawing the report would take as long as the rest of a tiny run, and it has its own tests.
-    sys.modules["coordinator.study.report"] = types.SimpleNamespace(write=lambda folder: None)
+    sys.modules["coordinator.study.report"] = types.SimpleNamespace(
+        write_all=lambda *_: None, write=lambda folder: None
+    )
     if sys.argv[1] == "stop":
         interrupts.GRACE_S = 60.0  # whether a run tidies up must not depend on the machine's load
     lay(sys.argv[1], sys.argv[2], {int(call) for call in sys.argv[3].split(",")})
