@@ -35,7 +35,7 @@ def write(
         _front(staged, [plan.folder for plan in plans], summaries)
     for folder in folders if command else ():
         shutil.copy(job.folder.log, folder / LOG)
-    report.write(staged)
+    report.write_all(staged, *((scenario.outlines, scenario.labels) if scenario else ()))
 
 
 def _compare(job: Job, sides: dict[str, dict[str, Any]], local: bool) -> None:
