@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 import scenarios
-from agents.model import Freedom
+from agents.model import Fixings
 from agents.site import Site
 from coordinator.options import Options
 from coordinator.study.compact import Compact
@@ -44,16 +44,17 @@ def main() -> int:
     scenario = scenarios.load(args.scenario)
     sites = [Site(building, scenario.rules) for building in scenario.buildings]
     solver = highspy.Highs()
-    solver.passModel(model_of(Compact.build(sites, list(map(Freedom.complete, sites)), True).program))
+    solver.passModel(model_of(Compact.build(sites, list(map(Fixings.complete, sites)), True).program))
     solver.setOptionValue("mip_rel_gap", Options().gap)
     solver.setOptionValue("time_limit", max(args.time_limit - (time.monotonic() - started_s), 0.1))
     solver.run()
     found = solver.getInfo()
-    if found.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        return 1
-    gap = found.mip_gap if np.isfinite(found.mip_gap) else None
+    planned = found.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    gap = found.mip_gap if planned and np.isfinite(found.mip_gap) else None
     late = solver.getModelStatus() == highspy.HighsModelStatus.kTimeLimit
-    summary = {"annual_cost_eur": found.objective_function_value, "gap": gap}
+    summary = {"annual_cost_eur": found.objective_function_value if planned else None, "gap": gap}
+    if not (planned or late):
+        return 1
     args.out.mkdir(parents=True, exist_ok=True)
     (args.out / "summary.json").write_text(json.dumps(summary | {"status": "time_limit" if late else "done"}))
     return 0

@@ -1,9 +1,10 @@
-"""The market against the paper's method and the compact model, by fleet size: a table and a plot.
+"""The market against other methods, by fleet size: a table and a plot.
 
-python benchmarks/methods.py [--cap 60] [--sizes 3 10 40 136 1360] [--out results/methods]
+python benchmarks/methods.py [--prices paper|today] [--cap SECONDS] [--sizes N ...] [--revision REV]
 
-Each fleet takes buildings at even steps from scenarios/136.yaml. A larger one repeats them under new ids,
-and so with new demand; only the market runs on it.
+At the paper's prices each fleet takes buildings at even steps from scenarios/136.yaml. A larger one repeats
+them under new ids, and so with new demand; only the market runs on it. At today's prices the fleets are
+random and have no minimum loads, as a user of a general MILP tool would model them.
 """
 
 import argparse
@@ -13,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import fleets
 import measure
 import paper_time
 import yaml
@@ -22,10 +24,16 @@ from pipe_table import table
 
 from agents import kernels
 from coordinator.study.result import Result
+from protocol.names import folder_name
 from scenarios.loading.bundled import locate
 
 FULL, MOST_PROCESSES = 136, 340
 MARKET, PAPER, SCIP, HIGHS = METHODS = ("market", "paper", "compact, SCIP", "compact, HiGHS")
+PEERS = {"paper": METHODS, "today": (MARKET, HIGHS)}
+SIZES = {"paper": [3, 10, 40, FULL, 10 * FULL], "today": [4, 12, 40]}
+CAPS_S = {"paper": 60.0, "today": 600.0}
+EXCHANGE_SEED = 21
+"""Of a random fleet with exchange prices, gas, and no limit."""
 GRACE = 4
 """A peer is killed after so many times its cap, since building a model does not heed a time limit."""
 
@@ -41,12 +49,18 @@ class Row:
     def finished(self) -> bool:
         return self.summary is not None and self.summary["status"] != "time_limit"
 
+    @property
+    def remark(self) -> str:
+        if self.summary is None:
+            return " (killed)" if self.measured.status < 0 else " (failed)"
+        return "" if self.finished else " (capped)"
+
     def cells(self) -> list[str]:
         cost, gap = (self.summary["annual_cost_eur"], self.summary["gap"]) if self.summary else (None, None)
         return [
             f"{self.size:,}",
             self.method,
-            f"{self.measured.wall_s:.0f}" + ("" if self.finished else " (capped)"),
+            f"{self.measured.wall_s:.0f}" + self.remark,
             "no plan" if cost is None else f"{cost:,.0f}",
             "" if gap is None else f"{gap:.2%}",
             f"{self.measured.peak_gib:.2f}",
@@ -64,10 +78,15 @@ def write_fleet(size: int, out: Path) -> Path:
     return path
 
 
-def run(size: int, method: str, scenario: Path, cap_s: float) -> Row:
-    out, capped = scenario.with_name(f"{size}-{method.split()[-1]}"), [scenario, "--time-limit", cap_s]
-    if method == MARKET:
-        found = measure.run([scenario, "--agents-per-process", math.ceil(size / MOST_PROCESSES)], out)
+def run(size: int, method: str, scenario: Path, cap_s: float, root: Path | None = None) -> Row:
+    out, capped = (
+        scenario.with_name(f"{size}-{folder_name(method.split()[-1])}"),
+        [scenario, "--time-limit", cap_s],
+    )
+    if method == MARKET or root:
+        found = measure.run(
+            [scenario, "--agents-per-process", math.ceil(size / MOST_PROCESSES)], out, root=root
+        )
     elif method == HIGHS:
         found = measure.run(capped, out, GRACE * cap_s, [str(Path(__file__).with_name("highs.py"))])
     else:
@@ -91,7 +110,9 @@ def phases(results: Path) -> str:
 def plot(rows: list[Row], paper_s: float | None, path: Path) -> None:
     figure = Figure(figsize=(7.5, 4.6), layout="constrained")
     axes = figure.subplots()
-    for k, (method, marker) in enumerate(zip(METHODS, "os^v", strict=True)):
+    for k, (method, marker) in enumerate(
+        zip(dict.fromkeys(row.method for row in rows), "os^vD", strict=False)
+    ):
         own, colour = [row for row in rows if row.method == method], f"C{k}"
         sizes, seconds = [row.size for row in own], [row.measured.wall_s for row in own]
         axes.plot(sizes, seconds, "-" if method == MARKET else ":", color=colour, label=method)
@@ -104,7 +125,7 @@ def plot(rows: list[Row], paper_s: float | None, path: Path) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         axis.set_minor_formatter(NullFormatter())
-    axes.set_title("Hollow marks: stopped by the cap, unfinished", fontsize="medium")
+    axes.set_title("Hollow marks: unfinished", fontsize="medium")
     axes.grid(alpha=0.3)
     axes.legend(loc="upper left")
     figure.savefig(path, dpi=110)
@@ -112,21 +133,37 @@ def plot(rows: list[Row], paper_s: float | None, path: Path) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cap", type=float, default=60.0, help="seconds for each peer")
-    parser.add_argument("--sizes", type=int, nargs="+", default=[3, 10, 40, FULL, 10 * FULL])
+    parser.add_argument("--prices", choices=PEERS, default="paper")
+    parser.add_argument("--cap", type=float, help="seconds for each peer")
+    parser.add_argument("--sizes", type=int, nargs="+")
+    parser.add_argument("--revision", help="the market of this git revision, as one more peer")
     parser.add_argument("--out", type=Path, default=Path("results/methods"))
     args = parser.parse_args()
     args.out.mkdir(parents=True, exist_ok=True)
     kernels.compile_all()  # once after an install, and no part of a run's time
-    rows, paper_s = [], None
-    for size in args.sizes:
-        scenario = write_fleet(size, args.out)
-        rows += [run(size, method, scenario, args.cap) for method in (METHODS if size <= FULL else [MARKET])]
-        if size == FULL and all(row.summary for row in rows[-4:-2]):
-            estimate = paper_time.estimate(args.out / f"{FULL}-{PAPER}")
-            paper_s = estimate.total_s
-            print(f"{estimate} That is {paper_s / rows[-4].measured.wall_s:.0f} times the market's time.\n")
-            print(phases(args.out / f"{FULL}-{MARKET}"), end="\n\n", flush=True)
+    rows, paper_s, cap_s = list[Row](), None, args.cap or CAPS_S[args.prices]
+    with measure.checkout(args.revision) as root:
+        for size in args.sizes or SIZES[args.prices]:
+            if args.prices == "paper":
+                scenario = write_fleet(size, args.out)
+            else:
+                keys = fleets.today(EXCHANGE_SEED, size, min_loads=False)
+                scenario = fleets.on_typical_days(keys, args.out / str(size))
+            own = {
+                method: run(size, method, scenario, cap_s)
+                for method in PEERS[args.prices][: 1 if size > FULL else None]
+            }
+            rows += [
+                *own.values(),
+                *([run(size, f"market at {args.revision}", scenario, cap_s, root)] if root else []),
+            ]
+            if size == FULL and PAPER in own and own[MARKET].summary and own[PAPER].summary:
+                estimate = paper_time.estimate(args.out / f"{FULL}-{PAPER}")
+                paper_s = estimate.total_s
+                print(
+                    f"{estimate} That is {paper_s / own[MARKET].measured.wall_s:.0f} times the market's time.\n"
+                )
+                print(phases(args.out / f"{FULL}-{MARKET}"), end="\n\n", flush=True)
     header = ("buildings", "method", "time, s", "cost, EUR/a", "gap", "peak PSS, GiB")
     print(table(header, (row.cells() for row in rows)))
     plot(rows, paper_s, args.out / "performance.png")

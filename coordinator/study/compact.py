@@ -16,6 +16,7 @@ from agents.memory import Memory
 from agents.model import BuildingModel, Fixings
 from agents.plan import Plan
 from agents.scheduling import search
+from agents.scheduling.check import is_exact
 from agents.scheduling.response import unservable
 from agents.site import Site
 from agents.solvers.integer import IntegerProgram
@@ -23,6 +24,7 @@ from coordinator.job import Job
 from coordinator.market.coupling import OVERLOAD_TOLERANCE_KW
 from coordinator.market.outcome import Outcome, unmet_cap, unmet_limit
 from coordinator.market.session import Round, relative_gap
+from coordinator.study import start
 from protocol import answers
 from protocol import curve as curves
 from protocol import messages as m
@@ -115,8 +117,14 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
     if options.export_mps:
         _export(solver, options.export_mps)
         job.log.info("exported", message=f"The model is in {options.export_mps}.")
-    if options.start_from:
-        solver.suggest(_start(compact, options.start_from))
+    first = (
+        start.from_results(sites, options.start_from)
+        if options.start_from
+        else start.in_turn(sites, connected)
+    )
+    if first is not None:
+        each = map(start.decisions, compact.models, first)
+        solver.suggest({column: value for values in each for column, value in values.items()})
     if options.time_limit:
         solver.model.setParam("limits/time", max(options.time_limit - job.elapsed_s, 0.1))
     progress = _Progress()
@@ -129,12 +137,14 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
     finally:
         progress.cancelled = True
     found = solving.result()
-    if found.values is None:
+    if found.values is not None:
+        rough = compact.plans(found.values)
+        settled = [search.decisions(site, plan) for site, plan in zip(sites, rough, strict=True)]
+        plans = (Compact.build(sites, settled, connected).solve_relaxed() or (rough, 0.0))[0]
+    elif first is not None and _keeps_the_rules(sites, first, connected):
+        plans = first
+    else:
         raise _no_plan(sites, connected, found.status)
-
-    rough = compact.plans(found.values)
-    settled = [search.decisions(site, plan) for site, plan in zip(sites, rough, strict=True)]
-    plans = (Compact.build(sites, settled, connected).solve_relaxed() or (rough, 0.0))[0]
     bound_eur = found.bound
     if bound_eur == -np.inf:  # SCIP was stopped before its first relaxation
         bound_eur = (compact.solve_relaxed() or ([], bound_eur))[1]
@@ -166,25 +176,12 @@ def _export(solver: IntegerProgram, path: Path) -> None:
             raise InputError(f"--export-mps {path}: {error.strerror}. Choose another file.") from None
 
 
-def _start(compact: Compact, folder: Path) -> dict[int, float]:
-    from coordinator.study.result import Result  # loads pandas
-
-    earlier, values = Result(folder), dict[int, float]()
-    rules = compact.models[0].site.rules
-    if (
-        earlier.summary["buildings"] != [model.site.building.id for model in compact.models]
-        or len(earlier.grid) != rules.hours
-    ):
-        raise InputError(f"--start-from {folder} has other buildings or days than this scenario.")
-    for model in compact.models:
-        name = model.site.building.id
-        sizes, dispatch = earlier.designs.T[name], earlier.dispatch.loc[name]
-        values |= {each.bought: float(sizes[model.site.names[k]] > 0) for k, each in model.purchases.items()}
-        for k, switch in model.switches.items():
-            values |= zip(
-                switch.tolist(), (dispatch[model.site.flow_names[k]].to_numpy() > 1e-5) * 1.0, strict=True
-            )
-    return values
+def _keeps_the_rules(sites: list[Site], plans: list[Plan], connected: bool) -> bool:
+    pairs, rules = list(zip(sites, plans, strict=True)), sites[0].rules
+    net_kw = np.sum([site.net_kw(plan) for site, plan in pairs], axis=0)
+    overloaded = np.abs(curves.overload_kw(rules, net_kw)).max() > OVERLOAD_TOLERANCE_KW
+    over_cap = rules.cap_kg_a is not None and sum(site.co2_kg(plan) for site, plan in pairs) > rules.cap_kg_a
+    return all(is_exact(*pair) for pair in pairs) and not (connected and (overloaded or over_cap))
 
 
 def _least_co2_kg(sites: list[Site]) -> float:
