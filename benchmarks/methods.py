@@ -159,10 +159,8 @@ def main() -> int:
             ]
             if size == FULL and PAPER in own and own[MARKET].summary and own[PAPER].summary:
                 estimate = paper_time.estimate(args.out / f"{FULL}-{PAPER}")
-                paper_s = estimate.total_s
-                print(
-                    f"{estimate} That is {paper_s / own[MARKET].measured.wall_s:.0f} times the market's time.\n"
-                )
+                paper_s, ratio = estimate.total_s, estimate.total_s / own[MARKET].measured.wall_s
+                print(f"{estimate} That is {ratio:.0f} times the market's time.\n")
                 print(phases(args.out / f"{FULL}-{MARKET}"), end="\n\n", flush=True)
     header = ("buildings", "method", "time, s", "cost, EUR/a", "gap", "peak PSS, GiB")
     print(table(header, (row.cells() for row in rows)))

@@ -41,7 +41,7 @@ def from_results(sites: list[Site], folder: Path) -> list[Plan]:
         raise InputError(f"--start-from {folder} has other buildings or days than this scenario.")
     for site in sites:
         sizes = earlier.designs.T[site.building.id].reindex(site.names)
-        flows = earlier.dispatch.loc[site.building.id].reindex(columns=site.flow_names)
+        flows = earlier.dispatch.loc[[site.building.id]].reindex(columns=site.flow_names)
         plans.append(Plan(sizes.fillna(0).to_numpy(float), flows.fillna(0).to_numpy(float).T))
     return plans
 
