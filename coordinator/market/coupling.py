@@ -84,6 +84,13 @@ class Coupling:
         grid_eur = self.grid.curve.annual_eur(self.rules, total.net_kw)
         return total.own_cost_eur + grid_eur + self.cap.cost_eur(total.co2_kg)
 
+    def penalty_eur(self, offers: Sequence[Offer]) -> float:
+        total, price = Offer.total(offers), curves.overload_price_eur_kwh(self.rules, self.overload_factor)
+        overload_eur = price * float(
+            self.rules.annuity @ np.abs(curves.overload_kw(self.rules, total.net_kw))
+        )
+        return overload_eur + self.cap.cost_eur(total.co2_kg)
+
     def overloaded(self, total: Offer) -> bool:
         return bool(np.abs(curves.overload_kw(self.rules, total.net_kw)).max() > OVERLOAD_TOLERANCE_KW)
 

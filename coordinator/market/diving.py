@@ -35,7 +35,7 @@ async def dive(
     """Round the split groups half at a time, so that the rest can make up for it, until none is split."""
     session, market = pool.session, start
     tolerance = 1.5 * session.tolerance
-    if not session.settings.effort:
+    if session.settings.relax_tolerances > 1:
         tolerance = max(tolerance, start.slack + session.tolerance / 2)
     for step in range(SEARCH.dive_steps + 1):
         choices = market.solution.heaviest

@@ -1,8 +1,5 @@
 """Limits and the cap are soft in the master. Here they are made to hold, or shown to be out of reach."""
 
-from dataclasses import replace
-
-import msgspec
 import numpy as np
 
 from coordinator.market.column_generation import ColumnGeneration
@@ -20,7 +17,10 @@ async def enforce(market: ColumnGeneration, until: float, cutoff_eur: float = np
     session = market.session
     while market.bound_eur < cutoff_eur and market.broken and session.within(until):
         # A small excess can hide within the usual tolerance.
-        await market.converge(session.tolerance / 100, SEARCH.node_rounds, until, cutoff_eur)
+        share = market.coupling.penalty_eur(market.solution.with_storage) / max(
+            abs(market.solution.cost_eur), 1
+        )
+        await market.converge(min(share / 10, session.tolerance), SEARCH.node_rounds, until, cutoff_eur)
         if market.bound_eur >= cutoff_eur or not market.broken:
             return
         if market.bounds_all:
@@ -40,17 +40,6 @@ async def least_payment_eur(session: Session, prices: Prices) -> float:
 async def least_co2_kg(session: Session) -> float:
     """Proven: no plan emits less."""
     return await least_payment_eur(session, Prices(np.zeros(session.rules.hours), 1.0))
-
-
-async def least_co2_within_limits_kg(market: ColumnGeneration) -> float:
-    """What the relaxed market can reach. A probe ignores the transformer, so behind one it is asked."""
-    session, least_kg = market.session, await least_co2_kg(market.session)
-    if np.isinf(session.rules.limits_kw).all():
-        return least_kg
-    rules = msgspec.structs.replace(session.rules, cap_kg_a=least_kg)
-    pressed = await market.copy("relax", replace(market.coupling, rules=rules))
-    await pressed.converge(session.tolerance, SEARCH.node_rounds)
-    return max(Offer.total(pressed.solution.with_storage).co2_kg, least_kg)
 
 
 async def _refuse_if_proven(market: ColumnGeneration) -> None:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import msgspec
 import numpy as np
 
-from coordinator.market import feasibility, outcome, pooling
+from coordinator.market import feasibility, outcome, pooling, settings
 from coordinator.market.offers import Offer
 from coordinator.market.outcome import Outcome
 from coordinator.market.prices import Prices
 from coordinator.market.relaxation import ColumnPool
-from coordinator.market.search import FRONT_PHASES, PHASES, Search
+from coordinator.market.search import PHASES, Search
 from coordinator.market.session import Incumbent, Session
 from coordinator.market.settings import SEARCH
 from protocol import messages as m
@@ -25,33 +25,28 @@ NO_CAP_KG = 1e9
 class _Point:
     cap_kg: float
     bound_eur: float
-    prices: Prices
 
 
 async def points(session: Session, count: int) -> AsyncIterator[Outcome]:
     """Cheapest first. At each, `session.rules` has its cap, and the agents have just written its plan."""
     if session.version == m.FIRST_VERSION:
         raise KiezgridError("A front needs agents that report their CO2. Upgrade kiezgrid on every host.")
-    given, plans = session.rules, list[Incumbent]()
+    given, usual, plans = session.rules, session.settings, list[Incumbent]()
     try:
         for point in await _explore(session, count, plans):
             _begin(session, point.cap_kg, plans)
-            assert session.incumbent is not None
-            # Its own market's CO2 price, though the cheapest plan within its cap may be another point's.
-            prices = replace(session.incumbent.prices, co2_eur_kg=point.prices.co2_eur_kg)
-            session.incumbent = replace(session.incumbent, prices=prices)
             session.bound_eur = max(session.bound_eur, point.bound_eur)
             session.rules = given if point.cap_kg == NO_CAP_KG else session.rules
             yield await outcome.finish(session)
     finally:
-        session.rules = given
+        session.rules, session.settings = given, usual
 
 
 def _begin(session: Session, cap_kg: float, plans: list[Incumbent]) -> None:
     """Under a new cap, with the best of these plans and of all Lagrangian bounds so far."""
     session.rules = msgspec.structs.replace(session.rules, cap_kg_a=cap_kg)
     session.begin_again(session.seq)
-    session.bound_eur = max((eur - price * cap_kg for eur, price in session.lagrangians), default=-np.inf)
+    session.bound_eur = session.best_lagrangian()[0]
     for plan in plans:
         session.consider(plan)
 
@@ -64,7 +59,7 @@ async def _explore(session: Session, count: int, plans: list[Incumbent]) -> list
     while caps_kg:
         _begin(session, cap_kg := caps_kg.pop(0), [])
         search = Search.start(pool, replace(coupling, rules=session.rules), prices)
-        await search.run(FRONT_PHASES if found else PHASES)
+        await search.run(PHASES)
         assert session.incumbent is not None
         total, prices = Offer.total(session.incumbent.offers), search.relaxed.centre
         if not session.has_plan and (not found or search.coupling.overloaded(total)):
@@ -72,9 +67,25 @@ async def _explore(session: Session, count: int, plans: list[Incumbent]) -> list
         plans.append(session.incumbent)
         if not session.has_plan:  # whole running hours keep the plan above the cap, so the cap gives way
             _begin(session, cap_kg := total.co2_kg, plans)
-        found.append(_Point(cap_kg, session.bound_eur, prices))
+        found.append(_Point(cap_kg, session.bound_eur))
         if len(found) == 1:
-            least_kg = min(await feasibility.least_co2_within_limits_kg(search.relaxed), total.co2_kg)
+            session.settings = settings.brisk(session.settings)
+            least_kg = min(await _least_co2_kg(search), total.co2_kg)
             last_kg = least_kg + SEARCH.front_margin * (total.co2_kg - least_kg)
             caps_kg = np.linspace(total.co2_kg + 1e-3, last_kg + 1e-3, count)[1:].tolist()
     return sorted(found, key=lambda point: -point.cap_kg)
+
+
+async def _least_co2_kg(search: Search) -> float:
+    """What the relaxed market emits at the cap's first penalty. Nearer to the proven least, a kilogram
+    would cost still more. Its columns give every point's master a way to keep its cap.
+    """
+    session = search.session
+    rules = msgspec.structs.replace(session.rules, cap_kg_a=await feasibility.least_co2_kg(session))
+    coupling = replace(search.relaxed.coupling, rules=rules)
+    start = Prices(search.relaxed.centre.electricity_eur_kwh, coupling.cap.penalty_eur_kg)
+    market = search.pool.open("relax", coupling, {}, start)
+    market.bounds_all = False  # its cap is not the session's
+    await market.converge(session.budget.gap, SEARCH.last_dive_rounds)
+    search.pool.keep(market)
+    return Offer.total(market.solution.with_storage).co2_kg

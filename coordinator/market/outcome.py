@@ -153,9 +153,11 @@ async def finish(session: Session) -> Outcome:
         g: m.Finish(seq=seq, plan=offer.blend, itemised=itemised) for g, offer in enumerate(plan.offers)
     }
     totals = _summed(list((await session.ask_each(requests)).values()))
-    outcome = Outcome.of(session.rules, totals, True, session.bound_eur, plan.prices, late)
+    # With the purchases settled the cap may have room again, so its price is that of the whole market.
+    prices = Prices(plan.prices.electricity_eur_kwh, session.best_lagrangian()[1])
+    outcome = Outcome.of(session.rules, totals, True, session.bound_eur, prices, late)
     session.incumbent_eur = outcome.cost_eur(session.rules)  # a mean of plans may pay less in fees
-    session.record("final", session.incumbent_eur, plan.prices, 0)
+    session.record("final", session.incumbent_eur, prices, 0)
     return outcome
 
 

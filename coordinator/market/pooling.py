@@ -34,7 +34,8 @@ async def survey(session: Session) -> Coupling:
         sums = {group: np.array(bid.owned if owned else bid.buyable) for group, bid in bids.items()}
         for groups in _alike({group: each for group, each in sums.items() if each[0] > 0.5}, owned):
             batteries = Batteries.from_sums(np.sum([sums[group] for group in groups], axis=0))
-            tickets = {group: np.rint(bids[group].tickets) for group in groups}
+            largest_first = sorted(groups, key=lambda group: -bids[group].scale_kw)
+            tickets = {group: np.rint(bids[group].tickets) for group in largest_first}
             count = round(batteries.count)
             pools.append(Pool(Fleet(session.rules, batteries, owned, tickets), count * owned, count))
     return Coupling(session.rules, tuple(pools))
@@ -59,13 +60,15 @@ def _alike(sums: dict[int, Array], owned: bool) -> list[list[int]]:
 
 
 def _takers(fleet: Fleet, count: int) -> dict[int, list[int]]:
-    """Tickets for so many batteries, spread over the groups. Members who share a ticket may add a few."""
+    """Tickets for so many batteries, spread over the groups from the largest load down, where a battery
+    is least out of place. Members who share a ticket may add a few.
+    """
     turns = []
-    for group, holders in fleet.tickets.items():
+    for rank, (group, holders) in enumerate(fleet.tickets.items()):
         tickets = sorted(np.flatnonzero(holders).tolist(), key=lambda ticket: holders[ticket])
-        turns += [(holders[ticket], turn, group, ticket) for turn, ticket in enumerate(tickets)]
+        turns += [(holders[ticket], turn, rank, group, ticket) for turn, ticket in enumerate(tickets)]
     takers: dict[int, list[int]] = {}
-    for holding, _, group, ticket in sorted(turns):
+    for holding, _, _, group, ticket in sorted(turns):
         if count > 0:
             takers.setdefault(group, []).append(ticket)
             count -= holding

@@ -116,7 +116,7 @@ async def tighten(search: Search) -> None:
 
 
 async def catch_up(search: Search) -> None:
-    """What a large fleet has put off, in case it would not be needed."""
+    """What a rough first pass has put off, in case it would not be needed."""
     session = search.session
     if session.settings.relax_tolerances == 1:
         return
@@ -170,7 +170,6 @@ async def tighten_harder(search: Search) -> None:
 BUILDING: tuple[Phase, ...] = (relax, appraise, first_plan, repair)
 """These always run. The others do while the gap is too wide and there is time."""
 PHASES: tuple[Phase, ...] = (*BUILDING, tighten, catch_up, branch, restart, improve, tighten_harder)
-FRONT_PHASES = PHASES
 
 
 async def _plan(

@@ -180,6 +180,14 @@ class Session:
     def gap(self) -> float:
         return relative_gap(self.incumbent_eur, self.bound_eur) if self.has_plan else np.inf
 
+    def best_lagrangian(self) -> tuple[float, float]:
+        """The greatest bound at the rules' cap, and its CO2 price."""
+        cap_kg = self.rules.cap_kg_a or 0.0
+        fitting = (
+            (eur, price) for eur, price in self.lagrangians if not price or self.rules.cap_kg_a is not None
+        )
+        return max(((eur - price * cap_kg, price) for eur, price in fitting), default=(-np.inf, 0.0))
+
     @property
     def enough_eur(self) -> float:
         """The bound that would prove the asked gap."""

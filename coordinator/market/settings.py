@@ -1,6 +1,6 @@
 """Every number by which the search steers, with its reason. None of them can make a bound false."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 TOLERANCE_SHARE = 1 / 12
 """Of the asked gap, left to unfinished column generation. Rounding and the on/off rules need the rest."""
@@ -17,7 +17,7 @@ class Settings:
     """For a surcharge. Effort 2 takes three times as long as 1, and finds a few percent of it."""
     relax_tolerances: float
     appraise_tolerances: float
-    """When to leave those phases at first. In a large fleet their last rounds hardly change the plan, so
+    """When to leave those phases at first. In a larger fleet their last rounds hardly change the plan, so
     they wait until the bound needs them."""
     relax_rounds: int
     """Far more than a healthy market needs; it ends one that crawls."""
@@ -51,8 +51,8 @@ BY_EFFORT = (
         most_buildings=50,
         effort=1,
         appraisal_effort=1,
-        relax_tolerances=1,
-        appraise_tolerances=1,
+        relax_tolerances=3,
+        appraise_tolerances=2,
         relax_rounds=400,
         quick_bounds=False,
         dive_retries=2,
@@ -78,6 +78,11 @@ BY_EFFORT = (
 
 def for_fleet(buildings: int) -> Settings:
     return next(each for each in BY_EFFORT if buildings <= each.most_buildings)
+
+
+def brisk(usual: Settings) -> Settings:
+    """For the further points of a front, which start from the columns of those before."""
+    return replace(usual, relax_tolerances=6, appraise_tolerances=6, dive_retries=0, settles=False)
 
 
 @dataclass(frozen=True)
@@ -172,7 +177,7 @@ class Search:
     """Beyond it, prices outrun the precision of the agents' programs."""
     repairs: int = 4
     front_margin: float = 0.02
-    """Of its range, by which a front stops short of the least CO2. The last kilograms cost without limit."""
+    """Of its range, by which a front stops short of the relaxation's least CO2, for the on/off rules."""
 
 
 SEARCH = Search()
