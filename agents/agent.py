@@ -7,7 +7,7 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from agents import guard, results, statement
+from agents import guard, heap, results, statement
 from agents import memory as stored
 from agents.bidder import Bidder
 from agents.billing import Bill
@@ -112,6 +112,9 @@ class Agent:
             memory.commit()
         finally:
             memory.rollback()
+        if isinstance(request, m.Redraw | m.Replay | m.Review):
+            del answer
+            heap.trim()
         return text
 
     def _answer(self, request: m.Request) -> m.Answer:
