@@ -89,9 +89,9 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         daily: Array = (self.hour_weights * hourly).reshape(-1, HOURS_PER_DAY).sum(axis=1)
         return daily
 
-    def co2_kg(self, net_kwh: float, fuel_co2_kg: float) -> float:
-        """Equation (16)."""
-        return self.grid_kg_kwh * net_kwh + fuel_co2_kg
+    def co2_kg(self, net_kwh: float, gas_kwh: float) -> float:
+        """Equation (16). Any other fuel comes on top."""
+        return self.grid_kg_kwh * net_kwh + self.gas_kg_kwh * gas_kwh
 
     def co2_eur_kwh(self, co2_eur_kg: float) -> float:
         """What a price on CO2 adds to that of electricity."""

@@ -57,8 +57,7 @@ class ColumnGeneration:
         self._master: Master | None = None
         self._solution: MasterSolution | None = None
         self._proximal: ProximalRounds | None = None
-        self._over_cap = True
-        """Whether the last complete round's proposals were."""
+        self._latest: list[Column] = []
         self._plain_left = PROXIMAL.patience if session.pooled else 1
 
     @property
@@ -108,6 +107,9 @@ class ColumnGeneration:
         """Go on within tighter constraints. Late answers under the old ones no longer count."""
         self.subproblem, self.bounds_all = subproblem, False
         self._asked.clear()
+        self._latest = [
+            column for column in self._latest if column not in ruled_out and column in self.master.columns
+        ]
         self.master.rule_out(ruled_out)
         self._solution = await self.master.solve()
 
@@ -176,7 +178,7 @@ class ColumnGeneration:
             return [columns[like] for like in likes]
 
         self._proximal = self._proximal or ProximalRounds(session.scale_kw, self.centre)
-        prices, columns = await self._proximal.run(self.coupling, self.solution, self._over_cap, ask)
+        prices, columns = await self._proximal.run(self.coupling, self.solution, self._latest, ask)
         self.created += columns
         self.master.add(columns)
         self._solution = await self.master.solve()
@@ -221,11 +223,11 @@ class ColumnGeneration:
                 session.lagrangians.append(
                     (bound_eur - self.coupling.cap.margin_eur(prices), prices.co2_eur_kg)
                 )
-            total = Offer.total([column.offer for column in columns if column.seq == seq])
+            self._latest = [column for column in columns if column.seq == seq]
+            total = Offer.total([column.offer for column in self._latest])
             surcharges_eur = sum(each.surcharge_eur for each in proposals)
             value_eur = prices.value_eur(session.rules, total) + surcharges_eur + margin_eur + pools_eur
             self.smoothing.observe(prices, value_eur)
-            self._over_cap = total.co2_kg > self.coupling.cap.cap_kg
         return columns
 
     def _battery_bonus_eur(self, prices: Prices) -> tuple[float, float]:

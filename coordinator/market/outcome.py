@@ -89,8 +89,12 @@ class Outcome:
         return self.own_cost_eur + self.grid_cost_eur(rules)
 
     def co2_kg(self, rules: Rules) -> float:
-        fuels_kg = self.items.fuel_co2_kg if self.items else rules.gas_kg_kwh * self.gas_kwh
-        return rules.co2_kg(rules.annual_kwh(self.net_kw), fuels_kg)
+        net_kwh = rules.annual_kwh(self.net_kw)
+        return (
+            rules.co2_kg(net_kwh, 0) + self.items.fuel_co2_kg
+            if self.items
+            else rules.co2_kg(net_kwh, self.gas_kwh)
+        )
 
     def gap(self, rules: Rules) -> float:
         return relative_gap(self.cost_eur(rules), self.bound_eur)

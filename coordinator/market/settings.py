@@ -131,7 +131,7 @@ class Proximal:
     least_share: float = 0.05
     """Of a split group, so many configurations take part, each with at least this weight."""
     kept: int = 2
-    """The master gets the answers of so many last rounds."""
+    """The master gets the answers of so many last rounds, or of more while they are fewer than its hours."""
     co2_step: float = 0.7
     doubtful_co2_step: float = 0.14
     """Towards the master's CO2 price before each run; less if the last proposals point the other way."""

@@ -64,27 +64,34 @@ class ProximalRounds:
         self._balancer: tuple[object, Balancer] | None = None
 
     async def run(
-        self, coupling: Coupling, solution: MasterSolution, over_cap: bool, ask: Ask
+        self, coupling: Coupling, solution: MasterSolution, latest: Sequence[Column], ask: Ask
     ) -> tuple[Prices, list[Column]]:
         """From the master's solution, whose weights on configurations are held meanwhile. Returns the last
         prices and the last answers.
+
+        A configuration of the `latest` plain round that the master does not use takes part without weight.
+        Its extreme column could never compete with the smooth ones of those in use.
         """
         if self._balancer is None or self._balancer[0] != (coupling, coupling.wanted_pools):
             penalty = curves.penalty(self._scale_kw, PROXIMAL.slope_eur_kwh, coupling.rules.hours, FINE_STEPS)
             self._balancer = (coupling, coupling.wanted_pools), Balancer(coupling, penalty)
-        self._follow_co2_price(solution.prices, over_cap)
+        self._follow_co2_price(solution.prices, sum(c.offer.co2_kg for c in latest) > coupling.cap.cap_kg)
         weights = {
             like: weight for shares in solution.configurations for like, weight in _main(shares).items()
         }
+        centres, used = [solution.offer_like(like) for like in weights], {(c.group, c.label) for c in weights}
+        for column in latest:
+            if (column.group, column.label) not in used:
+                weights[column] = 0.0
+                centres.append(solution.offers[column.group])
         likes, answers = list(weights), list[Column]()
-        centres = [solution.offer_like(like) for like in likes]
         for _ in range(PROXIMAL.rounds):
             total = Offer.total([centre.scaled(weights[c]) for c, centre in zip(likes, centres, strict=True)])
             moved, _ = self._balancer[1].solve(total, self._prices)
             if (columns := await ask(self._prices.towards(moved, 2.0), likes, centres)) is None:
                 break
             centres, self._prices, answers = [column.offer for column in columns], moved, answers + columns
-        return self._prices, answers[-PROXIMAL.kept * len(likes) :]
+        return self._prices, answers[-max(PROXIMAL.kept * len(likes), coupling.rules.hours) :]
 
     def _follow_co2_price(self, duals: Prices, over_cap: bool) -> None:
         """CO2 responds through the configurations, which these rounds hold, so the master leads its price."""

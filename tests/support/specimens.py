@@ -26,6 +26,8 @@ def _strategy(info):
             return st.lists(_strategy(info.item_type), min_size=info.min_length or 0, max_size=3)
         case inspect.VarTupleType():
             return st.lists(_strategy(info.item_type), max_size=3).map(tuple)
+        case inspect.TupleType():
+            return st.tuples(*map(_strategy, info.item_types))
         case inspect.FloatType():
             return st.floats(1e-9 if info.ge is None else info.ge, 1e12 if info.le is None else info.le)
         case inspect.IntType():
