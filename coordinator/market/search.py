@@ -145,11 +145,13 @@ async def restart(search: Search) -> None:
     for softness in (1.0, 0.8, 0.5) * session.settings.settles:
         if not session.unfinished or session.gap < SEARCH.wide_gap:
             return
-        responses = search.responses()
+        responses, before_eur = search.responses(), session.incumbent_eur
         responses.order = search.rng.permutation(len(responses.order)).tolist()
         await responses.redesign(softness, 1, rethink=False)
         await responses.redesign(softness / 2, 1, rethink=False)
         await _settle(search, responses)
+        if not _has_paid(session, before_eur):
+            return
 
 
 async def improve(search: Search) -> None:
@@ -157,9 +159,14 @@ async def improve(search: Search) -> None:
     for cycle in range(SEARCH.cycles):
         before_eur, rethink = session.incumbent_eur, cycle % 2 == 1 and session.settings.effort > 0
         await _improve(search, search.responses(), cycle, rethink)
-        missing_eur = (session.gap - session.budget.gap) * abs(session.incumbent_eur)
-        if not session.unfinished or before_eur - session.incumbent_eur < SEARCH.worthwhile * missing_eur:
+        if not session.unfinished or not _has_paid(session, before_eur):
             break
+
+
+def _has_paid(session: Session, before_eur: float) -> bool:
+    """Whether more steps like the last one could still reach the asked gap."""
+    missing_eur = (session.gap - session.budget.gap) * abs(session.incumbent_eur)
+    return before_eur - session.incumbent_eur >= SEARCH.worthwhile * missing_eur
 
 
 async def tighten_harder(search: Search) -> None:
