@@ -159,7 +159,7 @@ class Bidder:
         price, owned = curve.prices_eur_kwh[0], self.site.required[BATTERY]
         bonus_eur, most_eur = (0.0, np.inf) if owned else (request.battery_bonus_eur, 0.0)
         value_eur = self._arbitrage.bound_eur(price)
-        if value_eur - bonus_eur < most_eur and not request.quick:
+        if value_eur - bonus_eur < most_eur:  # it may pay, so its exact value matters
             value_eur = self._arbitrage.solve(price).value_eur
         return min(value_eur - bonus_eur, most_eur)
 

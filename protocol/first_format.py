@@ -6,7 +6,7 @@ LATER_KEYS: dict[str, tuple[object, ...]] = {
     **dict.fromkeys(("grant", "replacements", "peak_eur_kw_a", "battery_bonus_eur"), (0,)),
     **dict.fromkeys(("vehicles", "cap_kg_a", "lifetime_years", "co2_eur_kg", "near"), (None,)),
     **dict.fromkeys(("peak_kw", "overload_factor", "point"), (None,)),
-    **dict.fromkeys(("pooled", "quick", "itemised", "carrying_on"), (False,)),
+    **dict.fromkeys(("pooled", "itemised", "carrying_on"), (False,)),
     **dict.fromkeys(("further", "fuels"), ({},)),
     **dict.fromkeys(("sharing_fee_eur_kwh", "sides"), ((), [])),
     "fuel": ("gas",),

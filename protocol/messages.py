@@ -134,8 +134,6 @@ class Price(Trading, frozen=True, kw_only=True):
     """Say what these earlier answers lose to them."""
     tighten: Effort | None = None
     """Let the bound count whole running hours, searching this hard."""
-    quick: bool = False
-    """A good plan will do, and a loose bound."""
     near: Near | None = None
     battery_bonus_eur: Number = 0.0
     """In the bound, buying a battery earns this."""

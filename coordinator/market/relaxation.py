@@ -56,7 +56,6 @@ class RelaxedSubproblem:
             appraise=self.appraise,
             revalue=tuple(column.seq for column in self.revalue.get(group, ())),
             tighten=self.tighten,
-            quick=session.pooled and session.settings.quick_bounds and self.tighten is None,
             battery_bonus_eur=bonus_eur,
             **session.terms(prices),
         )

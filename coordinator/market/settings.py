@@ -21,8 +21,6 @@ class Settings:
     they wait until the bound needs them."""
     relax_rounds: int
     """Far more than a healthy market needs; it ends one that crawls."""
-    quick_bounds: bool
-    """Spares each agent its battery's program in rounds that need no tight bound."""
     dive_retries: int
     """One wrong rounding costs a small fleet much of the gap."""
     design_softness: float
@@ -41,7 +39,6 @@ BY_EFFORT = (
         relax_tolerances=1,
         appraise_tolerances=1,
         relax_rounds=400,
-        quick_bounds=False,
         dive_retries=4,
         design_softness=0.3,
         settles=True,
@@ -54,7 +51,6 @@ BY_EFFORT = (
         relax_tolerances=3,
         appraise_tolerances=2,
         relax_rounds=400,
-        quick_bounds=False,
         dive_retries=2,
         design_softness=0.6,
         settles=False,
@@ -67,7 +63,6 @@ BY_EFFORT = (
         relax_tolerances=5,
         appraise_tolerances=3,
         relax_rounds=150,
-        quick_bounds=True,
         dive_retries=0,
         design_softness=0.6,
         settles=False,
