@@ -16,6 +16,8 @@ from protocol.rules import Array
 
 FEWEST_WARM, MOST_WARM, REBUILDS_EACH = 3, 6, 6
 """A warm program takes about 2 MB and saves 4 ms a round, so more are kept only as rebuilding adds up."""
+MOST_WARM_KINKED = 4
+"""With battery, cars and a fee a program is over twice as large."""
 IDLE_QUOTES = 4
 
 
@@ -84,7 +86,8 @@ class Pricer:
             program = PricedProgram(self.site, fixings, curve, start, anchor)
         optimum = program.solve(self.site, curve, anchor)
         if optimum is not None and not curve.breaks_kw.any():
-            if len(self._programs) >= min(FEWEST_WARM + self._rebuilds // REBUILDS_EACH, MOST_WARM):
+            most = MOST_WARM_KINKED if len(curve.breaks_kw) else MOST_WARM
+            while len(self._programs) >= min(FEWEST_WARM + self._rebuilds // REBUILDS_EACH, most):
                 self._shelve(next(iter(self._programs)))
             self._programs[key], self._last_used[key] = program, self._quotes
         return optimum
