@@ -72,7 +72,7 @@ class Bidder:
     def _anchor(self, near: m.Near | None) -> Anchor | None:
         if near is None:
             return None
-        penalty = curves.penalty(pooling.scale_kw(self.site), near.slope_eur_kwh, self.site.rules.hours)
+        penalty = curves.penalty(self.site.rules, pooling.scale_kw(self.site), near.slope_eur_kwh)
         return Anchor(self.site.net_kw(self.memory.blend(near.plan)), penalty)
 
     @cached_property

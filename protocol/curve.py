@@ -8,6 +8,8 @@ from protocol.rules import HOURS_PER_DAY, Array, Rules
 
 OVERLOAD_FACTOR = 200.0
 """Load beyond a transformer limit is priced at this multiple of the dearest tariff, or at first."""
+RARE_DAY = 4.0
+"""A day is rare if the mean weight is over so many times its own."""
 PENALTY_STEPS = np.array([0.0, 0.06, 0.2, 0.6, 1.6])
 """Where the pieces of a quadratic penalty begin, in units of its scale."""
 
@@ -146,13 +148,17 @@ def grid(rules: Rules, overload_factor: float = OVERLOAD_FACTOR) -> Curve:
     return Curve(np.stack(breaks), np.stack(prices), rules.peak_eur_kw)
 
 
-def penalty(scale_kw: float, slope_eur_kwh: float, hours: int, steps: Array = PENALTY_STEPS) -> Curve:
-    """Half of slope × scale × (load / scale)², in linear pieces."""
+def penalty(rules: Rules, scale_kw: float, slope_eur_kwh: float, steps: Array = PENALTY_STEPS) -> Curve:
+    """Half of slope × scale × (load / scale)², in linear pieces.
+
+    A peak charge or a limit that falls on a rare day gives its hours a very high price, so there the slope
+    is steeper, by as much as the day is rare.
+    """
     middles = (steps + np.append(steps[1:], 2 * steps[-1])) / 2
     breaks, prices = np.append(-steps[:0:-1], steps), np.append(-middles[::-1], middles)
-    return Curve(
-        np.outer(breaks * scale_kw, np.ones(hours)), np.outer(prices * slope_eur_kwh, np.ones(hours))
-    )
+    rarity = rules.hour_weights.mean() / rules.hour_weights
+    slopes = slope_eur_kwh * np.where(rarity > RARE_DAY, rarity, 1.0)
+    return Curve(np.outer(breaks * scale_kw, np.ones(rules.hours)), np.outer(prices, slopes))
 
 
 def overload_kw(rules: Rules, net_kw: Array) -> Array:

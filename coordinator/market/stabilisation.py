@@ -73,7 +73,7 @@ class ProximalRounds:
         Its extreme column could never compete with the smooth ones of those in use.
         """
         if self._balancer is None or self._balancer[0] != (coupling, coupling.wanted_pools):
-            penalty = curves.penalty(self._scale_kw, PROXIMAL.slope_eur_kwh, coupling.rules.hours, FINE_STEPS)
+            penalty = curves.penalty(coupling.rules, self._scale_kw, PROXIMAL.slope_eur_kwh, FINE_STEPS)
             self._balancer = (coupling, coupling.wanted_pools), Balancer(coupling, penalty)
         self._follow_co2_price(solution.prices, sum(c.offer.co2_kg for c in latest) > coupling.cap.cap_kg)
         weights = {

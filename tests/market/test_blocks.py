@@ -79,7 +79,7 @@ async def test_a_pool_that_no_price_has_made_pay_stays_out_of_the_master():
 
 
 def test_the_balancer_moves_the_price_with_the_imbalance_until_the_tariff_stops_it():
-    balancer = Balancer(Coupling(rules_with()), curves.penalty(10, 0.1, 24, np.linspace(0, 3, 301)))
+    balancer = Balancer(Coupling(rules_with()), curves.penalty(rules_with(), 10, 0.1, np.linspace(0, 3, 301)))
     prices, _ = balancer.solve(offer(h0=2, h1=-5, h2=25), Prices(np.full(24, 0.2)))
     assert prices.electricity_eur_kwh[:3] == approx([0.22, 0.15, 0.3], abs=1e-3)
 
@@ -125,3 +125,10 @@ def test_a_bid_for_a_battery_that_cannot_exist_is_none(place, value):
     assert is_bid(sums.tolist())
     sums[place] = value
     assert not is_bid(sums.tolist())
+
+
+def test_the_proximal_penalty_is_steeper_on_a_rare_day_alone():
+    tariffs = {"import_eur_kwh": [0.3] * 72, "export_eur_kwh": [0.1] * 72}
+    rules = Rules(day_weights=[1, 9, 20], electricity_factor=1, grid_kg_kwh=0, gas_kg_kwh=0, **tariffs)
+    steepest = curves.penalty(rules, 1, 0.1).prices_eur_kwh[-1, ::24]
+    assert steepest / steepest[-1] == approx([10, 1, 1])
