@@ -76,6 +76,10 @@ def _branches(markets: list[ColumnGeneration], constraints: Constraints) -> list
     return next(filter(None, found), [])
 
 
+def _patience(gap: float) -> int:
+    return math.ceil(np.clip(gap / SEARCH.wide_gap, 1, SEARCH.wide_gap_patience))
+
+
 class Tree:
     """Best bound first. The session's bound is the least over the leaves."""
 
@@ -98,7 +102,7 @@ class Tree:
     def _is_worthwhile(self) -> bool:
         session, gaps = self._session, self._gaps
         gaps.append(session.gap)
-        patience = SEARCH.wide_gap_patience if session.gap > SEARCH.wide_gap else 1
+        patience = _patience(session.gap)
         stall = patience * SEARCH.stall_nodes
         # With many split buildings each branch gains next to nothing, and the tree would never end.
         stalled = len(gaps) > stall and gaps[-1 - stall] - gaps[-1] < session.tolerance
@@ -147,7 +151,7 @@ class Tree:
     async def _plan_if_promising(self, market: ColumnGeneration, constraints: Constraints) -> None:
         session, whole = self._session, not _branches([market], constraints)
         gain = relative_gap(session.incumbent_eur, market.solution.cost_eur) if session.has_plan else np.inf
-        patience = SEARCH.wide_gap_patience if gain > SEARCH.wide_gap else 1
+        patience = _patience(gain)
         allowed = self._plans < patience * SEARCH.tree_plans and (whole or self._dives < SEARCH.tree_dives)
         if allowed and not market.broken and gain > session.budget.gap * (0.5 if whole else 1):
             self._dives += not whole

@@ -163,7 +163,7 @@ class Search:
     wide_gap: float = 0.01
     """Beyond it, designs may be stuck where only a joint change helps."""
     wide_gap_patience: int = 5
-    """Beyond it a purchase matters much, as at a tight limit, so the tree may work so many times longer."""
+    """At a tight limit one purchase is several wide gaps. The tree works longer for each, up to this."""
     cycles: int = 5
     worthwhile: float = 1 / 4
     """A cycle of improvement must close this share of what is missing, or it is the last."""
