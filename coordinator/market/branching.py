@@ -77,7 +77,7 @@ def _branches(markets: list[ColumnGeneration], constraints: Constraints) -> list
 
 
 def _patience(gap: float) -> int:
-    return math.ceil(np.clip(gap / SEARCH.wide_gap, 1, SEARCH.wide_gap_patience))
+    return math.ceil(min(max(gap / SEARCH.wide_gap, 1), SEARCH.wide_gap_patience))
 
 
 class Tree:
