@@ -64,9 +64,6 @@ class Quote(ABC):
                 return configuration, plan
             self.refine(configuration)
 
-    def bound_eur(self, configuration: int) -> float:
-        return float(self.bounds()[self.pricer.configurations == configuration][0])
-
     def settle(self, configuration: int) -> Plan | None:
         """Its optimum, or None if it has no plan."""
         index = self.pricer.heatings.index(heating_of(configuration))
