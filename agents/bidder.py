@@ -198,15 +198,18 @@ class Bidder:
     def design(self, request: m.Design) -> m.Proposal:
         pricer, start = self._pricer(request), self.memory.blend(request.plan)
         site, curve, plan = pricer.site, self._signalled(request, start), None
-        if not request.rethink:
+        tuning = is_exact(site, start)
+        if not (request.rethink or tuning):
             known = self._appraisals.get(heating_of(configurations.of_plan(site, start)))
             plan = exact.realise(site, start, curve, request.effort, known.plan if known else None)
-        if plan is None:
-            plan, _ = response.best_response(pricer, curve, request.effort, exact.WORTHWHILE)
-        if is_exact(site, start):
-            tuned = exact.retune(site, start, curve, request.effort)
-            tuned = search.resized(site, tuned, curve, request.effort)
-            plan = min(plan, tuned, key=lambda each: site.cost_eur(each, curve))
+        if request.rethink or not (plan or tuning):
+            plan, _ = response.best_response(pricer, curve, min(request.effort, 1), exact.WORTHWHILE)
+        if tuning:
+            tuned = search.resized(
+                site, exact.retune(site, start, curve, request.effort), curve, request.effort
+            )
+            plan = min(plan or tuned, tuned, key=lambda each: site.cost_eur(each, curve))
+        assert plan is not None
         return self.propose(request, plan)
 
     def reschedule(self, request: m.Reschedule) -> m.Change:

@@ -13,7 +13,16 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
 def compiled(function: Kernel) -> Kernel:
-    kernel = numba.njit(nogil=True, error_model="numpy")(function)
+    return _cached(function)
+
+
+def in_place(function: Kernel) -> Kernel:
+    """For a kernel that makes no array. Counting references to its arguments can take longer than it runs."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Kernel, **options: object) -> Kernel:
+    kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
     with contextlib.suppress(RuntimeError):  # no folder for the cache can be written
         kernel._cache = _Cache(function)
     return cast(Kernel, kernel)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyscipopt
-from numpy.typing import NDArray
 
 from protocol.program import Index, Matrix
 from protocol.rules import Array
+from protocol.simplex import States
 
 LOWER, BASIC, UPPER = (int(getattr(pyscipopt.SCIP_BASESTAT, name)) for name in ("LOWER", "BASIC", "UPPER"))
 
@@ -16,8 +16,8 @@ LOWER, BASIC, UPPER = (int(getattr(pyscipopt.SCIP_BASESTAT, name)) for name in (
 class Basis:
     columns: Index
     rows: Index
-    column_states: NDArray[np.int8]
-    row_states: NDArray[np.int8]
+    column_states: States
+    row_states: States
 
     @classmethod
     def guess(cls, matrix: Matrix, columns: Index, rows: Index) -> "Basis":
@@ -45,13 +45,12 @@ class Basis:
         )
         return Basis(guess.columns, guess.rows, column_states, row_states) if fits else guess
 
-    def states(self, matrix: Matrix) -> tuple[list[int], list[int]]:
+    def states(self, matrix: Matrix) -> tuple[States, States]:
         """As SCIP wants them: nothing rests on an infinite bound."""
 
-        def finite(states: NDArray[np.int8], lower: Array, upper: Array) -> list[int]:
+        def finite(states: States, lower: Array, upper: Array) -> States:
             side = np.where((lower == -np.inf) | ((states == UPPER) & (upper < np.inf)), UPPER, LOWER)
-            listed: list[int] = np.where(states == BASIC, BASIC, side).tolist()
-            return listed
+            return np.where(states == BASIC, BASIC, side).astype(np.int8)
 
         return (
             finite(self.column_states, matrix.lower[self.columns], matrix.upper[self.columns]),

@@ -1,6 +1,7 @@
 """What electricity costs in each hour, as a convex, piecewise linear function of net load."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,12 @@ class Curve:
     prices_eur_kwh: Array
     peak_eur_kw: float = 0.0
     """An annuity on the highest load. It belongs to no hour or day, so only `annual_eur` has it."""
+
+    @cached_property
+    def middle(self) -> Array:
+        """Each hour's median price."""
+        prices = np.sort(self.prices_eur_kwh, axis=0)
+        return np.asarray((prices[len(prices) // 2] + prices[(len(prices) - 1) // 2]) / 2)
 
     def hourly_eur(self, net_kw: Array) -> Array:
         """Up to a constant for each hour, which is 0 for the curves of `meter`, `grid` and `flat`."""

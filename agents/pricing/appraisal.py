@@ -4,13 +4,12 @@ The market adds this surcharge to a configuration's relaxed cost, so it stops ch
 cheap only on paper. A surcharge is an estimate and never enters a bound.
 """
 
-import math
 from dataclasses import dataclass
 
 from agents.plan import Plan
 from agents.pricing.configurations import heating_of
 from agents.pricing.quotes import Quote
-from agents.scheduling import exact, lumps
+from agents.scheduling import exact
 
 UNWORKABLE_EUR = 1e6
 """The surcharge of a configuration for which no exact plan was found."""
@@ -31,11 +30,6 @@ def appraise(quote: Quote, configuration: int, effort: int) -> Appraisal:
     tangent, site = quote.tangent(configuration), quote.pricer.site.without_battery()
     relaxed, curve = tangent.settle(heating_of(configuration)), tangent.curve
     assert relaxed is not None, "the whole configuration has a plan"
-    hints = []
-    if effort > 1 and lumps.is_lumpy(site, relaxed.sizes, curve):
-        search = tangent.whole_hours(configuration, effort)
-        search.raise_to(math.inf)
-        hints.append(search.promising(relaxed.sizes))
-    if (plan := exact.realise(site, relaxed, curve, effort, hints=hints)) is None:
+    if (plan := exact.realise(site, relaxed, curve, effort)) is None:
         return Appraisal(effort, UNWORKABLE_EUR, None)
     return Appraisal(effort, max(site.cost_eur(plan, curve) - site.cost_eur(relaxed, curve), 0.0), plan)

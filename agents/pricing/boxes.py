@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.compiled import compiled
+from agents.compiled import compiled, in_place
 from protocol.rules import Array
 
 AREA, VOLUME = 4, 5
@@ -98,7 +98,7 @@ def tabulate(
                     row[min(k, classes - 1)] = total if k < classes else min(row[classes - 1], total)
 
 
-@compiled
+@in_place
 def _day(
     cuts: Cuts,
     count: int,
@@ -214,7 +214,7 @@ def evaluate(
     return best, widest
 
 
-@compiled
+@in_place
 def _narrow(space: Space, corners: Array) -> bool:
     """Apply the design heat load (A.28) and the smallest collector (A.9); False if nothing is left."""
     spare = corners[1, 0] + corners[1, 1] + corners[1, 2] + corners[1, 3] - space.design_heat_load_kw

@@ -179,7 +179,7 @@ class KinkedQuote(Quote):
 
     def bounds(self) -> Array:
         if not self._solved and np.isneginf(self._bounds_eur).any():
-            self._absorb(FlatQuote(self.pricer, np.median(self.curve.prices_eur_kwh, axis=0)))
+            self._absorb(FlatQuote(self.pricer, self.curve.middle))
         return np.where(self.pricer.impossible[:, None], np.inf, self._bounds_eur)
 
     def plan(self, configuration: int) -> Plan | None:

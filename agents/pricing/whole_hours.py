@@ -128,12 +128,6 @@ class WholeHours:
         """On the same footing as `LagrangianBounds`: without the household's own demand."""
         return float(self._boxes.bound_eur[self._least]) + self._offset_eur
 
-    def promising(self, sizes: Array) -> Array:
-        """These sizes, moved to the middle of the box with the least bound."""
-        moved = sizes.copy()
-        moved[self._devices] = self._boxes.corners[self._least].mean(axis=0)[self._first :]
-        return moved
-
     def raise_to(self, cutoff_eur: float) -> None:
         """Stops at the cutoff, when the cuts are used up, or when a new cut has gained nothing."""
         while self._left and self.bound_eur < cutoff_eur:

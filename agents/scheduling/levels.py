@@ -9,11 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.compiled import compiled
+from agents.compiled import compiled, in_place
 from protocol.rules import Array
 
 POINTS = 16
 SLACK = 1e-9
+MARGIN = 5
+"""Buckets beyond an empty and a full tank, since a path's bucket drifts from its level by rounding."""
+GOLDEN = 0.6180339887
 
 
 class Heating(NamedTuple):
@@ -45,16 +48,19 @@ class Menu(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """The cheapest way found into each bucket of levels, step by step."""
+    """The cheapest way found into each bucket of levels. The last bucket is for the guide's level."""
 
-    cost_eur: Array
+    rank_eur: Array
+    """The cost less the value of the heat in the tank, before and after a step."""
     level_kwh: Array
-    parent: NDArray[np.int64]
+    move: NDArray[np.int64]
+    """By step and bucket: the move that led there. The fields below are by step and move."""
+    shift: NDArray[np.int64]
     choice: NDArray[np.int64]
     heat_kw: Array
 
 
-@compiled
+@in_place
 def _electricity_eur(system: Heating, t: int, net_kw: float) -> float:
     breaks, prices = system.breaks_kw, system.prices_eur
     if prices[0, t] < 0:  # curtail PV for as long as more load earns money
@@ -71,7 +77,7 @@ def _electricity_eur(system: Heating, t: int, net_kw: float) -> float:
     return float(cost)
 
 
-@compiled
+@in_place
 def _merit_order(
     system: Heating, t: int, running: int, until_kw: float, heat: Array, cost: Array, output: Array
 ) -> int:
@@ -135,18 +141,46 @@ def _menu(system: Heating) -> Menu:
 
 
 @compiled
-def _paths(steps: int, buckets: int) -> Paths:
-    shape = (steps + 1, buckets + 1)  # the extra bucket holds the path that follows the guide
+def _paths(menu: Menu, buckets: int) -> Paths:
+    states, moves = (2, buckets + 2 * MARGIN + 2), (24, 2 * menu.points.shape[1] * POINTS + 3)
     return Paths(
-        np.empty(shape),
-        np.empty(shape),
-        np.empty(shape, np.int64),
-        np.empty(shape, np.int64),
-        np.empty(shape),
+        np.empty(states),
+        np.zeros(states),
+        np.empty((24, states[1]), np.int64),
+        np.empty(moves, np.int64),
+        np.empty(moves, np.int64),
+        np.empty(moves),
     )
 
 
-@compiled
+@in_place
+def _advance(
+    paths: Paths,
+    step: int,
+    source: int,
+    target: int,
+    count: int,
+    keeps: float,
+    gain_kwh: float,
+    extra_eur: float,
+    ceiling_kwh: float,
+    move: int,
+) -> None:
+    """One move for a run of buckets. The loop is vectorised only without branches and signed indices.
+    Adding 0 keeps the compiler from a masked store, which is slow on many processors.
+    """
+    ranks, levels, moved, old, new = paths.rank_eur, paths.level_kwh, paths.move, step & 1, ~step & 1
+    for i in range(count):
+        a, b = np.uint64(source + i), np.uint64(target + i)
+        level, rank = keeps * levels[old, a] + gain_kwh, ranks[old, a] + extra_eur
+        held_rank, held_level, held_move = ranks[new, b] + 0.0, levels[new, b], moved[step, b]
+        better = (rank < held_rank) & (level >= -SLACK) & (level <= ceiling_kwh + SLACK)
+        ranks[new, b] = rank if better else held_rank
+        levels[new, b] = level if better else held_level
+        moved[step, b] = move if better else held_move
+
+
+@in_place
 def _forward(
     system: Heating,
     menu: Menu,
@@ -156,48 +190,65 @@ def _forward(
     guide_kwh: Array,
     heat_value_eur: float,
 ) -> None:
-    """Levels stay exact. Of two paths into one bucket, the one that is cheaper net of its heat survives."""
-    costs, levels, parent, choice, supplied = paths
-    heat, cost, points = menu.heat_kw, menu.cost_eur, menu.points
-    buckets = costs.shape[1] - 1
-    ceiling = system.capacity_kwh
-    scale = (buckets - 1) / max(system.capacity_kwh, SLACK)
-    costs[:] = np.inf
-    costs[0, 0], levels[0, 0] = 0.0, start_kwh
-    ranks = np.empty(buckets + 1)
-    for step in range(len(hours)):
-        t = hours[step]
-        ranks[:] = np.inf
-        for b in range(buckets + 1):
-            so_far = costs[step, b]
-            if so_far == np.inf:
-                continue
-            left = system.keeps * levels[step, b] - system.demand_kw[t]
+    """Levels stay exact. Of two paths into one bucket, the one that is cheaper net of its heat survives.
+
+    The buckets narrow from hour to hour by the tank's loss. So a given heat moves every path by the same
+    number of buckets, and the processor takes several paths at once. Heat between two points of the menu
+    serves only to end the hour empty, full, or at the guide's level.
+    """
+    ranks, levels, moved, shifts, choices, supplied = paths
+    heat, cost, points, keeps = menu.heat_kw, menu.cost_eur, menu.points, system.keeps
+    guided, ceiling = ranks.shape[1] - 1, system.capacity_kwh
+    last_scale = (guided - 2 * MARGIN - 1) / max(ceiling, 1e-6)
+    scale, drawn = last_scale * keeps**24, 0.0
+    ranks[0] = np.inf
+    first = guided if abs(start_kwh - guide_kwh[hours[23]]) < 1e-6 else MARGIN + int(start_kwh * scale + 0.5)
+    ranks[0, first], levels[0, first] = 0.0, start_kwh
+    for step in range(24):
+        t, old, new, move, old_scale = hours[step], step & 1, ~step & 1, 0, scale
+        demand, kept = system.demand_kw[t], keeps ** (23 - step)
+        scale, value_eur = last_scale * kept, heat_value_eur * kept
+        sinks = int(drawn + demand * scale) - int(drawn)
+        drawn += demand * scale
+        ranks[new] = np.inf
+        for c in range(points.shape[1]):
+            for j in range(points[t, c]):
+                q = heat[t, c, j]
+                gain, extra = q - demand, cost[t, c, j] - value_eur * (q - demand)
+                shift = int(q * scale + step * GOLDEN % 1) - sinks  # rounded so that errors do not add up
+                shifts[step, move], choices[step, move], supplied[step, move] = shift, c, q
+                source, target, count = max(-shift, 0), max(shift, 0), max(guided - abs(shift), 0)
+                _advance(paths, step, source, target, count, keeps, gain, extra, ceiling, move)
+                move += 1
+                level, rank = keeps * levels[old, guided] + gain, ranks[old, guided] + extra
+                if rank < np.inf and -SLACK <= level <= ceiling + SLACK:
+                    to = guided if abs(level - guide_kwh[t]) < 1e-6 else MARGIN + int(level * scale + 0.5)
+                    if rank < ranks[new, to]:
+                        ranks[new, to], levels[new, to], moved[step, to] = rank, level, move
+                        shifts[step, move], choices[step, move], supplied[step, move] = to - guided, c, q
+                        move += 1
+        for aim in range(3):
+            level = (0.0, ceiling, min(guide_kwh[t], ceiling))[aim]
+            to, needed = guided if aim == 2 else MARGIN + int(level * scale + 0.5), level + demand
             for c in range(points.shape[1]):
-                last = points[t, c] - 1
-                low, high = max(heat[t, c, 0], -left), min(heat[t, c, last], ceiling - left)
-                if low > high + SLACK:
-                    continue
-                for candidate in range(last + 2 if high > low else 1):
-                    q = guide_kwh[t] - left if candidate == last + 1 else heat[t, c, candidate]
-                    q = min(max(q, low), high)
-                    value, j = cost[t, c, 0], 0
-                    if last > 0:
-                        while j < last - 1 and q > heat[t, c, j + 1]:
-                            j += 1
-                        share = (q - heat[t, c, j]) / (heat[t, c, j + 1] - heat[t, c, j])
-                        value = cost[t, c, j] + share * (cost[t, c, j + 1] - cost[t, c, j])
-                    level, total = max(left + q, 0.0), so_far + value
-                    target = buckets if abs(level - guide_kwh[t]) < 1e-6 else int(level * scale + 0.5)
-                    rank = total - heat_value_eur * level
-                    if rank < ranks[target]:
-                        ranks[target] = rank
-                        costs[step + 1, target], levels[step + 1, target] = total, level
-                        parent[step + 1, target], choice[step + 1, target] = b, c
-                        supplied[step + 1, target] = q
+                for j in range(1, points[t, c]):
+                    low, high = heat[t, c, j - 1], heat[t, c, j]
+                    slope = (cost[t, c, j] - cost[t, c, j - 1]) / (high - low)
+                    reach = old_scale / max(keeps, SLACK)
+                    lowest = min(max(int((needed - high) * reach), 0), guided)
+                    highest = min(max(int((needed - low) * reach) + 2 * MARGIN, lowest), guided)
+                    for near in range(lowest, highest + 1):
+                        parent = guided if near == highest else near
+                        q = needed - keeps * levels[old, parent]
+                        rank = ranks[old, parent] + cost[t, c, j - 1] + slope * (q - low)
+                        rank -= value_eur * (q - demand)
+                        if (rank < ranks[new, to]) & (q >= low - SLACK) & (q <= high + SLACK):
+                            ranks[new, to], levels[new, to], moved[step, to] = rank, level, move
+                            shifts[step, move], choices[step, move], supplied[step, move] = to - parent, c, q
+            move += 1
 
 
-@compiled
+@in_place
 def _closes(system: Heating, menu: Menu, hours: NDArray[np.int64], choices: NDArray[np.int64]) -> bool:
     """Whether some start level lets this pattern end the day where it began.
 
@@ -222,30 +273,31 @@ def _closes(system: Heating, menu: Menu, hours: NDArray[np.int64], choices: NDAr
     return max(lowest_start, low / (1 - decay)) <= min(highest_start, high / (1 - decay)) + SLACK
 
 
-@compiled
+@in_place
 def _making_up_eur(
     menu: Menu, hours: NDArray[np.int64], choices: NDArray[np.int64], supplied_kw: Array, borrowed_kwh: float
 ) -> float:
     """What it costs to put heat borrowed from the tank back, from the running sources' cheapest spare.
 
     Beyond that spare it is free: the day then closes only by starting lower, where the tank loses less.
+    `supplied_kw` is raised on the way.
     """
-    raised, total = supplied_kw.copy(), 0.0
+    total = 0.0
     while borrowed_kwh > SLACK:
         cheapest, least_eur, room_kw = -1, np.inf, 0.0
         for step in range(len(hours)):
             t, c = hours[step], choices[step]
             for j in range(1, menu.points[t, c]):
-                if menu.heat_kw[t, c, j] > raised[step] + SLACK:
+                if menu.heat_kw[t, c, j] > supplied_kw[step] + SLACK:
                     rise_eur = menu.cost_eur[t, c, j] - menu.cost_eur[t, c, j - 1]
                     slope = rise_eur / (menu.heat_kw[t, c, j] - menu.heat_kw[t, c, j - 1])
                     if slope < least_eur:
-                        cheapest, least_eur, room_kw = step, slope, menu.heat_kw[t, c, j] - raised[step]
+                        cheapest, least_eur, room_kw = step, slope, menu.heat_kw[t, c, j] - supplied_kw[step]
                     break
         if cheapest < 0:
             break
         total += 1.1 * max(least_eur, 0.0) * min(room_kw, borrowed_kwh)
-        raised[cheapest] += room_kw
+        supplied_kw[cheapest] += room_kw
         borrowed_kwh -= room_kw
     return total
 
@@ -254,40 +306,42 @@ def _making_up_eur(
 def cyclic_days(
     system: Heating,
     guide_kwh: Array,
+    days: NDArray[np.int64],
     starts: Array,
     buckets: int,
     heat_value_eur: Array,
     running: NDArray[np.int64],
     cost_eur: Array,
 ) -> None:
-    """Improve `running` (a bit set for each hour) and `cost_eur` (for each day) where it can.
+    """Improve `running` (a bit set for each hour) and `cost_eur` (for each day) on these days.
 
     Each day is entered where the guide's tank is emptiest, once for each of `starts`: a share of the
     capacity, or -1 for the guide's level, or -2 for the guide's level at its fullest hour instead.
     """
-    menu, paths, choices = _menu(system), _paths(24, buckets), np.zeros(24, np.int64)
-    supplied_kw = np.zeros(24)
-    for day in range(len(cost_eur)):
-        guide = guide_kwh[24 * day : 24 * day + 24]
+    menu, choices, supplied_kw = _menu(system), np.zeros(24, np.int64), np.zeros(24)
+    paths, hours, decay = _paths(menu, buckets), np.zeros(24, np.int64), system.keeps**24
+    for day in days:
+        guide, value_eur = guide_kwh[24 * day : 24 * day + 24], heat_value_eur[day]
         for start in starts:
             entry = np.argmax(guide) if start == -2 else np.argmin(guide)
-            hours = 24 * day + (entry + 1 + np.arange(24)) % 24
+            for step in range(24):
+                hours[step] = 24 * day + (entry + 1 + step) % 24
             level = min(guide[entry], system.capacity_kwh) if start < 0 else start * system.capacity_kwh
-            _forward(system, menu, paths, hours, level, guide_kwh, heat_value_eur[day])
-            scores = paths.cost_eur[24].copy()
-            while scores.min() < cost_eur[day]:
-                end = bucket = int(np.argmin(scores))
-                for step in range(24, 0, -1):
-                    choices[step - 1], supplied_kw[step - 1] = (
-                        paths.choice[step, bucket],
-                        paths.heat_kw[step, bucket],
-                    )
-                    bucket = paths.parent[step, bucket]
+            _forward(system, menu, paths, hours, level, guide_kwh, value_eur)
+            for end in range(paths.rank_eur.shape[1] - 1, -1, -1):
+                score = paths.rank_eur[0, end] + value_eur * (paths.level_kwh[0, end] - decay * level)
+                if not score < cost_eur[day]:
+                    continue
+                bucket = end
+                for step in range(23, -1, -1):
+                    move = paths.move[step, bucket]
+                    choices[step], supplied_kw[step] = paths.choice[step, move], paths.heat_kw[step, move]
+                    bucket -= paths.shift[step, move]
                 if _closes(system, menu, hours, choices):
-                    borrowed_kwh = level - paths.level_kwh[24, end]
-                    score = scores[end] + _making_up_eur(menu, hours, choices, supplied_kw, borrowed_kwh)
+                    score += _making_up_eur(
+                        menu, hours, choices, supplied_kw, level - paths.level_kwh[0, end]
+                    )
                     if score < cost_eur[day]:
                         cost_eur[day] = score
                         for step in range(24):
                             running[hours[step]] = menu.sets[choices[step]]
-                scores[end] = np.inf

@@ -6,6 +6,7 @@ which whole running hours nearly meet each day's demand. They are ranked by a da
 
 import numpy as np
 
+from agents.compiled import compiled
 from agents.plan import PV, SOLAR, TANK
 from agents.scheduling.sizing import buyable
 from agents.site import Site
@@ -15,24 +16,27 @@ from protocol.rules import HOURS_PER_DAY, Array
 FULL_LOAD = 0.9
 SIZE_FACTORS = np.concatenate([np.linspace(0.9, 1.2, 61), np.linspace(1.21, 1.5, 20)])
 EXTRA_TANK_M3 = np.array([0, 0.05, 0.1, 0.15, 0.22, 0.3, 0.4, 0.55, 0.8, 1.2, 2.0])
-EXTRA_AREA_M2 = np.array([-0.5, 0, 0.5, 1, 2])
+EXTRA_AREA_M2 = np.array([-0.5, 0, 0.5, 1, 1.5, 2, 2.7])
 
 
 def heat_cost_eur(site: Site, curve: Curve) -> Array:
     """Roughly what a kWh from each generator costs on each day."""
-    price = np.median(curve.prices_eur_kwh, axis=0) * site.rules.electricity_factor
-    hourly = site.running_eur[:, None] + site.power[site.heat] * price
+    hourly = site.running_eur[:, None] + site.power[site.heat] * curve.middle * site.rules.electricity_factor
     daily: Array = hourly.reshape(len(hourly), -1, HOURS_PER_DAY).mean(axis=2)
     return daily
 
 
 def _by_merit(site: Site, sizes: Array, heat_eur: Array) -> list[int]:
-    generators = [k for k, size in enumerate(sizes[site.heat]) if size > 0]
-    return sorted(generators, key=lambda k: float(heat_eur[k] @ site.rules.day_weights))
+    order: list[int] = (heat_eur @ site.rules.day_weights).argsort(kind="stable").tolist()
+    return [k for k in order if sizes[k] > 0]
+
+
+def has_lumpy_main(site: Site, sizes: Array, heat_eur: Array) -> bool:
+    return any(site.min_load[k] > FULL_LOAD for k in _by_merit(site, sizes, heat_eur)[:1])
 
 
 def is_lumpy(site: Site, sizes: Array, curve: Curve) -> bool:
-    return any(site.min_load[k] > FULL_LOAD for k in _by_merit(site, sizes, heat_cost_eur(site, curve))[:1])
+    return has_lumpy_main(site, sizes, heat_cost_eur(site, curve))
 
 
 def candidates(site: Site, base: Array, curve: Curve, count: int) -> list[Array]:
@@ -44,48 +48,46 @@ def candidates(site: Site, base: Array, curve: Curve, count: int) -> list[Array]
         return np.unique(np.clip(values, site.smallest[k], site.largest[k]))
 
     areas = choices(SOLAR, base[SOLAR] + EXTRA_AREA_M2 * (1 + base[SOLAR] / 8))
-    axes = np.meshgrid(
-        choices(main, base[main] * SIZE_FACTORS),
-        choices(TANK, base[TANK] + EXTRA_TANK_M3),
-        areas if site.required[SOLAR] else np.union1d(areas, [0.0]),
-    )
-    size, tank, area = (axis.reshape(-1, 1) for axis in axes)
+    areas = areas if site.required[SOLAR] else np.union1d(areas, [0.0])
+    tanks, mains = choices(TANK, base[TANK] + EXTRA_TANK_M3), choices(main, base[main] * SIZE_FACTORS)
     surplus_kw = base[site.heat].sum() - site.building.design_heat_load_kw
-    spare_kw = base[spare] + (base[main] - size) * (surplus_kw < 1e-6)
-    spare_kw = np.clip(spare_kw, site.smallest[spare], site.largest[spare])
+    spares = base[spare] + (base[main] - mains) * (surplus_kw < 1e-6)
+    if others and (spares <= site.largest[spare] + 1e-9).any():  # or the design heat load is not met
+        mains, spares = (each[spares <= site.largest[spare] + 1e-9] for each in (mains, spares))
+    spares = np.clip(spares, site.smallest[spare], site.largest[spare])
+    heat_kw, sun_kw_m2 = (each.reshape(-1, HOURS_PER_DAY) for each in (site.heat_kw, site.solar_kw_m2))
+    running_eur = _running_eur(
+        mains,
+        spares * bool(others),
+        tanks * site.tank_kwh_m3,
+        np.outer(areas, sun_kw_m2.sum(axis=1)),
+        np.array([heat_kw.sum(axis=1), heat_kw.max(axis=1)]),
+        heat_eur[[main, spare]] * site.rules.day_weights,
+        float(site.min_load[spare]),
+        HOURS_PER_DAY * (1 - site.tank_keeps),
+    )
 
-    least, most = _daily_window_kwh(site, size, tank, area)
-    daily = np.full(least.shape, np.inf)
-    for spare_hours in range(HOURS_PER_DAY + 1 if others else 1):
-        low, high = spare_hours * spare_kw * site.min_load[spare], spare_hours * spare_kw
-        if (low > most).all():
-            break
-        for rest in (low, high)[: 1 + (spare_hours > 0 and site.min_load[spare] < 1)]:
-            hours = np.clip(np.ceil((least - rest) / size), 0, HOURS_PER_DAY)
-            spare_kwh = np.maximum(low, least - hours * size)
-            fits = (spare_kwh <= high + 1e-9) & (hours * size + spare_kwh <= most)
-            daily = np.minimum(
-                daily, np.where(fits, hours * size * heat_eur[main] + spare_kwh * heat_eur[spare], np.inf)
-            )
-
-    roof_m2, price = site.building.roof_area_m2, np.median(curve.prices_eur_kwh, axis=0)
-    pv_eur = site.rules.payment_eur(np.maximum(price, 0), site.pv_kw_m2) - site.unit_eur[PV]
+    roof_m2 = site.building.roof_area_m2
+    pv_eur = site.rules.payment_eur(np.maximum(curve.middle, 0), site.pv_kw_m2) - site.unit_eur[PV]
     crowds_pv = base[PV] > 0 and base[PV] + base[SOLAR] > roof_m2 - 0.1
-    area_eur = (site.unit_eur[SOLAR] + max(pv_eur, 0) * crowds_pv) * area + site.fixed_eur[SOLAR] * (area > 0)
-    capital = site.unit_eur[main] * size + site.unit_eur[TANK] * tank + area_eur
-    estimate = daily @ site.rules.day_weights + capital[:, 0]
+    area_eur = (site.unit_eur[SOLAR] + max(pv_eur, 0) * crowds_pv) * areas + site.fixed_eur[SOLAR] * (
+        areas > 0
+    )
+    estimate = running_eur + np.add.outer(
+        np.add.outer(site.unit_eur[main] * mains, site.unit_eur[TANK] * tanks), area_eur
+    )
 
     picked: list[Array] = []
     while len(picked) < count and np.isfinite(estimate.min()):
-        best, sizes = int(np.argmin(estimate)), base.copy()
-        sizes[spare] = spare_kw[best, 0]
-        sizes[[main, TANK, SOLAR]] = size[best, 0], tank[best, 0], area[best, 0]
+        (size, tank, area), sizes = np.unravel_index(estimate.argmin(), estimate.shape), base.copy()
+        sizes[spare] = spares[size]
+        sizes[[main, TANK, SOLAR]] = mains[size], tanks[tank], areas[area]
         sizes[PV] = roof_m2 - sizes[SOLAR] if crowds_pv else sizes[PV]
         picked.append(buyable(site, sizes))
-        alike = abs(size / size[best] - 1) < 0.02
+        alike = [abs(mains / mains[size] - 1) < 0.02]
         if sum(abs(each[main] / sizes[main] - 1) < 0.02 for each in picked) < max(count // 3, 2):
-            alike &= (abs(tank - tank[best]) < 0.06) & (abs(area - area[best]) < 0.9)
-        estimate[alike[:, 0]] = np.inf
+            alike += [abs(tanks - tanks[tank]) < 0.06, abs(areas - areas[area]) < 0.9]
+        estimate[np.ix_(*alike)] = np.inf
     return picked
 
 
@@ -101,13 +103,45 @@ def roomy(site: Site, base: Array, curve: Curve) -> list[Array]:
     return [sizes for sizes in picked if sizes[site.heat].sum() >= site.building.design_heat_load_kw - 1e-9]
 
 
-def _daily_window_kwh(site: Site, size_kw: Array, tank_m3: Array, area_m2: Array) -> tuple[Array, Array]:
-    """The least and the most heat that a day can take: with the tank kept nearly empty, or nearly full.
+@compiled
+def _running_eur(
+    mains_kw: Array,
+    spares_kw: Array,
+    tanks_kwh: Array,
+    sun_kwh: Array,
+    demand: Array,
+    heat_eur: Array,
+    spare_min_load: float,
+    lost: float,
+) -> Array:
+    """By main size, tank and collector. `demand` has each day's sum and its peak.
 
-    Cycling keeps the mean level about one hour's output away from either end.
+    A day takes the least heat with the tank kept nearly empty, and the most with it nearly full. Cycling
+    keeps the mean level about one hour's output away from either end.
     """
-    by_day, lost = site.heat_kw.reshape(-1, HOURS_PER_DAY), HOURS_PER_DAY * (1 - site.tank_keeps)
-    sun_kwh = area_m2 * site.solar_kw_m2.reshape(-1, HOURS_PER_DAY).sum(axis=1)
-    swing_kwh, capacity_kwh = np.maximum(size_kw, by_day.max(axis=1) - size_kw), tank_m3 * site.tank_kwh_m3
-    least = by_day.sum(axis=1) + lost * 0.9 * swing_kwh - np.minimum(sun_kwh, capacity_kwh)
-    return least, by_day.sum(axis=1) + lost * (capacity_kwh - 1.3 * swing_kwh)
+    total = np.zeros((len(mains_kw), len(tanks_kwh), len(sun_kwh)))
+    for i, j, k in np.ndindex(total.shape):
+        size, capacity = mains_kw[i], tanks_kwh[j]
+        for day in range(demand.shape[1]):
+            swing, best = max(size, demand[1, day] - size), np.inf
+            least = demand[0, day] + lost * 0.9 * swing - min(sun_kwh[k, day], capacity)
+            most = demand[0, day] + lost * (capacity - 1.3 * swing)
+            for spare_hours in range(25 if spares_kw[i] > 0 else 1):
+                high = spare_hours * spares_kw[i]
+                low = high * spare_min_load
+                if low > most or low * heat_eur[1, day] + (least - low) * heat_eur[0, day] > best:
+                    break
+                for rest in (low, high):
+                    main_kwh = size * min(max(np.ceil((least - rest) / size), 0.0), 24.0)
+                    spare_kwh = max(low, least - main_kwh)
+                    if spare_kwh <= high + 1e-9 and main_kwh + spare_kwh <= most:
+                        best = min(best, main_kwh * heat_eur[0, day] + spare_kwh * heat_eur[1, day])
+            total[i, j, k] += best
+            if best == np.inf:
+                break
+    return total
+
+
+def compile_kernels() -> None:
+    one, two = np.ones(1), np.ones((2, 1))
+    _running_eur(one, one, one, two, two, two, 1.0, 1.0)

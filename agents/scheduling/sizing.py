@@ -1,7 +1,5 @@
 """Sizes worth trying when a design is first scheduled exactly."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from agents.plan import PV, SOLAR, TANK
@@ -47,12 +45,26 @@ def other_collectors(site: Site, sizes: Array) -> list[Array]:
     return others
 
 
-def neighbours(site: Site, sizes: Array, rng: np.random.Generator) -> Iterator[Array]:
-    """Endless small changes to the tank and to the generators that cannot modulate much."""
-    lumpy = np.flatnonzero((sizes[site.heat] > 0) & (site.min_load > 0.5))
-    while True:
-        changed = sizes.copy()
-        changed[lumpy] *= np.exp(rng.normal(0, rng.choice([0.02, 0.06]), len(lumpy)))
-        changed[TANK] *= np.exp(rng.normal(0.04, 0.1))
-        changed[SOLAR] *= np.exp(rng.normal(0, 0.15))
-        yield buyable(site, changed)
+def neighbour(site: Site, sizes: Array, rng: np.random.Generator) -> Array:
+    """A small change to the tank, the collector, or a generator that cannot modulate much. Where the design
+    heat load binds, the cheapest other generator makes up for that.
+    """
+    changed, spread = sizes.copy(), (0.005, 0.02, 0.06)[rng.integers(3)]
+    present = sorted(np.flatnonzero(sizes[site.heat]).tolist(), key=lambda k: -site.unit_eur[k])
+    lumpy, (which, second, tank, collector) = [k for k in present if site.min_load[k] > 0.5], rng.random(4)
+    if lumpy and which < 0.7:
+        main, spare = lumpy[0], present[-1]
+        changed[main] = np.clip(sizes[main] * rng.normal(1, spread), site.smallest[main], site.largest[main])
+        if spare != main and sizes[site.heat].sum() < site.building.design_heat_load_kw + 1e-6:
+            changed[spare] = max(sizes[spare] + sizes[main] - changed[main], site.smallest[spare])
+    if lumpy[1:] and second < 0.15:
+        changed[rng.choice(lumpy[1:])] *= np.exp(rng.normal(0, 2 * spread))
+    if tank < 0.5 or which > 0.85 or not lumpy:
+        changed[TANK] *= np.exp(rng.normal(0, 0.05 + 2 * spread))
+    if (collector < 0.25 or 0.7 <= which <= 0.85) and site.largest[SOLAR] > 0:
+        changed[SOLAR] = max(sizes[SOLAR] + rng.normal(0, 0.8), 0.0)
+        if sizes[PV] > 0 and sizes[PV] + sizes[SOLAR] > site.building.roof_area_m2 - 0.1:
+            changed[PV] = site.building.roof_area_m2 - changed[SOLAR] * (
+                changed[SOLAR] >= site.smallest[SOLAR] / 2
+            )
+    return buyable(site, changed)

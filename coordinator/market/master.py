@@ -6,20 +6,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pyscipopt
+from numpy.typing import NDArray
 
 from coordinator.market.blocks.pool import Storage
 from coordinator.market.coupling import Coupling
 from coordinator.market.offers import Offer
 from coordinator.market.prices import Prices
-from protocol import linear
 from protocol.errors import KiezgridError
 from protocol.program import Program
 from protocol.rules import Array
+from protocol.simplex import PARAMETER, Simplex
 
 NEGLIGIBLE = 1e-9
 SLICE_PIVOTS = 1500
-"""SCIP's simplex method holds the interpreter, so it pauses this often for the server and for Ctrl-C."""
+"""SCIP's simplex method pauses this often for the server and for Ctrl-C."""
 MOST_SLICES = 200
 
 
@@ -89,8 +89,8 @@ class Master:
         program.shift(written.rows.all, -np.sum(list(self._base.values()), axis=0))
         self._convexity = program.require(self._groups, [], 1.0, 1.0)
         self._offset_eur, self._first = program.offset, program.columns
-        self._lp = linear.loaded(program.matrix(), np.arange(program.columns), np.arange(program.rows))
-        self._lp.setIntParam(pyscipopt.SCIP_LPPARAM.LPITLIM, SLICE_PIVOTS)
+        self._lp = Simplex(program.matrix(), np.arange(program.columns), np.arange(program.rows))
+        self._lp.set(PARAMETER.LPITLIM, SLICE_PIVOTS)
         self.columns: list[Column] = []
         self._feasible = False
         self.add(columns)
@@ -107,15 +107,17 @@ class Master:
         return value_eur - float(solution.convexity_duals_eur[column.group])
 
     def add(self, columns: Sequence[Column]) -> None:
-        entries = []
-        for column in columns:
-            more = self._written.rows.entries(column.offer) - self._base[column.group]
-            rows = np.flatnonzero(np.abs(more) > NEGLIGIBLE)
-            pairs = zip(rows.tolist(), more[rows].tolist(), strict=True)
-            entries.append([*pairs, (int(self._convexity[column.group]), 1.0)])
-        if entries:
-            self._lp.addCols(entries, [self.cost_eur(column) for column in columns])
-            self.columns += columns
+        if not columns:
+            return
+        table = np.ones((len(columns), len(self._written.rows.all) + 1))
+        for entries, column in zip(table, columns, strict=True):
+            entries[:-1] = self._written.rows.entries(column.offer) - self._base[column.group]
+        used = np.abs(table) > NEGLIGIBLE
+        rows, ends = np.nonzero(used)[1], used.sum(axis=1).cumsum()
+        rows[ends - 1] = self._convexity[[column.group for column in columns]]
+        costs_eur = np.array([self.cost_eur(column) for column in columns])
+        self._lp.add_columns(costs_eur, (np.append(0, ends[:-1]), rows, table[used]))
+        self.columns += columns
 
     def keep_cheapest(self, solution: MasterSolution, count: int) -> None:
         """Drop the columns that are furthest from being used."""
@@ -128,16 +130,16 @@ class Master:
         self._delete(dropped)
 
     def _delete(self, dropped: set[Column]) -> None:
-        for position in reversed(range(len(self.columns))):
-            if self.columns[position] in dropped:
-                self._lp.delCols(self._first + position, self._first + position)
-                del self.columns[position]
+        self._lp.delete_columns(self._marked(dropped))
+        self.columns[:] = [column for column in self.columns if column not in dropped]
+
+    def _marked(self, columns: set[Column]) -> NDArray[np.bool_]:
+        return np.array([False] * self._first + [column in columns for column in self.columns])
 
     def rule_out(self, columns: set[Column]) -> None:
         """Their weights are held at 0, which keeps the basis for the dual simplex method."""
-        for position, column in enumerate(self.columns):
-            if column in columns:
-                self._lp.chgBound(self._first + position, 0.0, 0.0)
+        held = np.flatnonzero(self._marked(columns))
+        self._lp.change_bounds(held, *np.zeros((2, len(held))))
         self._ruled_out, self._feasible = columns, False
 
     async def solve(self) -> MasterSolution:
@@ -145,30 +147,28 @@ class Master:
             self._load([column for column in self.columns if column not in self._ruled_out])
         if not await self._optimise():
             self._load([column for column in self.columns if column not in self._ruled_out])
-            self._lp.setIntParam(pyscipopt.SCIP_LPPARAM.SCALING, 1)
+            self._lp.set(PARAMETER.SCALING, 1)
             if not await self._optimise():
                 raise KiezgridError(
                     "SCIP could not solve the master problem. Check the scenario for extreme values."
                 )
-        written, duals, values = self._written, np.array(self._lp.getDual()), np.array(self._lp.getPrimal())
+        written, (objective_eur, values, duals) = self._written, self._lp.solution()
         bases = np.array([self._base[group] for group in range(self._groups)])
         convexity = duals[self._convexity] - bases @ duals[written.rows.all]
         shares: list[list[tuple[Column, float]]] = [[] for _ in range(self._groups)]
         for position in np.flatnonzero(values[self._first :] > NEGLIGIBLE):
             if (column := self.columns[position]) not in self._ruled_out:
                 shares[column.group].append((column, float(values[self._first + position])))
-        cost_eur = self._lp.getObjVal() + self._offset_eur
+        cost_eur = objective_eur + self._offset_eur
         self._delete(self._ruled_out)
         return MasterSolution(cost_eur, written.prices(duals), convexity, shares, written.storage(values))
 
     async def _optimise(self) -> bool:
         for _ in range(MOST_SLICES):
-            try:
-                self._lp.solve(dual=not self._feasible)
-            except Exception:  # pyscipopt reports numerical trouble as a bare Exception
+            if not self._lp.solve(dual=not self._feasible):
                 return False
-            if self._lp.isOptimal() or self._lp.getNIterations() < SLICE_PIVOTS:
+            if self._lp.optimal or self._lp.pivots < SLICE_PIVOTS:
                 break
             await asyncio.sleep(0)
-        self._feasible = bool(self._lp.isOptimal())
+        self._feasible = self._lp.optimal
         return self._feasible

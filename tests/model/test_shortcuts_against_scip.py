@@ -101,7 +101,7 @@ def loss_of_the_dynamic_program(folder, seed):
     meter = curves.meter(site.rules)
     _, relaxed = FlatQuote(Pricer(site), price).best(np.zeros(1))
     design = exact.realise(site, relaxed, meter, 0)
-    pattern = patterns.propose(site, design.sizes, design, meter, thorough=True)
+    pattern = patterns.Proposer(site, design, meter).propose(design.sizes, thorough=True)
     plan = flows.optimise(site, Fixings(design.sizes, design.sizes, pattern.running), meter)
     assert pattern.found.all() and is_exact(site, design) and is_exact(site, plan)
     best_eur = scip(site, Fixings(design.sizes, design.sizes, "binary"), meter, nodes=500)
