@@ -107,7 +107,9 @@ class Bidder:
         if request.near is not None:
             return self._near(request, pricer, curve)
         table, quote = pricer.configurations, quotes.quote(pricer, curve)
-        ruled_out = np.isin(table, [self.memory.configuration(seq) for seq in request.avoid])
+        ruled_out = np.zeros(table.shape, dtype=bool)
+        for seq in request.avoid:
+            ruled_out |= table == self.memory.configuration(seq)
         if request.like is not None:
             ruled_out |= table != self.memory.configuration(request.like)
         for pair in request.sides:

@@ -1,7 +1,7 @@
 """Starts agent processes from one preloaded parent, so that they share its memory and start at once.
 
 It reads orders from its input, a JSON object a line, and reports on its output. It never sees a
-building's data and never runs a solver. When its input closes, it ends every agent and then itself.
+real building's data. When its input closes, it ends every agent and then itself.
 """
 
 import contextlib
@@ -33,10 +33,11 @@ def _load() -> ModuleType:
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
-    from agents import kernels, pack
+    from agents import kernels, pack, rehearsal
 
     with contextlib.suppress(OSError):  # no process to spare; each agent then compiles what it needs
         kernels.compile_all()
+    rehearsal.rehearse()
     loaded.set()
     watcher.join()  # a fork must find no other thread
     gc.collect()

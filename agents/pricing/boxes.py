@@ -65,37 +65,40 @@ def tabulate(
     An hour at minimum load forces heat into the tank: the level stays up until demand has drawn it,
     and there must have been room for it before. Both tails add up over running hours.
     """
-    hourly = np.empty(24)
+    hourly, after = np.empty(24), np.empty(24)
     for day in range(table.shape[0]):
         first = 24 * day
         for size_bin in range(len(size_edges_kw)):
             size = size_edges_kw[size_bin]
+            for hour in range(24):
+                tail, level, j = 0.0, min_load * size, hour
+                for _ in range(24):
+                    level -= demand_kw[first + j]
+                    if level <= 0:
+                        break
+                    tail += max(holding_eur[first + j], 0.0) * level
+                    level, j = level * keeps, j + 1 if j < 23 else 0
+                after[hour] = tail
             for tank_bin in range(len(drains_kw)):
                 for hour in range(24):
-                    tails, level, room = 0.0, min_load * size, min_load * size
-                    for j in range(24):
-                        t = first + (hour + j) % 24
-                        level -= demand_kw[t]
-                        if level <= 0:
-                            break
-                        tails += max(holding_eur[t], 0.0) * level
-                        level *= keeps
-                    for j in range(24):
-                        room -= demand_kw[first + (hour - j) % 24] + drains_kw[tank_bin]
+                    tails, room, j = after[hour], min_load * size, hour
+                    for _ in range(24):
+                        room -= demand_kw[first + j] + drains_kw[tank_bin]
                         if room <= 0:
                             break
-                        tails += max(-holding_eur[first + (hour - j - 1) % 24], 0.0) * room
+                        j = j - 1 if j else 23
+                        tails += max(-holding_eur[first + j], 0.0) * room
                     earns = earns_eur[first + hour]
                     cost, place = min(-earns, -min_load * earns) + tails / max(size, 1e-9), hour
                     while place > 0 and hourly[place - 1] > cost:
                         hourly[place] = hourly[place - 1]
                         place -= 1
                     hourly[place] = cost
-                total, row = 0.0, table[day, size_bin, tank_bin]
-                row[0] = 0.0
-                for k in range(1, 25):
-                    total += hourly[k - 1]
-                    row[min(k, classes - 1)] = total if k < classes else min(row[classes - 1], total)
+                total, least = 0.0, np.inf
+                for k in range(25):
+                    least = total if k < classes else min(least, total)
+                    table[day, size_bin, tank_bin, min(k, classes - 1)] = least
+                    total += hourly[min(k, 23)]
 
 
 @in_place

@@ -5,12 +5,84 @@ size whenever that earns money, so its cost is linear in its size. Any λ gives 
 duals of a configuration's own linear program give its optimum.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from agents.compiled import compiled, in_place
 from agents.plan import PV, SOLAR, TANK
 from agents.pricing import configurations
 from agents.site import Site
 from protocol.rules import HOURS_PER_DAY, Array
+
+
+class _Terms(NamedTuple):
+    running_eur: Array
+    """By generator and hour, electricity included."""
+    pv_eur: Array
+    solar_kw_m2: Array
+    tank_keeps: float
+    tank_kwh_m3: float
+
+
+@in_place
+def _margins(terms: _Terms, heat_prices: Array, earns: Array) -> None:
+    """What a unit of each size earns in each hour."""
+    for k in range(len(terms.running_eur)):
+        for t in range(len(heat_prices)):
+            earns[k, t] = heat_prices[t] - terms.running_eur[k, t]
+    for t in range(len(heat_prices)):
+        later = heat_prices[t + 1 if (t + 1) % HOURS_PER_DAY else t + 1 - HOURS_PER_DAY]
+        earns[PV, t] = terms.pv_eur[t]
+        earns[SOLAR, t] = heat_prices[t] * terms.solar_kw_m2[t]
+        earns[TANK, t] = (terms.tank_keeps * later - heat_prices[t]) * terms.tank_kwh_m3
+
+
+@in_place
+def _least(slopes: Array, sizes: Array, first: int, stop: int, sign: float, amount: float) -> float:
+    """Of slopes·sizes over some devices, whose sum is at least (`sign` 1) or at most (-1) the amount.
+
+    That row is priced too. Its best price is 0 or one of the slopes, so trying those is exact.
+    """
+    best = -np.inf
+    for candidate in range(first, stop + 1):
+        price = 0.0 if candidate == stop else slopes[candidate]
+        if candidate == stop or price * sign > 0:
+            value = amount * price
+            for k in range(first, stop):
+                value += (slopes[k] - price) * sizes[int(slopes[k] < price), k]
+            best = max(best, value)
+    return float(best)
+
+
+@compiled
+def _bounds(
+    terms: _Terms,
+    heat_prices: Array,
+    heat_kw: Array,
+    unit_eur: Array,
+    sizes: Array,
+    load_kw: float,
+    roof_m2: float,
+) -> Array:
+    """`sizes` has each configuration's smallest and largest, and the bounds lack its fixed costs."""
+    earns, slopes = np.zeros((len(unit_eur), len(heat_kw))), np.empty(len(unit_eur))
+    best = np.full(len(sizes), -np.inf)
+    for row in heat_prices:
+        _margins(terms, row, earns)
+        demand_eur = 0.0
+        for t in range(len(row)):
+            demand_eur += row[t] * heat_kw[t]
+        for k in range(len(slopes) - 1):
+            slope = unit_eur[k]
+            for t in range(len(row)):
+                slope -= max(earns[k, t], 0.0)
+            slopes[k] = slope
+        for c in range(len(sizes)):
+            bound = demand_eur + _least(slopes, sizes[c], 0, len(terms.running_eur), 1.0, load_kw)  # (A.28)
+            bound += _least(slopes, sizes[c], PV, SOLAR + 1, -1.0, roof_m2)  # (A.10)
+            best[c] = max(best[c], bound + _least(slopes, sizes[c], TANK, TANK + 1, 0.0, 0.0))
+    return best
 
 
 class LagrangianBounds:
@@ -20,62 +92,37 @@ class LagrangianBounds:
         self.largest = configurations.largest(site, np.array(heatings, dtype=np.int64))
         self.smallest = site.smallest * (self.largest > 0) * ~configurations.blurred(site)
         self.fixed_eur = site.fixed_costs_eur(self.largest)
+        self._sizes = np.ascontiguousarray(np.stack([self.smallest, self.largest], axis=1))
 
-    def _running_eur(self, price_eur_kwh: Array) -> Array:
-        site, rules = self.site, self.site.rules
-        fuel_eur = np.outer(site.running_eur, rules.hour_weights)
-        return np.asarray(fuel_eur + site.power[site.heat] * rules.annuity * price_eur_kwh)
+    def _terms(self, price_eur_kwh: Array) -> _Terms:
+        site, dual = self.site, self.site.rules.annuity * price_eur_kwh
+        running_eur = site.running_eur[:, None] * site.rules.hour_weights + site.power[site.heat] * dual
+        tank = float(site.tank_keeps), float(site.tank_kwh_m3)
+        return _Terms(running_eur, dual * site.pv_kw_m2, site.solar_kw_m2, *tank)
 
     def guesses(self, price_eur_kwh: Array) -> Array:
         """Rows of λ that need no solver: heat at each generator's mean or least running cost of the day."""
-        by_day = self._running_eur(price_eur_kwh).reshape(-1, self.site.rules.days, HOURS_PER_DAY)
-        return np.repeat(np.vstack([by_day.mean(axis=2), by_day.min(axis=2)]), HOURS_PER_DAY, axis=1)
+        by_day = self._terms(price_eur_kwh).running_eur.reshape(-1, self.site.rules.days, HOURS_PER_DAY)
+        daily = np.concatenate([by_day.sum(axis=2) / HOURS_PER_DAY, by_day.min(axis=2)])
+        return daily.repeat(HOURS_PER_DAY, axis=1)
 
-    def margins(self, heat_prices: Array, price_eur_kwh: Array) -> tuple[Array, Array]:
-        """For each row of λ: what a unit of each size earns in each hour, and the value of the demand."""
-        site = self.site
-        dual = site.rules.annuity * price_eur_kwh
-        by_day = heat_prices.reshape(len(heat_prices), -1, HOURS_PER_DAY)
-        later = np.roll(by_day, -1, axis=2).reshape(heat_prices.shape)
-        earns = np.zeros((len(heat_prices), len(site.unit_eur), site.rules.hours))
-        earns[:, site.heat] = heat_prices[:, None] - self._running_eur(price_eur_kwh)
-        earns[:, PV] = dual * site.pv_kw_m2
-        earns[:, SOLAR] = heat_prices * site.solar_kw_m2
-        earns[:, TANK] = (site.tank_keeps * later - heat_prices) * site.tank_kwh_m3
-        return earns, heat_prices * site.heat_kw
+    def margins(self, heat_prices: Array, price_eur_kwh: Array) -> Array:
+        """At one λ: what a unit of each size earns in each hour."""
+        earns = np.zeros((len(self.site.unit_eur), len(heat_prices)))
+        _margins(self._terms(price_eur_kwh), heat_prices, earns)
+        return earns
 
     def at(self, heat_prices: Array, price_eur_kwh: Array) -> Array:
         """The best bound on each configuration among the rows of λ, without the household's own demand."""
-        earns, demand = self.margins(heat_prices, price_eur_kwh)
-        slopes = self.site.unit_eur - np.maximum(earns, 0).sum(axis=2)
-        best: Array = (demand.sum(axis=1)[:, None] + self.cheapest(slopes)).max(axis=0)
-        return best
-
-    def cheapest(self, slopes: Array) -> Array:
-        """For each row of slopes and each configuration, the least of fixed costs + slopes·sizes.
-
-        The design heat load (A.28) and the roof (A.10) are priced too; the best price for either is 0
-        or one of the slopes, so trying those is exact.
-        """
-        site, building, zero = self.site, self.site.building, np.zeros((len(slopes), 1))
-
-        def least(devices: slice, prices: Array, amount: float) -> Array:
-            net = slopes[:, None, devices] - prices[:, :, None]
-            bought = (
-                np.maximum(net, 0) @ self.smallest[:, devices].T
-                + np.minimum(net, 0) @ self.largest[:, devices].T
-            )
-            value: Array = (bought + amount * prices[:, :, None]).max(axis=1)
-            return value
-
-        roof = slice(PV, SOLAR + 1)
-        total: Array = (
-            least(
-                site.heat,
-                np.maximum(np.hstack([zero, slopes[:, site.heat]]), 0),
-                building.design_heat_load_kw,
-            )
-            + least(roof, np.minimum(np.hstack([zero, slopes[:, roof]]), 0), building.roof_area_m2)
-            + least(slice(TANK, TANK + 1), zero, 0.0)
+        site, terms = self.site, self._terms(price_eur_kwh)
+        limits = float(site.building.design_heat_load_kw), float(site.building.roof_area_m2)
+        unit_eur = np.ascontiguousarray(site.unit_eur)
+        return np.asarray(
+            _bounds(terms, heat_prices, site.heat_kw, unit_eur, self._sizes, *limits) + self.fixed_eur
         )
-        return np.asarray(total + self.fixed_eur)
+
+
+def compile_kernels() -> None:
+    day, table = np.zeros(HOURS_PER_DAY), np.zeros((1, HOURS_PER_DAY))
+    _bounds(_Terms(table, day, day, 1.0, 1.0), table, day, np.zeros(5), np.zeros((1, 2, 5)), 0.0, 0.0)
+    _margins(_Terms(table, day, day, 1.0, 1.0), day, np.zeros((5, HOURS_PER_DAY)))

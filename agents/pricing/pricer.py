@@ -14,8 +14,8 @@ from protocol.basis import Basis
 from protocol.curve import Curve
 from protocol.rules import Array
 
-FEWEST_WARM, MOST_WARM, REBUILDS_EACH = 3, 6, 6
-"""A warm program takes about 2 MB and saves 4 ms a round, so more are kept only as rebuilding adds up."""
+FEWEST_WARM, MOST_WARM, REBUILDS_EACH = 2, 6, 10
+"""A warm program takes about 2 MB and saves 2 ms a round, so more are kept only as rebuilding adds up."""
 MOST_WARM_KINKED = 4
 """With battery, cars and a fee a program is over twice as large."""
 IDLE_QUOTES = 4
@@ -33,6 +33,8 @@ class Pricer:
         """The configuration of the last answer. It is solved first, since its duals rule out most others."""
         self.heat_prices: dict[int, Array] = {}
         """The last duals of each heating."""
+        self.optima: dict[int, Optimum] = {}
+        """The last optimum of each heating at a flat price."""
         self._programs: dict[Hashable, PricedProgram] = {}
         self._bases: dict[Hashable, Basis | None] = {}
         self._last_used: dict[Hashable, int] = {}
@@ -48,7 +50,7 @@ class Pricer:
         """
         self.lagrangian.site = site
         self._quotes += not anchored
-        for key in [*self._programs][:-1]:
+        for key in [*self._programs]:
             if self._quotes - self._last_used[key] > IDLE_QUOTES + self._rebuilds:
                 self._shelve(key)
 
@@ -70,6 +72,8 @@ class Pricer:
             self.impossible[index] = True
         elif anchor is None:
             self.heat_prices[index] = optimum.heat_prices
+            if not whole:
+                self.optima[configuration] = optimum
         return optimum
 
     def solve_fixed(

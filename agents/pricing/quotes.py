@@ -1,6 +1,7 @@
 """The best configuration against one cost curve. One is solved only if its bound does not rule it out."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,9 @@ from agents.pricing.pricer import Pricer
 from agents.pricing.whole_hours import WholeHours, counts_hours
 from protocol.curve import Curve, flat
 from protocol.rules import Array
+
+SAME = 2e-6
+"""Of a plan's own cost: it counts as optimal if the bound comes so close to its value."""
 
 
 def quote(pricer: Pricer, curve: Curve) -> "Quote":
@@ -129,13 +133,29 @@ class FlatQuote(Quote):
         if configuration & WITH_BATTERY and self._battery is None:
             optimum = pricer.arbitrage.solve(self.price_eur_kwh)
             self._battery, self._battery_eur[-1] = optimum.plan, optimum.value_eur
-        elif not self._guessed and heating != heating_of(pricer.favourite or -1):
+        elif not self._guessed:
             self._guess()
+        elif (kept := self._still_best(heating)) is not None:
+            self._solved[heating] = kept
         elif (found := pricer.solve(heating, self.curve)) is not None:
             self._learn(found.heat_prices)
             self._solved[heating], index = found, pricer.heatings.index(heating)
             # Without a tank a balance may be a mere bound on one flow, which has no dual.
             self._heating_eur[index] = max(self._heating_eur[index], found.value_eur)
+
+    def _still_best(self, heating: int) -> Optimum | None:
+        """The optimum at an earlier price, if the bound shows that solving again would gain nothing."""
+        pricer, site = self.pricer, self.pricer.site
+        if (last := pricer.optima.get(heating)) is None:
+            return None
+        index, plan = pricer.heatings.index(heating), last.plan
+        own_eur = pricer.lagrangian.fixed_eur[index] + site.unit_eur @ plan.sizes + site.fuel_eur(plan).sum()
+        value_eur = own_eur + site.rules.payment_eur(
+            self.price_eur_kwh, site.net_kw(plan) - site.electricity_kw
+        )
+        if value_eur - self._heating_eur[index] > SAME * abs(own_eur):
+            return None
+        return replace(last, value_eur=float(value_eur), price_eur_kwh=self.price_eur_kwh)
 
     def tangent(self, configuration: int) -> "FlatQuote":
         return self

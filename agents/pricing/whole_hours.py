@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from agents.model import BuildingModel, Fixings
 from agents.plan import PV, SOLAR, TANK
-from agents.pricing import arbitrage, boxes
+from agents.pricing import arbitrage, boxes, lagrangian
 from agents.pricing.lagrangian import LagrangianBounds
 from agents.site import Site
 from protocol.basis import Basis
@@ -71,14 +71,12 @@ class WholeHours:
         self._devices, self._first = [*self._present, SOLAR, TANK], SLOTS - len(self._present)
         least, most_kw = self._boxed(smallest)[:SLOTS], self._boxed(largest)[:SLOTS]
         room, self._count = cuts + 3, 0
-        shape = (days, len(self._present) + 1, SIZE_BINS, len(TANK_BINS), room, HOURS_PER_DAY + 1)
+        classes = np.array([1] * self._first + [_classes(site.min_load[k]) for k in self._present])
+        shape = (days, len(self._present) + 1, SIZE_BINS, len(TANK_BINS), room, classes.max())
         self._cuts = boxes.Cuts(np.zeros((room, days)), np.zeros((room, days, 2)), np.zeros(shape))
 
         # PV takes what the collector leaves of the roof (A.10), so its earnings are the roof's price.
-        pv_eur = (
-            site.unit_eur[PV]
-            - np.maximum(bounds.margins(heat_prices[None], price_eur_kwh)[0][0, PV], 0).sum()
-        )
+        pv_eur = site.unit_eur[PV] - np.maximum(bounds.margins(heat_prices, price_eur_kwh)[PV], 0).sum()
         roof_m2 = site.building.roof_area_m2
         roof_eur = max(-pv_eur, 0.0) if largest[PV] >= roof_m2 - smallest[SOLAR] - 1e-9 else 0.0
         pv_part_eur = min((pv_eur + roof_eur) * smallest[PV], (pv_eur + roof_eur) * largest[PV])
@@ -94,7 +92,7 @@ class WholeHours:
         edges[:, 0] = least
         self._space = boxes.Space(
             slots=np.maximum(np.arange(SLOTS) - self._first + 1, 0),
-            classes=np.array([1] * self._first + [_classes(site.min_load[k]) for k in self._present]),
+            classes=classes,
             size_edges_kw=edges,
             tank_edges_m3=TANK_BINS * largest[TANK],
             capital_eur=capital_eur,
@@ -153,12 +151,12 @@ class WholeHours:
 
     def _add_cut(self, heat_prices: Array) -> Array:
         site, space, cut, days = self._site, self._space, self._count, self._site.rules.days
-        (earns,), (demand,) = self._bounds.margins(heat_prices[None], self._price)
+        earns, demand = self._bounds.margins(heat_prices, self._price), heat_prices * site.heat_kw
         self._cuts.constant_eur[cut] = demand.reshape(days, -1).sum(axis=1)
         self._cuts.storage_eur[cut] = -np.maximum(earns[[SOLAR, TANK]], 0).reshape(2, days, -1).sum(axis=2).T
         drains_kw = (1 - site.tank_keeps) * site.tank_kwh_m3 * space.tank_edges_m3
         for slot, k in enumerate(self._present, self._first):
-            table = np.zeros((days, SIZE_BINS, len(TANK_BINS), HOURS_PER_DAY + 1))
+            table = np.zeros((days, SIZE_BINS, len(TANK_BINS), space.classes.max()))
             holding_eur, load = -earns[TANK] / site.tank_kwh_m3, float(site.min_load[k])
             edges, classes = space.size_edges_kw[slot], int(space.classes[slot])
             boxes.tabulate(
@@ -208,3 +206,4 @@ def compile_kernels() -> None:
     boxes.tabulate(np.zeros((1, 1, 1, HOURS_PER_DAY + 1)), day, day, day, 1.0, 1.0, one, one, 1)
     boxes.refine(cuts, 1, space, queue, 1, 1, 1.0)
     arbitrage.compile_kernels()
+    lagrangian.compile_kernels()
