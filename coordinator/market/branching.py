@@ -77,7 +77,7 @@ def _branches(markets: list[ColumnGeneration], constraints: Constraints) -> list
 
 
 def _patience(gap: float) -> int:
-    return math.ceil(min(max(gap / SEARCH.wide_gap, 1), SEARCH.wide_gap_patience))
+    return math.floor(min(max(gap / SEARCH.wide_gap, 1), SEARCH.wide_gap_patience))
 
 
 class Tree:
@@ -106,6 +106,10 @@ class Tree:
         stall = patience * SEARCH.stall_nodes
         # With many split buildings each branch gains next to nothing, and the tree would never end.
         stalled = len(gaps) > stall and gaps[-1 - stall] - gaps[-1] < session.tolerance
+        # No branch lifts the bound above a leaf's. Only a better plan could still pay, as at a wide gap.
+        stalled |= patience == 1 and self._closed_eur - session.bound_eur < session.tolerance * abs(
+            session.bound_eur
+        )
         spent = (
             len(gaps) > patience * session.settings.tree_nodes or self._rounds > patience * SEARCH.tree_rounds
         )

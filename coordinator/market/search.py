@@ -230,8 +230,9 @@ async def _improve(search: Search, responses: BestResponses, cycle: int, rethink
     session = search.session
     await responses.redesign(0, min(session.settings.effort + cycle, 4), rethink)
     await responses.reschedule(0, 1)
-    if session.unfinished:
-        await responses.perturb(search.rng, 1)
+    for _ in range(session.settings.perturbations):
+        if session.unfinished:
+            await responses.perturb(search.rng, 1)
     if session.unfinished:
         await responses.polish()
     if session.unfinished and cycle == 1 and session.buildings <= SEARCH.most_branched:

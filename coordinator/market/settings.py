@@ -27,6 +27,8 @@ class Settings:
     """How far agents may count on others to make up for them. Among many they can."""
     settles: bool
     """Perturb and polish each new plan at once. That is cheap for a few buildings, and finds much."""
+    perturbations: int
+    """In each cycle of improvement. Among a few buildings each costs little, and may mend another day."""
     tree_nodes: int
     """A branch raises the bound by a share of one purchase, which among many buildings is nothing."""
 
@@ -42,6 +44,7 @@ BY_EFFORT = (
         dive_retries=4,
         design_softness=0.3,
         settles=True,
+        perturbations=10,
         tree_nodes=24,
     ),
     Settings(
@@ -54,6 +57,7 @@ BY_EFFORT = (
         dive_retries=2,
         design_softness=0.6,
         settles=False,
+        perturbations=1,
         tree_nodes=24,
     ),
     Settings(
@@ -66,6 +70,7 @@ BY_EFFORT = (
         dive_retries=0,
         design_softness=0.6,
         settles=False,
+        perturbations=1,
         tree_nodes=0,
     ),
 )
@@ -77,7 +82,9 @@ def for_fleet(buildings: int) -> Settings:
 
 def brisk(usual: Settings) -> Settings:
     """For the further points of a front, which start from the columns of those before."""
-    return replace(usual, relax_tolerances=6, appraise_tolerances=6, dive_retries=0, settles=False)
+    return replace(
+        usual, relax_tolerances=6, appraise_tolerances=6, dive_retries=0, settles=False, perturbations=1
+    )
 
 
 @dataclass(frozen=True)
