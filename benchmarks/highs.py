@@ -1,12 +1,16 @@
 """The compact model in HiGHS, as a peer for methods.py. It writes only a cost and a gap.
 
 python benchmarks/highs.py SCENARIO --time-limit SECONDS --out DIR
+
+As a user would, it leaves out the binary variables that keep a battery from charging and discharging at once.
+So its only ones are the purchases, and at a negative price its plan may be a little cheaper than a true one.
 """
 
 import argparse
 import json
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import highspy
@@ -43,8 +47,9 @@ def main() -> int:
     args = parser.parse_args()
     scenario = scenarios.load(args.scenario)
     sites = [Site(building, scenario.rules) for building in scenario.buildings]
+    fixings = [replace(Fixings.complete(site), charging="relaxed") for site in sites]
     solver = highspy.Highs()
-    solver.passModel(model_of(Compact.build(sites, list(map(Fixings.complete, sites)), True).program))
+    solver.passModel(model_of(Compact.build(sites, fixings, True).program))
     solver.setOptionValue("mip_rel_gap", Options().gap)
     solver.setOptionValue("time_limit", max(args.time_limit - (time.monotonic() - started_s), 0.1))
     solver.run()

@@ -1,5 +1,7 @@
 """The entry point of `kiezgrid` and `python -m coordinator`: every end becomes an exit status."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -13,6 +15,7 @@ from protocol.errors import KiezgridError
 
 def main(argv: Sequence[str] | None = None) -> int:
     started_s, interrupts = time.monotonic(), Interrupts()
+    atexit.register(gc.freeze)  # a last collection would walk every library, for a third of a second
     if fault := installation.fault():
         print(f"error: {fault}", file=sys.stderr)
         return 1

@@ -171,7 +171,7 @@ class FlatQuote(Quote):
     def whole_hours(self, configuration: int, effort: int) -> WholeHours:
         """For a configuration that has been solved at this price."""
         pricer, heating = self.pricer, heating_of(configuration)
-        cuts, steps, heat_prices = 5 + 5 * effort, 120 + 80 * effort, self._solved[heating].heat_prices
+        cuts, steps, heat_prices = 6 + 4 * effort, 120 + 80 * effort, self._solved[heating].heat_prices
         index = pricer.heatings.index(heating)
         return WholeHours(pricer.site, pricer.lagrangian, index, self.price_eur_kwh, heat_prices, cuts, steps)
 

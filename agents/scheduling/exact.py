@@ -13,7 +13,7 @@ from protocol.rules import HOURS_PER_DAY
 
 WORTHWHILE = 2e-4
 """Share of a building's own cost below which a loss to the on/off rules is left alone."""
-CANDIDATES = 3, 10, 24
+CANDIDATES = 6, 10, 24
 TRIALS = 0, 16, 60
 """By effort: the sizes that a lumpy design starts from, and the changes to them in each generation."""
 SMOOTH_TRIALS = 5

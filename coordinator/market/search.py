@@ -205,7 +205,7 @@ async def _plan(
     for softness in (0.4, 0, 0):
         before_eur = responses.cost_eur
         await responses.reschedule(softness, 1)
-        if not softness and before_eur - responses.cost_eur < session.tolerance * abs(before_eur):
+        if not softness and before_eur - responses.cost_eur < session.tolerance / 2 * abs(before_eur):
             break
     if chosen.settles or (session.grouped and chosen.effort) or responses.broken or market.centre.co2_eur_kg:
         await responses.polish()
