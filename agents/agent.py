@@ -112,7 +112,8 @@ class Agent:
             memory.commit()
         finally:
             memory.rollback()
-        if isinstance(request, m.Redraw | m.Replay | m.Review):
+        tightened = isinstance(request, m.Price) and request.tighten is not None
+        if tightened or isinstance(request, m.Design | m.Redraw | m.Replay | m.Review):
             del answer
             heap.trim()
         return text

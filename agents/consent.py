@@ -58,7 +58,7 @@ def _check(own: Applicant, market: Market, path: Path) -> None:
     for field in ("privacy", "name", "rules"):
         if getattr(market, field) != getattr(own.terms, field):
             raise InputError(f"{path} differs from the announcement under `{field}`. {ASK}")
-    if market.groups != own.terms.market(cards).groups:
+    if market.privacy == "secure" and market.groups != own.terms.market(cards).groups:
         raise InputError(f"{path}: the groups are not those that the public rule draws. {ASK}")
 
 

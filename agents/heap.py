@@ -5,6 +5,6 @@ import ctypes
 
 
 def trim() -> None:
-    """After work on a whole year's arrays, which glibc would otherwise keep for every idle agent."""
+    """After work on large arrays, which glibc would otherwise keep for every idle agent."""
     with contextlib.suppress(AttributeError):  # other C libraries have no such call
         ctypes.CDLL(None).malloc_trim(0)

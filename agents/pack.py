@@ -9,6 +9,7 @@ from typing import Any
 from agents import enrolment
 from agents.agent import Folders
 from agents.connection import Connection
+from agents.pricing.pricer import Pricer
 from agents.year import file as year_file
 
 
@@ -22,6 +23,7 @@ def prepare(order: dict[str, Any]) -> None:
 
 def host(order: dict[str, Any], lifeline: int) -> None:
     """`lifeline` becomes readable when the parent has died."""
+    Pricer.thrifty = order.get("thrifty", False)
     asyncio.run(_host(order, lifeline))
 
 

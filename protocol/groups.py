@@ -14,15 +14,16 @@ from protocol.secure import SMALLEST_GROUP
 
 Privacy: TypeAlias = Literal["open", "secure"]
 
-MOST_COLUMNS = 200
-"""A larger fleet is summed into this many groups or fewer, so that the master stays small."""
+MOST_COLUMNS = {"open": 500, "secure": 200}
+"""A larger fleet is summed into this many groups or fewer. More make the master slow, and fewer cost rounds.
+Secure agents check their groups against this rule."""
 _PROBES = 6
 _NOTHING = 1e-7
 
 
 def grouping(buildings: int, privacy: Privacy, group_size: int) -> list[range]:
     """The places of each group in a line of buildings. Groups are of nearly equal size."""
-    size = math.ceil(buildings / MOST_COLUMNS)
+    size = math.ceil(buildings / MOST_COLUMNS[privacy])
     if privacy == "secure":
         if buildings < SMALLEST_GROUP:
             raise InputError(

@@ -64,44 +64,55 @@ class LinearProgram:
     def __init__(self, matrix: Matrix, start: Basis | None = None) -> None:
         """`start` is the basis of an earlier program. It is used if this one begins as that one did."""
         self.cost = matrix.cost
-        matrix, self._feasible = _tightened(matrix)
-        self._offset, self._lower, self._upper = matrix.offset, matrix.lower, matrix.upper
-        self._sides = matrix.row_lower
-        self._free = np.flatnonzero(matrix.lower < matrix.upper)
-        self._rows = np.flatnonzero(np.bincount(matrix.entry_row))
+        self._matrix, self._feasible = _tightened(matrix)
+        self._free = np.flatnonzero(self._matrix.lower < self._matrix.upper)
+        self._rows = np.flatnonzero(np.bincount(self._matrix.entry_row))
+        guess = Basis.guess(self._matrix, self._free, self._rows)
+        self._start = start.extended(guess) if start else guess
         self._loaded = matrix.cost[self._free]
         self._solved = self._primal = False
-        self._lp = Simplex(matrix, self._free, self._rows)
-        guess = Basis.guess(matrix, self._free, self._rows)
-        if len(self._free):
-            self._lp.start_from(*(start.extended(guess) if start else guess).states(matrix))
+        self._simplex: Simplex | None = None
+
+    @property
+    def _lp(self) -> Simplex:
+        if self._simplex is None:
+            self._simplex = Simplex(self._matrix, self._free, self._rows)
+            self._loaded = self._matrix.cost[self._free]
+            self._simplex.start_from(*self._start.states(self._matrix))
+        return self._simplex
+
+    def unload(self) -> None:
+        """Frees SCIP's copy. The next solve starts from the same basis, but any `move` is undone."""
+        self._start, self._simplex = self.basis or self._start, None
 
     def move(self, equations: Index, amounts: Array) -> None:
         """Set each right-hand side to its first value plus the amount. Each needs two free variables."""
-        sides = self._sides[equations] + amounts
+        sides = self._matrix.row_lower[equations] + amounts
         self._lp.change_sides(np.searchsorted(self._rows, equations), sides, sides)
         self._primal = False
 
     @property
     def basis(self) -> Basis | None:
-        return Basis(self._free, self._rows, *self._lp.states()) if self._solved else None
+        if not self._solved:
+            return None
+        return Basis(self._free, self._rows, *self._simplex.states()) if self._simplex else self._start
 
     def solve(self, cost: Array | None = None) -> Solution | None:
         """The optimum, or None if the program has no feasible point."""
-        cost = self.cost if cost is None else cost
+        cost, matrix = self.cost if cost is None else cost, self._matrix
         if not self._feasible:
             return None
-        values, duals = self._lower.copy(), np.zeros(len(self._sides))
+        values, duals = matrix.lower.copy(), np.zeros(len(matrix.row_lower))
         if len(self._free):
-            wanted = cost[self._free]
+            lp, wanted = self._lp, cost[self._free]
             changed = np.flatnonzero(wanted != self._loaded)
-            self._lp.change_costs(changed, wanted[changed])
+            lp.change_costs(changed, wanted[changed])
             self._loaded = wanted
             if not self._optimise():
                 return None
-            _, values[self._free], duals[self._rows] = self._lp.solution()
-        values = np.minimum(np.maximum(values, self._lower), self._upper)
-        return Solution(values, duals, float(cost @ values) + self._offset)
+            _, values[self._free], duals[self._rows] = lp.solution()
+        values = np.minimum(np.maximum(values, matrix.lower), matrix.upper)
+        return Solution(values, duals, float(cost @ values) + matrix.offset)
 
     def _optimise(self) -> bool:
         # After a change of costs the old basis is still feasible, which suits the primal simplex.

@@ -93,6 +93,11 @@ class Program:
         columns[:], values[:] = term
         self._entries.append((rows, columns, values))
 
+    def forget(self) -> None:
+        """Frees the arrays, once a solver has them."""
+        for part in (self._columns, self._sides, self._entries, self._pivots, self._shifts):
+            part.clear()
+
     def settle_by(self, rows: Index, variables: Index) -> None:
         """A hint for the simplex method's first basis. It changes the effort, never the optimum."""
         self._pivots.append((rows, variables))

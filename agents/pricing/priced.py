@@ -50,10 +50,14 @@ class PricedProgram:
         self._payment = program.pay(rules, curve, model.net_terms, site.electricity_kw) if kinked else None
         self._pull = anchor and program.pay(rules, anchor.penalty, model.net_terms, site.electricity_kw)
         self._solver = LinearProgram(program.matrix(), start)
+        program.forget()
 
     @property
     def basis(self) -> Basis | None:
         return self._solver.basis
+
+    def unload(self) -> None:
+        self._solver.unload()
 
     def solve(self, site: Site, curve: Curve, anchor: Anchor | None = None) -> Optimum | None:
         """`site` may be the first one under another CO2 price."""

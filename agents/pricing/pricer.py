@@ -1,6 +1,7 @@
 """A building's configurations, and their linear programs, kept warm from one price to the next."""
 
 from collections.abc import Hashable
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,6 +23,9 @@ IDLE_QUOTES = 4
 
 
 class Pricer:
+    thrifty: ClassVar[bool] = False
+    """Whether this process keeps its programs as arrays, and loads one into SCIP for each solve."""
+
     def __init__(self, site: Site) -> None:
         self.heatings = configurations.heatings(site)
         self.batteries = configurations.batteries(site)
@@ -91,6 +95,9 @@ class Pricer:
         optimum = program.solve(self.site, curve, anchor)
         if optimum is not None and not curve.breaks_kw.any():
             most = MOST_WARM_KINKED if len(curve.breaks_kw) else MOST_WARM
+            if self.thrifty:
+                most = FEWEST_WARM
+                program.unload()
             while len(self._programs) >= min(FEWEST_WARM + self._rebuilds // REBUILDS_EACH, most):
                 self._shelve(next(iter(self._programs)))
             self._programs[key], self._last_used[key] = program, self._quotes

@@ -80,7 +80,7 @@ class Launch:
             "out": str(self.out.absolute()),
             "alone_out": str(self.alone_out.absolute()),
         }
-        order |= {"pace_s": self.options.pace}
+        order |= {"pace_s": self.options.pace, "thrifty": capacity.is_thrifty(len(links))}
         self.log.info("listening", url=url)
         supervising = asyncio.create_task(Supervisor(launcher, hub, packs, order, self.log).run())
         try:

@@ -73,6 +73,36 @@ def test_no_floor_is_above_its_option(tmp_path, seed):
         assert plan is None or floor_eur <= site.cost_eur(plan, curves.flat(price)) + 1e-4
 
 
+@pytest.mark.parametrize("thrifty", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_kept_programs_and_plans_give_the_optimum_of_a_fresh_start(tmp_path, monkeypatch, seed, thrifty):
+    """The steps of the price shrink, as in a market, until an earlier plan is kept without a solve."""
+    monkeypatch.setattr(Pricer, "thrifty", thrifty)
+    site, price = random_site(tmp_path, seed, days=2)
+    pricer, rng = Pricer(site), np.random.default_rng(seed)
+    for step in (0.0, 0.05, 0.02, 0.005, 0.001, 1e-5, 0.0):
+        curve = curves.flat(price := price + rng.uniform(0, step, len(price)))
+        quote = FlatQuote(pricer, price)
+        pricer.favourite, plan = quote.best(np.zeros(1))
+        best_eur = site.cost_eur(FlatQuote(Pricer(site), price).best(np.zeros(1))[1], curve)
+        assert best_eur - 0.02 <= quote.bounds().min() <= best_eur + 1e-4
+        assert site.cost_eur(plan, curve) == pytest.approx(best_eur, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_for_sizes_gives_exact_plans_and_never_a_dearer_one(tmp_path, seed):
+    site, price = random_site(tmp_path, seed, days=2, each={0: {"forbidden": ["boiler", "chp", "battery"]}})
+    curve = curves.flat(price)
+    _, relaxed = FlatQuote(Pricer(site), price).best(np.zeros(1))
+    plans = [exact.realise(site, relaxed, curve, 0)]
+    for effort in (1, 2):
+        plans.append(exact.retune(site, plans[-1], curve, effort))
+    assert all(is_exact(site, plan) for plan in plans)
+    costs_eur = [site.cost_eur(plan, curve) for plan in plans]
+    assert costs_eur == sorted(costs_eur, reverse=True)
+    assert costs_eur[-1] >= site.cost_eur(relaxed, curve) - 1e-4
+
+
 def test_counting_whole_hours_raises_the_bound_but_never_past_an_exact_plan(tmp_path):
     gains = []
     for seed in range(8):
@@ -108,8 +138,9 @@ def loss_of_the_dynamic_program(folder, seed):
     return site.cost_eur(plan, meter) / best_eur - 1
 
 
-def test_the_dynamic_program_gives_exact_days_close_to_those_of_scip(tmp_path):
+def test_the_dynamic_program_gives_exact_days_close_to_those_of_scip(tmp_path, monkeypatch):
     """It is a heuristic, and loses most where a full-load heat pump only just fits its tank."""
+    monkeypatch.setattr(exact, "CANDIDATES", (3,))  # so that the designs stay as the search is tuned
     losses = [loss_of_the_dynamic_program(tmp_path / str(seed), seed) for seed in range(8)]
     assert np.median(losses) < 0.002
     assert max(losses) < 0.025

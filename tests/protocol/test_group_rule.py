@@ -32,8 +32,13 @@ def test_one_new_key_moves_the_others_too():
 
 
 def test_open_mode_keeps_each_building_alone_and_in_its_place():
-    names = [str(k) for k in range(200)]
+    names = [str(k) for k in range(500)]
     assert draw(dict.fromkeys(names, b""), "open", 8) == [[name] for name in names]
+
+
+@pytest.mark.parametrize(("privacy", "groups"), [("open", 500), ("secure", 200)])
+def test_a_large_fleet_is_summed_into_few_groups(privacy, groups):
+    assert len(draw(dict.fromkeys(map(str, range(10_000)), b""), privacy, 8)) == groups
 
 
 @pytest.mark.parametrize(
