@@ -12,7 +12,7 @@ from coordinator.market.heuristics import BestResponses
 from coordinator.market.offers import Offer
 from coordinator.market.prices import Prices
 from coordinator.market.relaxation import ColumnPool, Constraints
-from coordinator.market.session import Incumbent, Session
+from coordinator.market.session import Incumbent, Session, relative_gap
 from coordinator.market.settings import SEARCH, TIME
 from protocol.messages import Recall
 from protocol.rules import Array
@@ -164,8 +164,9 @@ async def improve(search: Search) -> None:
 
 
 def _has_paid(session: Session, before_eur: float) -> bool:
-    """Whether more steps like the last one could still reach the asked gap."""
-    missing_eur = (session.gap - session.budget.gap) * abs(session.incumbent_eur)
+    """Whether more steps like the last one could still reach the asked gap, or end a wide one."""
+    aim = max(session.budget.gap, SEARCH.wide_gap * (session.gap > SEARCH.wide_gap))
+    missing_eur = (session.gap - aim) * abs(session.incumbent_eur)
     return before_eur - session.incumbent_eur >= SEARCH.worthwhile * missing_eur
 
 
@@ -210,7 +211,8 @@ async def _plan(
     if chosen.settles or (session.grouped and chosen.effort) or responses.broken or market.centre.co2_eur_kg:
         await responses.polish()
     await responses.commit()
-    if chosen.settles and session.budget.gap <= 0.01 and session.unfinished:
+    behind = session.has_plan and relative_gap(responses.cost_eur, session.incumbent_eur) > SEARCH.settle_gain
+    if chosen.settles and session.budget.gap <= 0.01 and session.unfinished and not behind:
         await _settle(search, responses)
     return True
 
@@ -231,10 +233,17 @@ async def _improve(search: Search, responses: BestResponses, cycle: int, rethink
     await responses.redesign(0, min(session.settings.effort + cycle, 4), rethink)
     await responses.reschedule(0, 1)
     for _ in range(session.settings.perturbations):
+        before_eur = responses.cost_eur
         if session.unfinished:
             await responses.perturb(search.rng, 1)
+        if session.gap < SEARCH.wide_gap and before_eur - responses.cost_eur < SEARCH.least_gain * abs(
+            before_eur
+        ):
+            break
     if session.unfinished:
         await responses.polish()
-    if session.unfinished and cycle == 1 and session.buildings <= SEARCH.most_branched:
+    cheap = session.buildings * session.rules.days <= SEARCH.cheap_building_days
+    needed = session.gap > SEARCH.wide_gap and session.buildings <= SEARCH.most_branched
+    if session.unfinished and cycle == 1 and (cheap or needed):
         await responses.reschedule(0, 2)
     await responses.commit()

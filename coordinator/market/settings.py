@@ -28,7 +28,7 @@ class Settings:
     settles: bool
     """Perturb and polish each new plan at once. That is cheap for a few buildings, and finds much."""
     perturbations: int
-    """In each cycle of improvement. Among a few buildings each costs little, and may mend another day."""
+    """The most in a cycle of improvement. Among a few buildings each is cheap, and may mend a day."""
     tree_nodes: int
     """A branch raises the bound by a share of one purchase, which among many buildings is nothing."""
 
@@ -171,6 +171,12 @@ class Search:
     """Beyond it, designs may be stuck where only a joint change helps."""
     wide_gap_patience: int = 5
     """At a tight limit one purchase is several wide gaps. The tree works longer for each, up to this."""
+    settle_gain: float = 0.002
+    """What settling may gain. A new plan that is further behind the best one goes without."""
+    least_gain: float = 5e-5
+    """Unless the gap is wide, a perturbation that gains less is the last of its cycle."""
+    cheap_building_days: int = 48
+    """Beyond so many, SCIP branches on each day only at a wide gap. It takes seconds, and seldom gains."""
     cycles: int = 5
     worthwhile: float = 1 / 4
     """A cycle of improvement must close this share of what is missing, or it is the last."""
