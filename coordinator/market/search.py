@@ -206,7 +206,7 @@ async def _plan(
     for softness in (0.4, 0, 0):
         before_eur = responses.cost_eur
         await responses.reschedule(softness, 1)
-        if not softness and before_eur - responses.cost_eur < session.tolerance / 2 * abs(before_eur):
+        if not softness and relative_gap(before_eur, responses.cost_eur) < session.tolerance / 2:
             break
     if chosen.settles or (session.grouped and chosen.effort) or responses.broken or market.centre.co2_eur_kg:
         await responses.polish()
@@ -236,9 +236,7 @@ async def _improve(search: Search, responses: BestResponses, cycle: int, rethink
         before_eur = responses.cost_eur
         if session.unfinished:
             await responses.perturb(search.rng, 1)
-        if session.gap < SEARCH.wide_gap and before_eur - responses.cost_eur < SEARCH.least_gain * abs(
-            before_eur
-        ):
+        if session.gap < SEARCH.wide_gap and relative_gap(before_eur, responses.cost_eur) < SEARCH.least_gain:
             break
     if session.unfinished:
         await responses.polish()
