@@ -12,6 +12,6 @@ if __name__ == "__main__":
     # Both must precede the slow imports. The memory survives any end, so Ctrl-C has nothing to tidy up.
     signal.signal(signal.SIGINT, lambda *_: os._exit(130))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from agents.standalone import main
+    from agents.runtime.standalone import main
 
     os._exit(main())  # a solve may still be running, and nobody waits for its answer

@@ -18,11 +18,11 @@ import numpy as np
 from scipy import sparse
 
 import scenarios
-from agents.model import Fixings
-from agents.site import Site
-from coordinator.options import Options
+from agents.model.equations import Fixings
+from agents.model.site import Site
+from coordinator.run.options import Options
 from coordinator.study.compact import Compact
-from protocol.program import Program
+from protocol.lp.program import Program
 
 
 def model_of(program: Program) -> highspy.HighsLp:

@@ -15,14 +15,14 @@ from pathlib import Path
 import numpy as np
 
 from agents.building import Building
+from agents.model.site import Site
 from agents.pricing.pricer import Pricer
 from agents.scheduling.response import literal_response
-from agents.site import Site
 from coordinator.fleet.capacity import cores
 from coordinator.market import paper
 from coordinator.study import provenance
 from coordinator.study.result import Result
-from protocol.curve import flat
+from protocol.economy.curve import flat
 from protocol.rules import Array, Rules
 
 SAMPLES, CAP_S = 12, 40.0

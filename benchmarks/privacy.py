@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pipe_table import table
 
-from coordinator.options import PRIVACIES, Options
+from coordinator.run.options import PRIVACIES, Options
 from coordinator.study.report.privacy import verdict
 from coordinator.study.result import Result
 

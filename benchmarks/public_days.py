@@ -13,8 +13,9 @@ from unittest import mock
 
 from pipe_table import table
 
-from coordinator import api, programmes
-from coordinator.options import Options
+from coordinator import api
+from coordinator.run import studies
+from coordinator.run.options import Options
 from scenarios.buildings.roster import Roster
 from scenarios.loading.inputs import Inputs
 
@@ -36,11 +37,11 @@ def rows(path: Path, gap: float) -> Iterator[list[str]]:
     ways = {
         "public series": (public, 1),
         "the demand": (whole, 1),
-        "the demand, mended against the year": (whole, programmes.MOST_PASSES),
+        "the demand, mended against the year": (whole, studies.MOST_PASSES),
     }
     summaries = {}
     for way, (scenario, passes) in ways.items():
-        with mock.patch.object(programmes, "MOST_PASSES", passes), tempfile.TemporaryDirectory() as out:
+        with mock.patch.object(studies, "MOST_PASSES", passes), tempfile.TemporaryDirectory() as out:
             summaries[way] = last = api.solve(scenario, out, gap=gap).summary
     for way, summary in summaries.items():
         days, year = summary["days"], summary["year"]

@@ -21,9 +21,9 @@ from protocol import installation
 
 installation.require()  # before the imports that would fail on Windows, or beside another `agents`
 
-from coordinator import runs
-from coordinator.options import Options
 from coordinator.output.screen import Screen, for_stdout
+from coordinator.run import runs
+from coordinator.run.options import Options
 from coordinator.study.front import Front
 from coordinator.study.result import Result
 from protocol.errors import InputError, KiezgridError

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Sequence
 
-from coordinator.interrupts import Interrupts
+from coordinator.commands.interrupts import Interrupts
 from protocol import installation
 from protocol.errors import KiezgridError
 
@@ -23,9 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the terminal's encoding
     try:
         with interrupts.handled():
-            from coordinator import commands, flags  # only now, so that Ctrl-C during the imports is handled
+            from coordinator.commands import actions, flags
 
-            commands.perform(flags.parse(sys.argv[1:] if argv is None else argv), interrupts, started_s)
+            actions.perform(flags.parse(sys.argv[1:] if argv is None else argv), interrupts, started_s)
             sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from protocol import messages as m
-from protocol.days import DAYS
+from protocol.economy.days import DAYS
+from protocol.economy.storage import BID_LENGTH, is_bid
 from protocol.errors import ProtocolError
 from protocol.rules import HOURS_PER_DAY, Array, Rules
-from protocol.storage import BID_LENGTH, is_bid
 
 MOST_KW = 1e7
 

@@ -83,7 +83,7 @@ class Blend(Part, frozen=True, kw_only=True):
 
 
 class Signal(Part, frozen=True, kw_only=True):
-    """What a change of net load costs the neighbourhood; see `protocol.curve`."""
+    """What a change of net load costs the neighbourhood; see `protocol.economy.curve`."""
 
     price_eur_kwh: list[Number]
     total_kw: list[Number]
@@ -95,7 +95,7 @@ class Signal(Part, frozen=True, kw_only=True):
 
 
 class Near(Part, frozen=True, kw_only=True):
-    """A penalty on moving the net load away from that of a plan; see `protocol.curve.penalty`."""
+    """A penalty on moving the net load away from that of a plan; see `protocol.economy.curve.penalty`."""
 
     plan: Blend
     slope_eur_kwh: Factor
@@ -235,7 +235,7 @@ class Settle(Asking, frozen=True, kw_only=True):
 
 
 class Redraw(Asking, frozen=True, kw_only=True):
-    """Begin anew on these days of the building's year; see `protocol.days`. With none, on all 365."""
+    """Begin anew on these days of the building's year; see `protocol.economy.days`. With none, on all 365."""
 
     rules: Rules
     medoids: tuple[Day, ...]
@@ -246,7 +246,7 @@ class Redraw(Asking, frozen=True, kw_only=True):
 
 
 class Replay(Asking, frozen=True, kw_only=True):
-    """Run a written plan's devices through the year against the others' load; see `protocol.year`."""
+    """Run a written plan's devices through the year against the others' load; see `protocol.economy.year`."""
 
     side: Side
     days: tuple[Day, ...] = ()
@@ -295,7 +295,7 @@ class Bid(Answering, frozen=True, kw_only=True):
     """The scale of `Near`'s penalty."""
     owned: tuple[Number, ...]
     buyable: tuple[Number, ...]
-    """Both as `protocol.storage.Batteries.sums`."""
+    """Both as `protocol.economy.storage.Batteries.sums`."""
     tickets: tuple[Number, ...]
     """1 at a random place if the building may buy a battery, so that a share can be dealt without a name."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from protocol import first_format
 from protocol import messages as m
-from protocol.days import DAYS
+from protocol.economy.days import DAYS
 from protocol.errors import ProtocolError
 from protocol.rules import HOURS_PER_DAY, Rules
 

@@ -5,8 +5,8 @@ import numpy as np
 from agents.building import Building
 from agents.devices import purchase
 from agents.devices.generator import Running
-from protocol import storage
-from protocol.program import Index, Program
+from protocol.economy import storage
+from protocol.lp.program import Index, Program
 
 
 def of(building: Building) -> storage.Batteries:

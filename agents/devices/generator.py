@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.devices.purchase import Purchase
-from protocol.program import Index, Program, Term
+from protocol.lp.program import Index, Program, Term
 
 Running: TypeAlias = Literal["relaxed", "binary"] | NDArray[np.bool_]
 """The on/off rule: dropped, left to the solver, or settled for each hour."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from agents.building import Building
-from protocol.program import Program
+from protocol.lp.program import Program
 from protocol.rules import Array
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from agents.devices.purchase import Purchase
 from agents.parameters import Tank
-from protocol import storage
-from protocol.program import Index, Program
+from protocol.economy import storage
+from protocol.lp.program import Index, Program
 from protocol.rules import Array
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from protocol.program import Index, Program, Term
+from protocol.lp.program import Index, Program, Term
 from protocol.rules import HOURS_PER_DAY, Array
 
 

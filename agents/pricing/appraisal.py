@@ -6,7 +6,7 @@ cheap only on paper. A surcharge is an estimate and never enters a bound.
 
 from dataclasses import dataclass
 
-from agents.plan import Plan
+from agents.model.plan import Plan
 from agents.pricing.configurations import heating_of
 from agents.pricing.quotes import Quote
 from agents.scheduling import exact

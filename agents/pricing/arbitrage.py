@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from agents.compiled import compiled
-from agents.model import Fixings
+from agents.model.equations import Fixings
+from agents.model.site import Site
 from agents.pricing.priced import Optimum, PricedProgram
-from agents.site import Site
-from protocol.curve import flat
+from agents.runtime.compiled import compiled
+from protocol.economy.curve import flat
 from protocol.rules import HOURS_PER_DAY, Array
 
 

@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.model import Fixings
-from agents.plan import BATTERY, PV, SOLAR, Plan
-from agents.site import Site
+from agents.model.equations import Fixings
+from agents.model.plan import BATTERY, PV, SOLAR, Plan
+from agents.model.site import Site
 
 WITH_BATTERY = 1 << (BATTERY - PV)
 

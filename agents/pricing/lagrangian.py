@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import compiled, in_place
-from agents.plan import PV, SOLAR, TANK
+from agents.model.plan import PV, SOLAR, TANK
+from agents.model.site import Site
 from agents.pricing import configurations
-from agents.site import Site
+from agents.runtime.compiled import compiled, in_place
 from protocol.rules import HOURS_PER_DAY, Array
 
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.model import BuildingModel, Fixings
-from agents.plan import Plan
-from agents.site import Site
-from protocol.basis import Basis
-from protocol.curve import Curve
-from protocol.linear import LinearProgram
-from protocol.program import Program
+from agents.model.equations import BuildingModel, Fixings
+from agents.model.plan import Plan
+from agents.model.site import Site
+from protocol.economy.curve import Curve
+from protocol.lp.basis import Basis
+from protocol.lp.linear import LinearProgram
+from protocol.lp.program import Program
 from protocol.rules import Array
 
 

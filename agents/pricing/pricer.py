@@ -5,14 +5,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from agents.model import Fixings
+from agents.model.equations import Fixings
+from agents.model.site import Site
 from agents.pricing import configurations
 from agents.pricing.arbitrage import Arbitrage
 from agents.pricing.lagrangian import LagrangianBounds
 from agents.pricing.priced import Anchor, Optimum, PricedProgram
-from agents.site import Site
-from protocol.basis import Basis
-from protocol.curve import Curve
+from protocol.economy.curve import Curve
+from protocol.lp.basis import Basis
 from protocol.rules import Array
 
 FEWEST_WARM, MOST_WARM, REBUILDS_EACH = 2, 6, 10

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.devices import vehicles
-from agents.plan import VEHICLE, Plan
+from agents.model.plan import VEHICLE, Plan
 from agents.pricing.configurations import WITH_BATTERY, heating_of
 from agents.pricing.priced import Optimum
 from agents.pricing.pricer import Pricer
 from agents.pricing.whole_hours import WholeHours, counts_hours
-from protocol.curve import Curve, flat
+from protocol.economy.curve import Curve, flat
 from protocol.rules import Array
 
 SAME = 2e-6

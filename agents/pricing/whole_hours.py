@@ -10,17 +10,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.model import BuildingModel, Fixings
-from agents.plan import PV, SOLAR, TANK
-from agents.pricing import arbitrage, boxes, lagrangian
+from agents.model.equations import BuildingModel, Fixings
+from agents.model.plan import PV, SOLAR, TANK
+from agents.model.site import Site
+from agents.pricing import arbitrage, lagrangian, spatial_branching
 from agents.pricing.lagrangian import LagrangianBounds
-from agents.site import Site
-from protocol.basis import Basis
-from protocol.linear import LinearProgram
-from protocol.program import Program, Term
+from protocol.lp.basis import Basis
+from protocol.lp.linear import LinearProgram
+from protocol.lp.program import Program, Term
 from protocol.rules import HOURS_PER_DAY, Array
 
-SLOTS = boxes.AREA
+SLOTS = spatial_branching.AREA
 """The search has room for so many generators."""
 SIZE_BINS = 10
 TANK_BINS = np.array([0.3, 0.6, 1.0])
@@ -73,7 +73,9 @@ class WholeHours:
         room, self._count = cuts + 3, 0
         classes = np.array([1] * self._first + [_classes(site.min_load[k]) for k in self._present])
         shape = (days, len(self._present) + 1, SIZE_BINS, len(TANK_BINS), room, classes.max())
-        self._cuts = boxes.Cuts(np.zeros((room, days)), np.zeros((room, days, 2)), np.zeros(shape))
+        self._cuts = spatial_branching.Cuts(
+            np.zeros((room, days)), np.zeros((room, days, 2)), np.zeros(shape)
+        )
 
         # PV takes what the collector leaves of the roof (A.10), so its earnings are the roof's price.
         pv_eur = site.unit_eur[PV] - np.maximum(bounds.margins(heat_prices, price_eur_kwh)[PV], 0).sum()
@@ -82,7 +84,7 @@ class WholeHours:
         pv_part_eur = min((pv_eur + roof_eur) * smallest[PV], (pv_eur + roof_eur) * largest[PV])
         self._offset_eur = float(bounds.fixed_eur[index] + pv_part_eur - roof_eur * roof_m2)
         capital_eur = self._boxed(site.unit_eur)
-        capital_eur[boxes.AREA] += roof_eur
+        capital_eur[spatial_branching.AREA] += roof_eur
         self._roof_eur = roof_eur
 
         low = np.maximum(least, most_kw / 20)
@@ -90,7 +92,7 @@ class WholeHours:
             np.maximum(low, 1e-9), np.maximum(most_kw, 1e-9), SIZE_BINS, endpoint=False
         ).T.copy()
         edges[:, 0] = least
-        self._space = boxes.Space(
+        self._space = spatial_branching.Space(
             slots=np.maximum(np.arange(SLOTS) - self._first + 1, 0),
             classes=classes,
             size_edges_kw=edges,
@@ -110,7 +112,7 @@ class WholeHours:
         self._add_cut(heat_prices - self._steep_eur)
 
         most = cuts * steps + 1
-        self._boxes = boxes.Boxes(
+        self._boxes = spatial_branching.Boxes(
             np.zeros((most, 2, 6)), np.full(most, -np.inf), *np.zeros((2, most), np.int64)
         )
         self._boxes.corners[0] = self._boxed(smallest), self._boxed(largest)
@@ -130,7 +132,7 @@ class WholeHours:
         """Stops at the cutoff, when the cuts are used up, or when a new cut has gained nothing."""
         while self._left and self.bound_eur < cutoff_eur:
             self._left, before_eur = self._left - 1, self.bound_eur
-            self._used, self._least = boxes.refine(
+            self._used, self._least = spatial_branching.refine(
                 self._cuts,
                 self._count,
                 self._space,
@@ -146,7 +148,7 @@ class WholeHours:
                     self._boxes.corners[self._least],
                     np.zeros((self._site.rules.days, 4), np.int64),
                 )
-                boxes.evaluate(self._cuts, self._count, self._space, corners, hours)
+                spatial_branching.evaluate(self._cuts, self._count, self._space, corners, hours)
                 self._cut_off(corners, hours)
 
     def _add_cut(self, heat_prices: Array) -> Array:
@@ -159,7 +161,7 @@ class WholeHours:
             table = np.zeros((days, SIZE_BINS, len(TANK_BINS), space.classes.max()))
             holding_eur, load = -earns[TANK] / site.tank_kwh_m3, float(site.min_load[k])
             edges, classes = space.size_edges_kw[slot], int(space.classes[slot])
-            boxes.tabulate(
+            spatial_branching.tabulate(
                 table, earns[k], holding_eur, site.heat_kw, load, site.tank_keeps, edges, drains_kw, classes
             )
             self._cuts.running_eur[:, space.slots[slot], :, :, cut] = table
@@ -200,10 +202,14 @@ class WholeHours:
 def compile_kernels() -> None:
     """Have numba compile the search, or load it from its cache, before any agent needs it."""
     day, one, counts = np.zeros(HOURS_PER_DAY), np.ones(1), np.zeros(SLOTS, np.int64)
-    cuts = boxes.Cuts(np.zeros((1, 1)), np.zeros((1, 1, 2)), np.zeros((1, 1, 1, 1, 1, HOURS_PER_DAY + 1)))
-    space = boxes.Space(counts, counts + 1, np.zeros((4, 1)), one, np.zeros(6), 0.0, 0.0, np.zeros((1, 6)))
-    queue = boxes.Boxes(np.zeros((2, 2, 6)), np.zeros(2), *np.zeros((2, 2), np.int64))
-    boxes.tabulate(np.zeros((1, 1, 1, HOURS_PER_DAY + 1)), day, day, day, 1.0, 1.0, one, one, 1)
-    boxes.refine(cuts, 1, space, queue, 1, 1, 1.0)
+    cuts = spatial_branching.Cuts(
+        np.zeros((1, 1)), np.zeros((1, 1, 2)), np.zeros((1, 1, 1, 1, 1, HOURS_PER_DAY + 1))
+    )
+    space = spatial_branching.Space(
+        counts, counts + 1, np.zeros((4, 1)), one, np.zeros(6), 0.0, 0.0, np.zeros((1, 6))
+    )
+    queue = spatial_branching.Boxes(np.zeros((2, 2, 6)), np.zeros(2), *np.zeros((2, 2), np.int64))
+    spatial_branching.tabulate(np.zeros((1, 1, 1, HOURS_PER_DAY + 1)), day, day, day, 1.0, 1.0, one, one, 1)
+    spatial_branching.refine(cuts, 1, space, queue, 1, 1, 1.0)
     arbitrage.compile_kernels()
     lagrangian.compile_kernels()

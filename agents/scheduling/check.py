@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from agents.model import BuildingModel, Fixings
-from agents.plan import CHARGE, DISCHARGE, Plan
-from agents.site import Site
-from protocol.program import Program
+from agents.model.equations import BuildingModel, Fixings
+from agents.model.plan import CHARGE, DISCHARGE, Plan
+from agents.model.site import Site
+from protocol.lp.program import Program
 
 TOLERANCE = 2e-4
 

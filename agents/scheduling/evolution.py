@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.plan import Plan
+from agents.model.plan import Plan
+from agents.model.site import Site
 from agents.scheduling import flows, sizing
 from agents.scheduling.patterns import Proposer
-from agents.site import Site
-from protocol.curve import Curve
+from protocol.economy.curve import Curve
 from protocol.rules import Array
 
 PARENTS = 8

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from agents.model import Fixings
-from agents.plan import BATTERY, PV, SOLAR, TANK, Plan
-from agents.scheduling import flows, lumps, search, sizing
+from agents.model.equations import Fixings
+from agents.model.plan import BATTERY, PV, SOLAR, TANK, Plan
+from agents.model.site import Site
+from agents.scheduling import flows, full_load, search, sizing
 from agents.scheduling.evolution import Population
 from agents.scheduling.patterns import Proposer
-from agents.site import Site
-from protocol.curve import Curve
+from protocol.economy.curve import Curve
 from protocol.rules import HOURS_PER_DAY
 
 WORTHWHILE = 2e-4
@@ -25,14 +25,14 @@ def realise(site: Site, start: Plan, curve: Curve, effort: int, known: Plan | No
     `known` is an exact plan with these generators, from an earlier search.
     """
     base = sizing.buyable(site, start.sizes)
-    candidates, fallback, lumpy = [base], None, lumps.is_lumpy(site, base, curve)
+    candidates, fallback, lumpy = [base], None, full_load.is_lumpy(site, base, curve)
     if not site.min_load[base[site.heat] > 0].any():
         plan = flows.optimise(site, flows.resizable(site, base, "relaxed"), curve)
         if plan is not None:
             return plan
     if lumpy:
         if known is None or effort > 0:
-            candidates += lumps.candidates(site, base, curve, CANDIDATES[min(effort, 2)])
+            candidates += full_load.candidates(site, base, curve, CANDIDATES[min(effort, 2)])
         if known is not None:
             sizes = known.sizes.copy()
             sizes[[PV, BATTERY]] = base[[PV, BATTERY]]
@@ -52,18 +52,20 @@ def realise(site: Site, start: Plan, curve: Curve, effort: int, known: Plan | No
         if population.plan is None:
             population.rescue([sizing.roomier(site, base, extra_m3)])
     if population.plan is None and lumpy:
-        population.rescue(lumps.roomy(site, base, curve))
+        population.rescue(full_load.roomy(site, base, curve))
     _evolve(site, population, effort, lumpy, site.cost_eur(start, curve))
     return population.plan
 
 
 def retune(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
     """From an exact plan, and from fresh sizes for its devices. Never returns a dearer plan."""
-    population, lumpy = Population(site, plan, curve), lumps.is_lumpy(site, plan.sizes, curve)
+    population, lumpy = Population(site, plan, curve), full_load.is_lumpy(site, plan.sizes, curve)
     population.offer(plan)
     if lumpy and effort:
         population.add(
-            lumps.candidates(site, sizing.roomier(site, plan.sizes, -0.3), curve, CANDIDATES[min(effort, 2)])
+            full_load.candidates(
+                site, sizing.roomier(site, plan.sizes, -0.3), curve, CANDIDATES[min(effort, 2)]
+            )
         )
     elif not lumpy and plan.sizes[SOLAR] > 0:
         population.add(sizing.other_collectors(site, plan.sizes))

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from agents.devices.generator import Running
-from agents.model import BuildingModel, Fixings
-from agents.plan import CHARGE, DISCHARGE, NOTHING, Plan
-from agents.site import Site
-from protocol.curve import Curve
-from protocol.linear import LinearProgram
-from protocol.program import Program
+from agents.model.equations import BuildingModel, Fixings
+from agents.model.plan import CHARGE, DISCHARGE, NOTHING, Plan
+from agents.model.site import Site
+from protocol.economy.curve import Curve
+from protocol.lp.linear import LinearProgram
+from protocol.lp.program import Program
 from protocol.rules import Array
 
 

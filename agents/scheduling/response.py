@@ -4,16 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from agents.model import BuildingModel, Fixings
-from agents.plan import Plan
+from agents.model.equations import BuildingModel, Fixings
+from agents.model.plan import Plan
+from agents.model.site import Site
 from agents.pricing import quotes
 from agents.pricing.pricer import Pricer
 from agents.scheduling import exact, flows, search
-from agents.site import Site
 from agents.solvers.integer import IntegerProgram
-from protocol.curve import Curve
+from protocol.economy.curve import Curve
 from protocol.errors import ProtocolError
-from protocol.program import Program
+from protocol.lp.program import Program
 
 LAST_RESORT = {"limits/solutions": 1, "limits/totalnodes": 2000}
 

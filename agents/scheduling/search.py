@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.model import BuildingModel, Fixings
-from agents.plan import CHARGE, DISCHARGE, Plan
+from agents.model.equations import BuildingModel, Fixings
+from agents.model.plan import CHARGE, DISCHARGE, Plan
+from agents.model.site import Site
 from agents.scheduling import flows
-from agents.site import Site
 from agents.solvers.integer import IntegerProgram
-from protocol.curve import Curve
-from protocol.program import Program
+from protocol.economy.curve import Curve
+from protocol.lp.program import Program
 from protocol.rules import HOURS_PER_DAY
 
 # A node limit, not a time limit: the answer must not depend on the machine's load.

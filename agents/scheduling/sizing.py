@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from agents.plan import PV, SOLAR, TANK
-from agents.site import Site
+from agents.model.plan import PV, SOLAR, TANK
+from agents.model.site import Site
 from protocol.rules import HOURS_PER_DAY, Array
 
 

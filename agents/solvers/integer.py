@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from protocol.program import Program
+from protocol.lp.program import Program
 from protocol.rules import Array
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from agents.building import Building
-from protocol.days import Reduction
+from protocol.economy.days import Reduction
 from protocol.messages import Redraw, Side
 from protocol.rules import Array
 

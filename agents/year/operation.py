@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, PV, SOLAR, TANK, VEHICLE, Plan
-from agents.site import Site
+from agents.model.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, PV, SOLAR, TANK, VEHICLE, Plan
+from agents.model.site import Site
 from agents.year import prices, store
 from agents.year.prices import Outlook
 from agents.year.store import Store
-from protocol import year as years
-from protocol.days import Indices
+from protocol.economy import year as years
+from protocol.economy.days import Indices
 from protocol.rules import HOURS_PER_DAY, Array
 
 _UNFELT_KW = 1e-4

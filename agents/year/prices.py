@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import compiled
-from protocol.days import Indices
+from agents.runtime.compiled import compiled
+from protocol.economy.days import Indices
 from protocol.rules import Array
 
 
 class Outlook(NamedTuple):
-    """The neighbourhood's `protocol.year.Ladder` as one building sees it, and its fee on its own draw."""
+    """The neighbourhood's `Ladder` as one building sees it, and its fee on its own draw."""
 
     steps_kw: Array
     exported: Array

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents import memory as stored
-from agents.memory import Memory
-from agents.plan import PV
-from agents.site import Site
+from agents.model.plan import PV
+from agents.model.site import Site
+from agents.runtime import memory as stored
+from agents.runtime.memory import Memory
 from agents.year.operation import Operation
 from agents.year.prices import Outlook
 from protocol import messages as m
-from protocol import year as years
+from protocol.economy import year as years
 from protocol.rules import Array
 
 WIDEST_SEARCH = 64

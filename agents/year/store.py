@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import compiled
+from agents.runtime.compiled import compiled
 from agents.year.prices import Outlook, Prices, within
-from protocol.days import Indices
+from protocol.economy.days import Indices
 from protocol.rules import Array
 
 SLACK = 1e-9

@@ -11,15 +11,15 @@ from typing import Annotated, Any
 
 import msgspec
 
-from agents import enrolment
-from agents.enrolment import Applicant
+from agents.enrolment import building_file
+from agents.enrolment.building_file import Applicant
 from coordinator.fleet import certificates
 from protocol import files
-from protocol.cards import Card
 from protocol.errors import InputError
-from protocol.groups import Privacy
-from protocol.membership import Market, Terms, check_rules
-from protocol.secure import SMALLEST_GROUP
+from protocol.security.cards import Card
+from protocol.security.groups import Privacy
+from protocol.security.membership import Market, Terms, check_rules
+from protocol.security.secure import SMALLEST_GROUP
 from scenarios.buildings.roster import checked_id
 from scenarios.files.text import decode
 from scenarios.keys.limits import MAX_BUILDINGS
@@ -127,7 +127,7 @@ def join(announcement: Path, house: Path, home: Path, renew: bool) -> tuple[Appl
 def _earlier(home: Path) -> Applicant | None:
     if (home / BUILDING).exists():
         with contextlib.suppress(InputError):
-            if isinstance(found := enrolment.read_either(home / BUILDING), Applicant):
+            if isinstance(found := building_file.read_either(home / BUILDING), Applicant):
                 return found
     for name in (BUILDING, CARD):
         if (home / name).exists():

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from agents.enrolment import Enrolment, Group
+from agents.enrolment.building_file import Enrolment, Group
 from coordinator.fleet import certificates
 from coordinator.server.membership import Market, Member, fingerprint
 from protocol import files
 from protocol.errors import InputError, KiezgridError
-from protocol.groups import Privacy, draw
-from protocol.groups import grouping as grouping
 from protocol.names import folder_name
+from protocol.security.groups import Privacy, draw
+from protocol.security.groups import grouping as grouping
 from scenarios import Scenario
 
 

@@ -14,7 +14,7 @@ from coordinator.fleet import capacity, enrol
 from coordinator.fleet.cluster import Cluster
 from coordinator.fleet.local import Launcher, Nursery, Order
 from coordinator.fleet.supervisor import Pack, Supervisor, start_allowance_s
-from coordinator.options import Options
+from coordinator.run.options import Options
 from coordinator.server import web
 from coordinator.server.hub import Hub
 from coordinator.server.timing import Timing

@@ -45,7 +45,7 @@ class Launcher(Protocol):
 
 
 class Nursery:
-    """The far end is `agents.nursery`. If this process dies, its pipe closes, and that ends all agents."""
+    """The far end is `agents.runtime.fork_server`. If we die, its pipe closes, and that ends all agents."""
 
     _alive: ClassVar[set["Nursery"]] = set()
 
@@ -62,7 +62,7 @@ class Nursery:
     def _spawn(self) -> None:
         self._unread, self._unwritten = b"", b""
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "agents.nursery"],
+            [sys.executable, "-P", "-m", "agents.runtime.fork_server"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | ENVIRONMENT | {"PYTHONPATH": _search_path()},

@@ -45,7 +45,7 @@ class Pack:
 
     @property
     def last_words(self) -> Path:
-        """Where `agents.nursery` leaves the error that ended the process."""
+        """Where `agents.runtime.fork_server` leaves the error that ended the process."""
         return self.files[0].with_name("error.txt")
 
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from coordinator.market import feasibility
-from coordinator.market.column_generation import ColumnGeneration
-from coordinator.market.coupling import Coupling
-from coordinator.market.prices import Prices
-from coordinator.market.relaxation import FREE, BranchingConstraint, ColumnPool, Constraints
+from coordinator.market.colgen.column_generation import ColumnGeneration
+from coordinator.market.colgen.relaxation import FREE, BranchingConstraint, ColumnPool, Constraints
+from coordinator.market.master.coupling import Coupling
+from coordinator.market.master.prices import Prices
 from coordinator.market.session import relative_gap
 from coordinator.market.settings import SEARCH, TIME
 from protocol.messages import FIRST_VERSION

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from coordinator.market.column_generation import ColumnGeneration
-from coordinator.market.coupling import CAP_TOLERANCE_KG, OVERLOAD_TOLERANCE_KW
-from coordinator.market.offers import Offer
+from coordinator.market.colgen.column_generation import ColumnGeneration
+from coordinator.market.master.coupling import CAP_TOLERANCE_KG, OVERLOAD_TOLERANCE_KW
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import unmet, unmet_cap, unmet_limit
-from coordinator.market.prices import Prices
 from coordinator.market.session import Session
 from coordinator.market.settings import SEARCH, TIME
 from protocol import messages as m

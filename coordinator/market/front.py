@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import msgspec
 import numpy as np
 
-from coordinator.market import feasibility, outcome, pooling, settings
-from coordinator.market.offers import Offer
+from coordinator.market import feasibility, outcome, settings
+from coordinator.market.colgen.relaxation import ColumnPool
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
-from coordinator.market.prices import Prices
-from coordinator.market.relaxation import ColumnPool
+from coordinator.market.primal import battery_pools
 from coordinator.market.search import PHASES, Search
 from coordinator.market.session import Incumbent, Session
 from coordinator.market.settings import SEARCH
@@ -54,7 +55,7 @@ def _begin(session: Session, cap_kg: float, plans: list[Incumbent]) -> None:
 async def _explore(session: Session, count: int, plans: list[Incumbent]) -> list[_Point]:
     caps_kg = [NO_CAP_KG if session.rules.cap_kg_a is None else session.rules.cap_kg_a]
     _begin(session, caps_kg[0], [])
-    coupling, pool, found = await pooling.survey(session), ColumnPool(session), list[_Point]()
+    coupling, pool, found = await battery_pools.survey(session), ColumnPool(session), list[_Point]()
     prices = Prices(session.middle_price)
     while caps_kg:
         _begin(session, cap_kg := caps_kg.pop(0), [])

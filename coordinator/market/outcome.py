@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coordinator.market.coupling import OVERLOAD_TOLERANCE_KW, Coupling
-from coordinator.market.offers import Offer
-from coordinator.market.prices import Prices
+from coordinator.market.master.coupling import OVERLOAD_TOLERANCE_KW, Coupling
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
 from coordinator.market.session import Session, relative_gap
 from protocol import answers
-from protocol import curve as curves
 from protocol import messages as m
+from protocol.economy import curve as curves
 from protocol.errors import InputError, KiezgridError
 from protocol.rules import HOURS_PER_DAY, Array, Rules
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyscipopt
 
-from coordinator.market.column_generation import ColumnGeneration
-from coordinator.market.coupling import Coupling
-from coordinator.market.master import Column
-from coordinator.market.offers import Offer
-from coordinator.market.prices import Prices
+from coordinator.market.colgen.column_generation import ColumnGeneration
+from coordinator.market.master.coupling import Coupling
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
+from coordinator.market.master.problem import Column
 from coordinator.market.session import Incumbent, Session
 from protocol import messages as m
 from protocol import wire

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from coordinator.market import branching, diving, feasibility, pooling
-from coordinator.market.column_generation import ColumnGeneration
-from coordinator.market.coupling import Coupling
-from coordinator.market.heuristics import BestResponses
-from coordinator.market.offers import Offer
-from coordinator.market.prices import Prices
-from coordinator.market.relaxation import ColumnPool, Constraints
+from coordinator.market import branching, feasibility
+from coordinator.market.colgen.column_generation import ColumnGeneration
+from coordinator.market.colgen.relaxation import ColumnPool, Constraints
+from coordinator.market.master.coupling import Coupling
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
+from coordinator.market.primal import battery_pools, diving
+from coordinator.market.primal.heuristics import BestResponses
 from coordinator.market.session import Incumbent, Session, relative_gap
 from coordinator.market.settings import SEARCH, TIME
 from protocol.messages import Recall
@@ -60,7 +61,7 @@ async def pool_stand_alone_plans(session: Session) -> None:
 
 async def search(session: Session, start_price: Array | None = None, start_co2_eur_kg: float = 0.0) -> None:
     """Leaves the best plan and the bound in the session."""
-    coupling = await pooling.survey(session)
+    coupling = await battery_pools.survey(session)
     prices = Prices(session.middle_price if start_price is None else start_price, start_co2_eur_kg)
     await Search.start(ColumnPool(session), coupling, prices).run(PHASES)
 
@@ -200,7 +201,7 @@ async def _plan(
     if session.pooled:
         responses = BestResponses(session, search.coupling, solution.offers, solution.storage, market.centre)
     else:
-        offers = await pooling.hand_over(session, solution.offers, solution.storage, market.centre)
+        offers = await battery_pools.hand_over(session, solution.offers, solution.storage, market.centre)
         responses = BestResponses(session, search.coupling, offers, None, market.centre)
     await responses.design(chosen.design_softness, min(chosen.effort, 1))
     for softness in (0.4, 0, 0):

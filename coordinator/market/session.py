@@ -10,9 +10,9 @@ import numpy as np
 
 from coordinator.market import settings
 from coordinator.market.blocks.pool import Storage
-from coordinator.market.coupling import Coupling
-from coordinator.market.offers import Offer
-from coordinator.market.prices import Prices
+from coordinator.market.master.coupling import Coupling
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
 from protocol.messages import FIRST_VERSION, Answer, Request
 from protocol.rules import Array, Rules
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from coordinator.market.coupling import OVERLOAD_TOLERANCE_KW
+from coordinator.market.master.coupling import OVERLOAD_TOLERANCE_KW
 from coordinator.market.outcome import SOLVER_ALLOWANCE, Outcome
 from coordinator.market.session import Round
-from protocol import curve as curves
+from protocol.economy import curve as curves
 from protocol.errors import InputError
 from protocol.files import write_whole
 from protocol.names import folder_name, spreadsheet_text

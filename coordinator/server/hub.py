@@ -12,10 +12,11 @@ from coordinator.server.clock import Clock
 from coordinator.server.links import Errand, Line, Link
 from coordinator.server.membership import Market
 from coordinator.server.timing import Timing
-from protocol import answers, secure, wire
+from protocol import answers, wire
 from protocol import messages as m
 from protocol.errors import InputError, KiezgridError, ProtocolError
 from protocol.names import printable
+from protocol.security import secure
 
 TICK_S = 0.1
 SLOT_S = 3.0

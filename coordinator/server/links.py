@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from coordinator.market.session import ForgottenError
-from protocol import answers, secure
+from protocol import answers
 from protocol import messages as m
 from protocol.errors import ProtocolError
+from protocol.security import secure
 
 
 @dataclass(eq=False)

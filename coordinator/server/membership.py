@@ -1,5 +1,5 @@
 """The market file, as the server uses it. Agents check the same file, so `protocol` defines it."""
 
-from protocol.membership import Market, Member, fingerprint, read
+from protocol.security.membership import Market, Member, fingerprint, read
 
 __all__ = ["Market", "Member", "fingerprint", "read"]

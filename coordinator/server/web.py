@@ -14,7 +14,7 @@ from aiohttp import web
 from yarl import URL
 
 from coordinator.market.session import Round
-from coordinator.server.door import Door
+from coordinator.server.endpoint import Door
 from coordinator.server.hub import Hub
 from protocol import messages as m
 from protocol import wire

@@ -10,27 +10,27 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from agents import results
-from agents.bidder import Bidder
-from agents.memory import Memory
-from agents.model import BuildingModel, Fixings
-from agents.plan import Plan
+from agents.bidding.bidder import Bidder
+from agents.model.equations import BuildingModel, Fixings
+from agents.model.plan import Plan
+from agents.model.site import Site
+from agents.output import results
+from agents.runtime.memory import Memory
 from agents.scheduling import search
 from agents.scheduling.check import is_exact
 from agents.scheduling.response import unservable
-from agents.site import Site
 from agents.solvers.integer import IntegerProgram
-from coordinator.job import Job
-from coordinator.market.coupling import OVERLOAD_TOLERANCE_KW
+from coordinator.market.master.coupling import OVERLOAD_TOLERANCE_KW
 from coordinator.market.outcome import Outcome, unmet_cap, unmet_limit
 from coordinator.market.session import Round, relative_gap
+from coordinator.run.job import Job
 from coordinator.study import start
 from protocol import answers
-from protocol import curve as curves
 from protocol import messages as m
+from protocol.economy import curve as curves
 from protocol.errors import InputError, KiezgridError
-from protocol.linear import LinearProgram
-from protocol.program import Program
+from protocol.lp.linear import LinearProgram
+from protocol.lp.program import Program
 from protocol.rules import Array
 from scenarios import Scenario
 

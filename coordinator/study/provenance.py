@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 import scenarios
-from protocol.days import DAYS
+from protocol.economy.days import DAYS
 from protocol.errors import InputError
 from scenarios import Scenario
 from scenarios.days.typical_days import Days

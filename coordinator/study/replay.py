@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from rich.console import Console
 
-from agents.memory import Memory
-from agents.site import Site
+from agents.model.site import Site
+from agents.runtime.memory import Memory
 from agents.year import days as year_days
 from agents.year.replayer import Design, Replayer
 from coordinator.fleet import capacity
@@ -21,16 +21,16 @@ from coordinator.output import tables
 from coordinator.output.folder import Folder
 from coordinator.study import provenance, report
 from coordinator.study.result import Result
-from coordinator.year import blame, figures
+from coordinator.year import figures, shortfalls
 from coordinator.year.figures import LABELS as LABELS
 from coordinator.year.figures import Replayed
 from coordinator.year.sweeps import Sweeps
 from protocol import answers
 from protocol import messages as m
 from protocol.errors import InputError
-from protocol.groups import draw
 from protocol.names import folder_name
 from protocol.rules import HOURS_PER_DAY
+from protocol.security.groups import draw
 from scenarios import Scenario
 
 
@@ -106,7 +106,7 @@ def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
     year, cold = replayed.figures, dict(sorted(fleet.unmet_heat_kwh.items()))
     named = {} if summary["privacy"] == "secure" else cold
     content: dict[str, object] = {"typical_days": promised, "year": year, "unmet_heat_kwh_by_building": named}
-    content["year_faults"] = list(blame.faults(promised, replayed).values())
+    content["year_faults"] = list(shortfalls.faults(promised, replayed).values())
     hourly = np.column_stack([replayed.net_kw, replayed.excess_kw, replayed.unmet_heat_kw]).tolist()
     rows = ((*divmod(t, HOURS_PER_DAY), *values) for t, values in enumerate(hourly))
     tables.write_csv(

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from agents.model import BuildingModel
-from agents.plan import Plan
+from agents.model.equations import BuildingModel
+from agents.model.plan import Plan
+from agents.model.site import Site
 from agents.pricing.pricer import Pricer
 from agents.scheduling.response import best_response
-from agents.site import Site
-from protocol import curve as curves
+from protocol.economy import curve as curves
 from protocol.errors import InputError, ProtocolError
 
 ROUGH_GAP = 0.02

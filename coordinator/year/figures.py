@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from coordinator.year.sweeps import TOLERANCE_KW
-from protocol import curve as curves
+from protocol.economy import curve as curves
 from protocol.messages import Balance
 from protocol.rules import Array, Rules
 

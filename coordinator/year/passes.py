@@ -7,11 +7,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
-from coordinator.market.prices import Prices
 from coordinator.output import tables
-from coordinator.venue import Venue
-from coordinator.year import blame, figures
+from coordinator.run.marketplace import Venue
+from coordinator.year import figures, shortfalls
 from coordinator.year.figures import Replayed
 from coordinator.year.sweeps import Sweeps
 from protocol import messages as m
@@ -43,7 +43,7 @@ class Check:
 
     @property
     def faults(self) -> list[str]:
-        return list(blame.faults(self.promised, self.replayed).values())
+        return list(shortfalls.faults(self.promised, self.replayed).values())
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -99,7 +99,9 @@ class Passes:
             if check is None or not check.faults or passes == most or left_s < clock.elapsed_s - began_s:
                 break
             old = scenario.days
-            if (new := blame.mended(scenario.inputs.chooser, old, check.promised, check.replayed)) is old:
+            if (
+                new := shortfalls.mended(scenario.inputs.chooser, old, check.promised, check.replayed)
+            ) is old:
                 break
             try:
                 earlier, scenario, start = scenario, scenario.on_days(new), _carried(outcome, old, new)

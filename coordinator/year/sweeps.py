@@ -7,8 +7,8 @@ import numpy as np
 
 from protocol import answers
 from protocol import messages as m
-from protocol import year as years
-from protocol.days import Indices
+from protocol.economy import year as years
+from protocol.economy.days import Indices
 from protocol.rules import Array, Rules
 
 Ask: TypeAlias = Callable[[range, Callable[[int], m.Request]], Awaitable[m.Answer]]

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.buildings.key_columns import Column, cell_text, key_columns, put_cell
-from scenarios.files.headers import is_unit_row, squashed
-from scenarios.files.numbers import decimal_mark, is_missing, usual_mark
-from scenarios.files.rows import Rows, read_rows
-from scenarios.files.workbook import Row
+from scenarios.files.tables.headers import is_unit_row, squashed
+from scenarios.files.tables.numbers import decimal_mark, is_missing, usual_mark
+from scenarios.files.tables.rows import Rows, read_rows
+from scenarios.files.tables.workbook import Row
 from scenarios.keys.place import Place, nearest, quoted
 
 _ID_STAND_INS = ("building", "gebaeude", "name", "address", "adresse")

@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 
 from agents.parameters import GENERATORS, UNITS
 from scenarios.catalogues.offer import device_keys
-from scenarios.files.headers import squashed
-from scenarios.files.numbers import number
+from scenarios.files.tables.headers import squashed
+from scenarios.files.tables.numbers import number
+from scenarios.files.tables.workbook import Cell
 from scenarios.files.text import beside
-from scenarios.files.workbook import Cell
 from scenarios.keys.file_keys import SeriesFile
 from scenarios.keys.place import Place, quoted
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from protocol.days import DAYS, MORNING, Indices
+from protocol.economy.days import DAYS, MORNING, Indices
 from protocol.rules import HOURS_PER_DAY, Array, Rules
 from scenarios.days import typical_days
 from scenarios.days.calendar_year import Calendar

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protocol.days import DAYS, Indices, Reduction, repeats_daily
+from protocol.economy.days import DAYS, Indices, Reduction, repeats_daily
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.days.calendar_year import Calendar, day_name
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scenarios.files.headers import squashed
+from scenarios.files.tables.headers import squashed
 from scenarios.keys.place import Place, quoted, suggestion
 
 HOME = "home"

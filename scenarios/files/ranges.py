@@ -3,8 +3,8 @@
 import numpy as np
 
 from protocol.rules import Array
-from scenarios.files.headers import UNITS
-from scenarios.files.rows import Rows
+from scenarios.files.tables.headers import UNITS
+from scenarios.files.tables.rows import Rows
 
 _NIGHT_NOISE_W_M2 = -20
 _MISSING_CODES = (-999, -9999, -99999)

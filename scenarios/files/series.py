@@ -9,12 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from protocol.rules import Array
-from scenarios.files.clock import Timeline, Written, read_timeline, zone_named
-from scenarios.files.columns import choose_columns, is_net_of_generation
-from scenarios.files.dating import read_stamps
 from scenarios.files.gaps import filled
-from scenarios.files.headers import POWER, TEMPERATURE, UNITS, Unit
-from scenarios.files.numbers import column_values
 from scenarios.files.ranges import (
     check_range,
     question_spike,
@@ -22,12 +17,17 @@ from scenarios.files.ranges import (
     without_missing_codes,
     without_negative_sun,
 )
-from scenarios.files.rows import read_rows
-from scenarios.files.selection import selected
-from scenarios.files.table import Table, find_table
+from scenarios.files.tables.columns import choose_columns, is_net_of_generation
+from scenarios.files.tables.headers import POWER, TEMPERATURE, UNITS, Unit
+from scenarios.files.tables.numbers import column_values
+from scenarios.files.tables.rows import read_rows
+from scenarios.files.tables.selection import selected
+from scenarios.files.tables.table import Table, find_table
 from scenarios.files.text import beside
+from scenarios.files.timestamps.clock import Timeline, Written, read_timeline, zone_named
+from scenarios.files.timestamps.dating import read_stamps
+from scenarios.files.timestamps.year import by_order, by_stamps
 from scenarios.files.units import stated_unit, unit_names
-from scenarios.files.year import by_order, by_stamps
 from scenarios.keys.file_keys import SeriesFile
 from scenarios.keys.place import quoted
 

@@ -2,9 +2,9 @@
 
 import re
 
-from scenarios.files.headers import POWER, UNITS, Unit, foreign_unit, squashed, unit_in, unit_named
-from scenarios.files.table import Table
-from scenarios.files.workbook import cell_text
+from scenarios.files.tables.headers import POWER, UNITS, Unit, foreign_unit, squashed, unit_in, unit_named
+from scenarios.files.tables.table import Table
+from scenarios.files.tables.workbook import cell_text
 from scenarios.keys.file_keys import SeriesFile
 from scenarios.keys.place import quoted
 

@@ -3,7 +3,7 @@
 from agents.building import Building
 from protocol.names import printable
 from scenarios.days.typical_days import Days
-from scenarios.files.clock import standard_offset_minutes
+from scenarios.files.timestamps.clock import standard_offset_minutes
 from scenarios.loading import in_force
 from scenarios.loading.inputs import Inputs, Reduced
 

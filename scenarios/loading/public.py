@@ -10,13 +10,13 @@ import numpy as np
 from msgspec import Meta, structs
 
 from agents.parameters import Record
-from protocol.days import DAYS, repeats_daily
+from protocol.economy.days import DAYS, repeats_daily
 from protocol.rules import HOURS_PER_DAY, Array, Rules
 from scenarios.buildings.roster import Roster, read_roster
 from scenarios.catalogues.catalogue import Catalogue
 from scenarios.days.calendar_year import Calendar
 from scenarios.days.typical_days import Days
-from scenarios.files.clock import standard_offset_minutes, zone_named
+from scenarios.files.timestamps.clock import standard_offset_minutes, zone_named
 from scenarios.keys.conform import is_empty
 from scenarios.keys.document import plain_data, read_document
 from scenarios.keys.file_keys import Tilt

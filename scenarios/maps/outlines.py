@@ -10,7 +10,7 @@ import pyproj
 import shapely
 
 from protocol.rules import Array
-from scenarios.files.clock import standard_offset_minutes
+from scenarios.files.timestamps.clock import standard_offset_minutes
 from scenarios.keys.place import Place, quoted
 from scenarios.keys.schema import RosterFile
 from scenarios.maps.formats import Layer

@@ -10,8 +10,8 @@ from typing import Any
 from protocol.errors import InputError
 from protocol.names import printable
 from scenarios.buildings.key_columns import Column, cell_text, key_columns, put_cell
-from scenarios.files.headers import squashed
-from scenarios.files.numbers import decimal_mark, is_missing
+from scenarios.files.tables.headers import squashed
+from scenarios.files.tables.numbers import decimal_mark, is_missing
 from scenarios.keys.conform import TRUTH
 from scenarios.keys.names import twin
 from scenarios.keys.place import Place, nearest, quoted

@@ -5,7 +5,7 @@ from typing import Any
 
 from scenarios.buildings.key_columns import year_in
 from scenarios.demand.uses import BUSINESSES, HOME, use_named
-from scenarios.files.headers import squashed
+from scenarios.files.tables.headers import squashed
 
 _UNHEATED_WORDS = """
     garage garages carport parking shed hut roof canopy shelter greenhouse glasshouse barn stable cowshed sty

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import structs
 
 from agents.parameters import Fuel, GasTariff
-from protocol.days import repeats_daily
+from protocol.economy.days import repeats_daily
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.days.calendar_year import DAYS, Calendar
 from scenarios.days.typical_days import Days

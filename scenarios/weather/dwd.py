@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from scenarios.files.numbers import column_values
-from scenarios.files.rows import Rows
+from scenarios.files.tables.numbers import column_values
+from scenarios.files.tables.rows import Rows
 from scenarios.keys.place import Place
 from scenarios.weather.station import Site, Station, station
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.files.preamble import lines_of, stated_number
-from scenarios.files.rows import split_rows
+from scenarios.files.tables.preamble import lines_of, stated_number
+from scenarios.files.tables.rows import split_rows
 from scenarios.weather.station import Site, Station, station
 from scenarios.weather.tidy import as_csv, as_text
 

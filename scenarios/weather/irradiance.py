@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from scenarios.files.columns import choose_columns, named_columns, which_column
-from scenarios.files.preamble import stated_number
-from scenarios.files.table import Table
+from scenarios.files.tables.columns import choose_columns, named_columns, which_column
+from scenarios.files.tables.preamble import stated_number
+from scenarios.files.tables.table import Table
 from scenarios.keys.file_keys import SeriesFile
 
 _NOT_THE_SUN = re.compile(

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from protocol.errors import InputError
-from scenarios.files.headers import squashed
-from scenarios.files.preamble import stated_position
 from scenarios.files.series import Series, SeriesReader, series_file
-from scenarios.files.table import Table
-from scenarios.files.workbook import cell_text
+from scenarios.files.tables.headers import squashed
+from scenarios.files.tables.preamble import stated_position
+from scenarios.files.tables.table import Table
+from scenarios.files.tables.workbook import cell_text
 from scenarios.keys.file_keys import SeriesFile, WeatherKeys
 from scenarios.keys.place import Place
 from scenarios.weather.irradiance import find_sun, lone_part

@@ -6,8 +6,8 @@ from pathlib import Path
 from unicodedata import normalize
 
 from scenarios.days.calendar_year import HOURS
-from scenarios.files.rows import split_rows
-from scenarios.files.workbook import Row
+from scenarios.files.tables.rows import split_rows
+from scenarios.files.tables.workbook import Row
 from scenarios.weather.station import Site, Station, station
 from scenarios.weather.tidy import as_csv, as_text
 

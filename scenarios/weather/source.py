@@ -6,10 +6,10 @@ from pathlib import Path
 
 from protocol.rules import Array
 from scenarios.days.calendar_year import Calendar
-from scenarios.files.clock import standard_offset_minutes, zone_named
-from scenarios.files.rows import is_workbook
 from scenarios.files.series import SeriesReader
+from scenarios.files.tables.rows import is_workbook
 from scenarios.files.text import beside, decode, read_bytes
+from scenarios.files.timestamps.clock import standard_offset_minutes, zone_named
 from scenarios.keys.file_keys import WeatherKeys
 from scenarios.keys.place import Place, quoted
 from scenarios.keys.schema import ScenarioKeys

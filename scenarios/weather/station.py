@@ -8,7 +8,7 @@ from protocol.rules import Array
 from scenarios.days.calendar_year import HOURS, hour_name
 from scenarios.files.gaps import filled
 from scenarios.files.ranges import check_range
-from scenarios.files.rows import Rows
+from scenarios.files.tables.rows import Rows
 
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 

@@ -5,8 +5,8 @@ It also finds a bad cell's row, which pvlib would not name.
 
 from collections.abc import Sequence
 
-from scenarios.files.numbers import column_values
-from scenarios.files.rows import Rows
+from scenarios.files.tables.numbers import column_values
+from scenarios.files.tables.rows import Rows
 
 
 def as_text(data: Rows, column: int, name: str) -> list[str]:

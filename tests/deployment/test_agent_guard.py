@@ -8,12 +8,13 @@ from support.fleets import write_scenario
 from support.sockets import price
 
 import scenarios
-from agents import enrolment
-from agents.agent import Agent, Folders
+from agents.enrolment import building_file
+from agents.runtime.agent import Agent, Folders
 from coordinator.fleet import enrol
-from protocol import answers, secure, wire
+from protocol import answers, wire
 from protocol import messages as m
 from protocol.errors import ProtocolError
+from protocol.security import secure
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +23,7 @@ def street(tmp_path_factory):
     scenario = scenarios.load(write_scenario(folder, (9, 12, 14), days=1))
     enrol.split(scenario, "secure", 3, folder / "split")
     welcome = m.Welcome(version=1, run="0" * 32, rules=scenario.rules, privacy="secure")
-    return [enrolment.read(folder / "split" / f"b{k}" / "building.yaml") for k in range(3)], welcome
+    return [building_file.read(folder / "split" / f"b{k}" / "building.yaml") for k in range(3)], welcome
 
 
 @pytest.fixture

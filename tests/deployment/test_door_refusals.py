@@ -8,7 +8,7 @@ import pytest
 from support.sockets import eventually, market_of, price, proposal, serving
 from yarl import URL
 
-from coordinator.server import door, web
+from coordinator.server import endpoint, web
 from protocol import messages as m
 from protocol import wire
 from protocol.errors import InputError, KiezgridError
@@ -93,8 +93,8 @@ async def test_a_flood_loses_its_line_and_the_request_waits_for_the_next():
         with contextlib.suppress(ConnectionError):
             for _ in range(200):
                 await server.a.send(proposal(4))
-        codes = [(await server.a.next()).code for _ in range(door.MOST_STRIKES + 1)]
-        assert codes == ["stale"] * door.MOST_STRIKES + ["flood"]
+        codes = [(await server.a.next()).code for _ in range(endpoint.MOST_STRIKES + 1)]
+        assert codes == ["stale"] * endpoint.MOST_STRIKES + ["flood"]
         assert await server.a.next() is None
         server.a = await server.join("a")
         assert await server.a.next() == price(5)
@@ -118,7 +118,7 @@ async def test_a_second_agent_for_a_building_replaces_the_first():
 
 async def test_a_stranger_who_says_nothing_times_out(monkeypatch):
     async with open_round() as server:
-        monkeypatch.setattr(door, "HANDSHAKE_S", 0.0)
+        monkeypatch.setattr(endpoint, "HANDSHAKE_S", 0.0)
         assert (await (await server.connect()).next()).code == "timeout"
 
 

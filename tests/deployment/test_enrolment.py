@@ -15,13 +15,14 @@ from support.processes import Started, free_port
 from support.sockets import serving
 
 import scenarios
-from agents import consent, enrolment
-from agents.agent import Folders
-from agents.connection import Connection
+from agents.enrolment import building_file, consent
+from agents.runtime.agent import Folders
+from agents.runtime.connection import Connection
 from coordinator.fleet import announcement, enrol
-from protocol import files, membership
-from protocol.cards import Card
+from protocol import files
 from protocol.errors import InputError, ProtocolError
+from protocol.security import membership
+from protocol.security.cards import Card
 
 NAMES = ["007", "Straße 2", "no/3", "d", "e", "f", "g"]
 SECURE = ("--privacy", "secure", "--group-size", 3)
@@ -38,7 +39,7 @@ def street(enrolled, tmp_path):
     top = shutil.copytree(enrolled.centre.parent, tmp_path / "street")
     homes = [top / home.name for home in enrolled.homes]
     centre, cards = top / enrolled.centre.name, [home / "card.yaml" for home in homes]
-    market, own = announcement.admit(centre, cards[:6]), enrolment.read_either(homes[0] / "building.yaml")
+    market, own = announcement.admit(centre, cards[:6]), building_file.read_either(homes[0] / "building.yaml")
     return SimpleNamespace(top=top, centre=centre, homes=homes, cards=cards, market=market, own=own)
 
 
@@ -55,7 +56,7 @@ def join(street, home, *flags, house=0, status=0):
 def test_a_house_that_joins_is_the_building_that_the_whole_scenario_has(enrolled):
     whole = scenarios.load(enrolled.scenario)
     for home, building in zip(enrolled.homes, whole.buildings, strict=True):
-        own = enrolment.read_either(home / "building.yaml")
+        own = building_file.read_either(home / "building.yaml")
         assert (own.building, own.terms.rules) == (building, whole.rules)
         assert stat.S_IMODE((home / "building.yaml").stat().st_mode) == 0o600
 
@@ -76,7 +77,7 @@ def test_a_card_is_small_and_says_nothing_of_the_house(street):
     assert len(before) < 400 and before.isascii()
     edit(street.homes[1] / "house.yaml", "roof_area_m2: 40", "roof_area_m2: 9")
     join(street, street.homes[1], "--renew", house=1)
-    assert enrolment.read_either(street.homes[1] / "building.yaml").building.roof_area_m2 == 9
+    assert building_file.read_either(street.homes[1] / "building.yaml").building.roof_area_m2 == 9
     assert street.cards[1].read_bytes() == before
 
 
@@ -218,7 +219,7 @@ def test_a_later_market_that_gives_a_newcomer_away_needs_the_owners_word(street)
 def test_a_building_from_split_can_check_its_market_too(enrolled, tmp_path):
     whole = scenarios.load(enrolled.scenario)
     first, second = (enrol.split(whole, "secure", 3, tmp_path / name) for name in "ab")
-    own = enrolment.read(tmp_path / "a/007/building.yaml")
+    own = building_file.read(tmp_path / "a/007/building.yaml")
     assert consent.enrolled(own, first, "market.yaml") == own
     with pytest.raises(InputError, match="same `split`"):
         consent.enrolled(own, second, "market.yaml")
@@ -237,7 +238,7 @@ def test_split_writes_the_first_format_where_it_can_say_everything(enrolled, tmp
     enrol.split(whole, "open", 8, tmp_path)
     paths = tmp_path / "market.yaml", tmp_path / "007/building.yaml"
     assert [yaml.safe_load(path.read_text())["format_version"] for path in paths] == versions
-    assert (membership.read(paths[0]).rules, enrolment.read(paths[1]).building) == (
+    assert (membership.read(paths[0]).rules, building_file.read(paths[1]).building) == (
         whole.rules,
         whole.buildings[0],
     )
@@ -246,7 +247,7 @@ def test_split_writes_the_first_format_where_it_can_say_everything(enrolled, tmp
 def test_a_stored_enrolment_gives_the_same_card_groups_and_fingerprint(tmp_path):
     """Never regenerate it: people hold such files, and their agents draw the groups again."""
     home = shutil.copytree(Path(__file__).parents[1] / "stored/format-2/enrolment", tmp_path / "home")
-    own, market = enrolment.read_either(home / "building.yaml"), membership.read(home / "market.yaml")
+    own, market = building_file.read_either(home / "building.yaml"), membership.read(home / "market.yaml")
     assert market.fingerprint == "LU56-7SHB-PYRY-LGUH-ULLS-DTGR"
     assert consent.enrolled(own, market, "market.yaml").building.vehicles.daily_kwh == 7
     assert consent.history_with(market, "market.yaml", home, regardless=False) is None

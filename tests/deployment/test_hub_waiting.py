@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from support.sockets import RULES, eventually, market_of, price, proposal, serving
 
-from coordinator.market.column_generation import ColumnGeneration
-from coordinator.market.coupling import Coupling
-from coordinator.market.prices import Prices
+from coordinator.market.colgen.column_generation import ColumnGeneration
+from coordinator.market.master.coupling import Coupling
+from coordinator.market.master.prices import Prices
 from coordinator.market.session import Budget, ForgottenError, Session
 from coordinator.server import clock
 from protocol import messages as m
-from protocol import secure
 from protocol.errors import KiezgridError
+from protocol.security import secure
 
 
 async def test_a_late_answer_is_taken_but_only_a_complete_round_gives_a_bound():

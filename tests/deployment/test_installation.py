@@ -79,7 +79,9 @@ DAMAGES = {
 @pytest.mark.parametrize("damage", DAMAGES)
 def test_a_damaged_kernel_is_compiled_again_and_cached_again(tmp_path, damage):
     source = tmp_path / "kernel.py"
-    source.write_text("from agents.compiled import compiled\n@compiled\ndef twice(x):\n    return 2 * x\n")
+    source.write_text(
+        "from agents.runtime.compiled import compiled\n@compiled\ndef twice(x):\n    return 2 * x\n"
+    )
 
     def came_from_cache():
         twice = runpy.run_path(str(source), run_name="__main__")["twice"]

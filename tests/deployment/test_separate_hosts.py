@@ -14,9 +14,9 @@ from support.processes import Started, assert_whole_plan, coordinator, free_port
 from support.sockets import market_of, serving
 
 import scenarios
-from agents import enrolment
-from agents.agent import Folders
-from agents.connection import Connection, endpoint
+from agents.enrolment import building_file
+from agents.runtime.agent import Folders
+from agents.runtime.connection import Connection, endpoint
 from coordinator import cli
 from coordinator.fleet import certificates, enrol
 from coordinator.server import membership
@@ -51,7 +51,7 @@ def test_split_gives_each_party_its_own_secrets_and_never_overwrites_them(scenar
         **{f"{name}/building.yaml": 0o600 for name in NAMES},
     }
     for name in NAMES:
-        own = enrolment.read(file := tmp_path / name / "building.yaml")
+        own = building_file.read(file := tmp_path / name / "building.yaml")
         signing_key = json.loads(msgspec.json.encode(own.group.signing_key))
         for private in (own.secret, signing_key, repr(max(own.building.heat_kw))):
             assert [path for path, text in texts.items() if private in text] == [file]
@@ -112,12 +112,12 @@ async def test_an_agent_tells_its_secret_to_no_server_with_another_certificate(k
     market = membership.read(keys / "market.yaml")
     async with serving(market, tls=certificates.server_context(tmp_path)) as server:
         with pytest.raises(KiezgridError, match="does not have the certificate"):
-            await attend(enrolment.read(keys / "b0/building.yaml"), server.url, tmp_path)
+            await attend(building_file.read(keys / "b0/building.yaml"), server.url, tmp_path)
         assert server.log == [] and server.hub.missing == list(NAMES)
 
 
 async def test_an_agent_cannot_speak_for_its_neighbour(keys, tmp_path):
-    own, neighbour = (enrolment.read(keys / name / "building.yaml") for name in NAMES[:2])
+    own, neighbour = (building_file.read(keys / name / "building.yaml") for name in NAMES[:2])
     market = membership.read(keys / "market.yaml")
     async with serving(market, tls=certificates.server_context(keys)) as server:
         with pytest.raises(KiezgridError, match=r"refused this agent \(secret\)"):
@@ -130,12 +130,12 @@ async def test_an_address_with_the_wrong_scheme_is_named_as_the_cause(keys, tmp_
     async with serving(market_of(["a"]), tls=certificates.server_context(keys) if tls else None) as server:
         wrong = server.url.replace(*(("https", "http") if tls else ("http", "https")))
         with pytest.raises(KiezgridError, match=f"No contact .* try {server.url.split(':')[0]}://"):
-            await attend(enrolment.read(keys / "b0/building.yaml"), wrong, tmp_path)
+            await attend(building_file.read(keys / "b0/building.yaml"), wrong, tmp_path)
 
 
 async def test_off_loopback_neither_side_does_without_tls(keys, monkeypatch):
     monkeypatch.setattr(wire, "is_loopback", lambda host: False)
-    enrolled = enrolment.read(keys / "b0/building.yaml")
+    enrolled = building_file.read(keys / "b0/building.yaml")
     assert endpoint("127.0.0.1:8765", enrolled)[0].scheme == "https"
     with pytest.raises(InputError, match="needs TLS"):
         endpoint("http://127.0.0.1:8765", enrolled)

@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.fleets import write_scenario
 
-from agents.billing import Bill
+from agents.output.billing import Bill
 from coordinator import api
 from coordinator.market.outcome import Outcome
 from coordinator.market.session import Budget, Reply, Session
 from coordinator.market.settlement import settle
-from protocol import curve as curves
 from protocol import messages as m
+from protocol.economy import curve as curves
 from protocol.rules import Rules
 
 RULES = Rules(

@@ -6,16 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from coordinator.market import master as masters
-from coordinator.market.balancing import Balancer
 from coordinator.market.blocks.pool import Fleet, Pool
-from coordinator.market.coupling import Coupling
-from coordinator.market.master import Column, Master
-from coordinator.market.offers import Offer
-from coordinator.market.prices import Prices
-from protocol import curve as curves
+from coordinator.market.master import problem as masters
+from coordinator.market.master.balancing import Balancer
+from coordinator.market.master.coupling import Coupling
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
+from coordinator.market.master.problem import Column, Master
+from protocol.economy import curve as curves
+from protocol.economy.storage import Batteries, is_bid
 from protocol.rules import Rules
-from protocol.storage import Batteries, is_bid
 
 BATTERY = Batteries(2, 1, 10, 0.1, 0, 0, 0.01, 1, 1, 1, 1, 0)
 

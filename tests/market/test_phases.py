@@ -5,14 +5,15 @@ import pytest
 from pytest import approx
 from support.markets import AT_THE_EXCHANGE, CHEAP_BATTERY, MODULATING, neighbours
 
-from agents.plan import BATTERY
-from coordinator.market import diving, front, search
-from coordinator.market.coupling import Coupling
+from agents.model.plan import BATTERY
+from coordinator.market import front, search
+from coordinator.market.colgen.stabilisation import DualSmoothing
+from coordinator.market.master.coupling import Coupling
+from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
-from coordinator.market.prices import Prices
-from coordinator.market.stabilisation import DualSmoothing
-from protocol import curve as curves
+from coordinator.market.primal import diving
 from protocol import messages as m
+from protocol.economy import curve as curves
 from protocol.errors import KiezgridError
 
 LOADS_KW = (6, 9, 14, 20, 12, 8)

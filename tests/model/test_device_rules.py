@@ -6,11 +6,11 @@ from pytest import approx
 from support.sites import BOILER, CHP, FACTORS, FREE, HEAT_PUMP, HEATER, hourly, optimum, plain_site, tank_of
 
 from agents.devices import vehicles
-from agents.plan import BATTERY, CHARGE, DISCHARGE, PV, SOLAR, TANK, VEHICLE, Plan
+from agents.model.plan import BATTERY, CHARGE, DISCHARGE, PV, SOLAR, TANK, VEHICLE, Plan
 from agents.pricing.pricer import Pricer
 from agents.scheduling import response
 from agents.scheduling.check import is_exact
-from protocol import curve as curves
+from protocol.economy import curve as curves
 from protocol.errors import ProtocolError
 
 BOILER_10 = {"min_size": 10, "max_size": 10, "efficiency": 1}

@@ -6,11 +6,11 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from agents.bidder import Bidder
+from agents.bidding.bidder import Bidder
 from agents.building import Building
-from agents.memory import Memory
-from agents.site import Site
-from protocol.basis import BASIC, LOWER, Basis
+from agents.model.site import Site
+from agents.runtime.memory import Memory
+from protocol.lp.basis import BASIC, LOWER, Basis
 from protocol.messages import Price
 from protocol.rules import Rules
 

@@ -6,17 +6,17 @@ from support.fleets import write_scenario
 from support.sites import HEAT_PUMP
 
 import scenarios
-from agents.model import BuildingModel, Fixings
+from agents.model.equations import BuildingModel, Fixings
+from agents.model.site import Site
 from agents.pricing import configurations
 from agents.pricing.arbitrage import Arbitrage
 from agents.pricing.pricer import Pricer
 from agents.pricing.quotes import FlatQuote, KinkedQuote, excluding
 from agents.scheduling import exact, flows, patterns
 from agents.scheduling.check import is_exact
-from agents.site import Site
 from agents.solvers.integer import IntegerProgram
-from protocol import curve as curves
-from protocol.program import Program
+from protocol.economy import curve as curves
+from protocol.lp.program import Program
 
 
 def random_site(folder, seed, days=1, **keys):

@@ -12,9 +12,10 @@ from support.fleets import write_scenario
 from support.sockets import price, serving
 
 import scenarios
-from agents import enrolment, pace
-from agents.agent import Folders
-from agents.connection import Connection
+from agents.enrolment import building_file
+from agents.runtime import pace
+from agents.runtime.agent import Folders
+from agents.runtime.connection import Connection
 from coordinator.fleet import enrol
 from protocol import messages as m
 
@@ -47,7 +48,7 @@ async def test_a_real_agent_holds_its_answer(tmp_path):
             for file in (tmp_path / "keys").glob("*/building.yaml"):
                 home = Folders(*[file.parent] * 3)
                 connection = Connection(
-                    enrolment.read(file), server.url, home, solver, lambda *_, **__: None, pace_s=0.5
+                    building_file.read(file), server.url, home, solver, lambda *_, **__: None, pace_s=0.5
                 )
                 agents.append(asyncio.create_task(connection.run(60, None)))
             await server.hub.gather()

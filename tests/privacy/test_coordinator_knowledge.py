@@ -19,7 +19,7 @@ from support.fleets import events, summary
 from support.homes import announced, kiezgrid_here
 from support.processes import Started, assert_whole_plan
 
-from agents import enrolment
+from agents.enrolment import building_file
 from coordinator.market.session import Reply
 from coordinator.server import membership
 from protocol.names import folder_name
@@ -114,7 +114,7 @@ def test_no_file_holds_a_single_buildings_figures(secure, control):
             assert places_with(held, figures) >= {"checkpoint", "transcript.jsonl"}
     held, sent = numbers(secure), [sent_figures(folder) for folder in secure.folders]
     for home, own in zip(secure.homes, sent, strict=True):
-        building = enrolment.read_either(home / "building.yaml").building
+        building = building_file.read_either(home / "building.yaml").building
         for figures in (*own, building.electricity_kw, building.heat_kw):
             assert places_with(held, figures) == set()
     for alike in zip(*sent, strict=True):
@@ -124,7 +124,7 @@ def test_no_file_holds_a_single_buildings_figures(secure, control):
 def test_no_file_holds_a_buildings_key_or_secret(secure):
     everything = "".join(texts(secure).values())
     for home in secure.homes:
-        own = enrolment.read_either(home / "building.yaml")
+        own = building_file.read_either(home / "building.yaml")
         signing_key, public_key = msgspec.to_builtins((own.signing_key, own.card.key))
         assert public_key in everything and signing_key not in everything and own.secret not in everything
 

@@ -10,9 +10,10 @@ from support.fleets import kiezgrid, summary, write_scenario
 
 from coordinator.study import leak
 from coordinator.study.result import Result
-from protocol import answers, secure, wire
+from protocol import answers, wire
 from protocol import messages as m
 from protocol.errors import InputError
+from protocol.security import secure
 
 DEVICES = ("chp", "heat_pump", "battery")
 CAR = {"vehicles": {"count": 1, "daily_kwh": 9}}

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from protocol.groups import draw, exposed
+from protocol.security.groups import draw, exposed
 
 NAMES = [f"no-{k}" for k in range(27)]
 

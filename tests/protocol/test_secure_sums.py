@@ -9,8 +9,8 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from hypothesis import given
 from hypothesis import strategies as st
 
-from protocol import secure
 from protocol.errors import ProtocolError
+from protocol.security import secure
 
 RUN, REQUEST = secure.digest("a welcome"), secure.digest("a request")
 

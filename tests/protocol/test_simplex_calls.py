@@ -5,9 +5,9 @@ import pyscipopt
 import pytest
 from pytest import approx
 
-from protocol.linear import LinearProgram
-from protocol.program import Program
-from protocol.simplex import Simplex
+from protocol.lp.linear import LinearProgram
+from protocol.lp.program import Program
+from protocol.lp.simplex import Simplex
 
 
 def covering(seed, rows=5, columns=9):

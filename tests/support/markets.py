@@ -6,16 +6,17 @@ import numpy as np
 from support.fleets import write_scenario
 
 import scenarios
-from agents import results
-from agents.bidder import Bidder
-from agents.memory import Memory
-from agents.model import Fixings
+from agents.bidding.bidder import Bidder
+from agents.model.equations import Fixings
+from agents.model.site import Site
+from agents.output import results
+from agents.runtime.memory import Memory
 from agents.scheduling.check import is_exact
-from agents.site import Site
 from agents.solvers.integer import IntegerProgram
-from coordinator.market import outcome, pooling, search
-from coordinator.market.prices import Prices
-from coordinator.market.relaxation import ColumnPool
+from coordinator.market import outcome, search
+from coordinator.market.colgen.relaxation import ColumnPool
+from coordinator.market.master.prices import Prices
+from coordinator.market.primal import battery_pools
 from coordinator.market.session import Budget, Reply, Session
 from coordinator.study.compact import Compact
 from protocol import answers, wire
@@ -68,7 +69,7 @@ class Neighbours:
         return asyncio.run(run())
 
     async def after(self, *phases):
-        coupling = await pooling.survey(self.session)
+        coupling = await battery_pools.survey(self.session)
         state = search.Search.start(ColumnPool(self.session), coupling, Prices(self.session.middle_price))
         await state.run(phases)
         return state

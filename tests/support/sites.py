@@ -4,11 +4,11 @@ import msgspec
 import numpy as np
 
 from agents.building import Building
+from agents.model.site import Site
 from agents.parameters import DEVICES, GENERATORS
 from agents.pricing.pricer import Pricer
 from agents.scheduling import response
-from agents.site import Site
-from protocol import curve as curves
+from protocol.economy import curve as curves
 from protocol.rules import Rules
 
 BOILER, CHP, HEATER, HEAT_PUMP = range(4)

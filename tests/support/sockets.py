@@ -10,7 +10,7 @@ import structlog
 
 from coordinator.market.session import Budget
 from coordinator.server import web
-from coordinator.server.door import Door
+from coordinator.server.endpoint import Door
 from coordinator.server.hub import Hub
 from coordinator.server.membership import Market, Member, fingerprint
 from coordinator.server.timing import Timing

@@ -13,7 +13,8 @@ import sys
 import time
 import types
 
-from coordinator import cli, interrupts
+from coordinator import cli
+from coordinator.commands import interrupts
 
 
 def lay(action, place, calls):

@@ -6,9 +6,9 @@ from msgspec.structs import replace
 from support.sites import plain_site, tank_of
 
 from agents.building import Vehicles
-from agents.memory import Memory
-from agents.plan import BATTERY, CHARGE, DISCHARGE, PV, SOLAR, TANK, VEHICLE
-from agents.site import Site
+from agents.model.plan import BATTERY, CHARGE, DISCHARGE, PV, SOLAR, TANK, VEHICLE
+from agents.model.site import Site
+from agents.runtime.memory import Memory
 from agents.year.replayer import Design, Replayer
 from coordinator.year.figures import Replayed
 from coordinator.year.sweeps import Sweeps

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from agents.year import prices, store
-from protocol import year as years
-from protocol.linear import LinearProgram
-from protocol.program import Program
+from protocol.economy import year as years
+from protocol.lp.linear import LinearProgram
+from protocol.lp.program import Program
 
 HOURS, UNMET_EUR = 72, 1e4
 

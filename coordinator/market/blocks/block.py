@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from coordinator.market.offers import Offer
-from coordinator.market.prices import Prices
-from protocol.program import Index, Program
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
+from protocol.lp.program import Index, Program
 from protocol.rules import Array, Rules
 
 KG_PER_UNIT = 1000.0

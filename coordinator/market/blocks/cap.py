@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from coordinator.market.blocks.block import KG_PER_UNIT, CouplingRows
-from coordinator.market.prices import Prices
-from protocol.program import Index, Program
+from coordinator.market.master.prices import Prices
+from protocol.lp.program import Index, Program
 
 
 @dataclass(frozen=True, eq=False)

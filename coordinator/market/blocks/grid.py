@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from coordinator.market.blocks.block import CouplingRows
-from coordinator.market.prices import Prices
-from protocol.curve import Curve
-from protocol.program import Index, Program
+from coordinator.market.master.prices import Prices
+from protocol.economy.curve import Curve
+from protocol.lp.program import Index, Program
 from protocol.rules import Rules
 
 

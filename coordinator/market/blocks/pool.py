@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from coordinator.market.blocks.block import KG_PER_UNIT, CouplingRows
-from coordinator.market.offers import Offer
-from coordinator.market.prices import Prices
-from protocol import storage
-from protocol.linear import LinearProgram
-from protocol.program import Index, Program
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
+from protocol.economy import storage
+from protocol.lp.linear import LinearProgram
+from protocol.lp.program import Index, Program
 from protocol.rules import Array, Rules
 
 

@@ -3,17 +3,17 @@
 from pathlib import Path
 from typing import Any
 
-from coordinator.options import Options
 from coordinator.output import tables
 from coordinator.output.folder import Folder
+from coordinator.run.options import Options
 from coordinator.study import report
 from coordinator.study.leak import inference, recording, scoring, truth
 from coordinator.study.report.privacy import verdict
 from coordinator.study.result import Result
 from protocol.errors import InputError, KiezgridError
-from protocol.groups import draw
 from protocol.rules import HOURS_PER_DAY, Rules
-from protocol.secure import SMALLEST_GROUP
+from protocol.security.groups import draw
+from protocol.security.secure import SMALLEST_GROUP
 
 
 def run(results: Path) -> str:

@@ -13,12 +13,13 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.pace import searches
+from agents.runtime.pace import searches
 from coordinator.server.transcript import FORMAT_VERSION
-from protocol import answers, secure
+from protocol import answers
 from protocol import messages as m
 from protocol.errors import InputError
 from protocol.rules import Array, Rules
+from protocol.security import secure
 
 Words: TypeAlias = NDArray[np.uint64]
 

@@ -1,0 +1,1 @@
+"""A building's answers to the market's requests."""

@@ -1,0 +1,258 @@
+"""One function for each request that asks for a plan. No network here."""
+
+import hashlib
+import hmac
+from dataclasses import replace
+from functools import cached_property
+
+import msgspec
+import numpy as np
+
+from agents.bidding import battery_bids
+from agents.model.equations import Fixings
+from agents.model.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, Plan
+from agents.model.site import Site
+from agents.pricing import appraisal, configurations, quotes
+from agents.pricing.appraisal import Appraisal
+from agents.pricing.arbitrage import Arbitrage
+from agents.pricing.configurations import heating_of
+from agents.pricing.priced import Anchor, PricedProgram
+from agents.pricing.pricer import Pricer
+from agents.runtime import memory as stored
+from agents.runtime.memory import Memory
+from agents.scheduling import exact, flows, response, search
+from agents.scheduling.check import is_exact
+from protocol import messages as m
+from protocol.economy import curve as curves
+from protocol.economy.curve import Curve
+from protocol.errors import ProtocolError
+from protocol.rules import HOURS_PER_DAY, Array
+
+
+class Bidder:
+    def __init__(self, site: Site, memory: Memory) -> None:
+        self.site, self.memory = site, memory
+        self._without_battery = site.without_battery()
+        self._pricers: dict[bool, Pricer] = {}
+        self._appraisals: dict[int, Appraisal] = {}
+        for heating in msgspec.msgpack.decode(memory.get("appraised") or b"\x90"):
+            effort, surcharge_eur, plan = msgspec.msgpack.decode(memory.need(f"appraisal {heating}"))
+            self._appraisals[heating] = Appraisal(effort, surcharge_eur, plan and stored.unpack(plan))
+
+    def _pricer(self, request: m.Request) -> Pricer:
+        """Its site is the one that the request means: under the CO2 price, and perhaps without a battery."""
+        pooled, co2_eur_kg = getattr(request, "pooled", False), getattr(request, "co2_eur_kg", None)
+        if pooled and self.site.rules.fee.any():
+            raise ProtocolError("malformed", "under a sharing fee no battery can be left out of a plan")
+        site = self._without_battery if pooled else self.site
+        if pooled not in self._pricers:
+            self._pricers[pooled] = Pricer(site)
+        anchored = getattr(request, "near", None) is not None
+        self._pricers[pooled].begin(site.taxed(co2_eur_kg) if co2_eur_kg else site, anchored)
+        return self._pricers[pooled]
+
+    def _paying(self, curve: Curve, request: m.Request) -> Curve:
+        """With the building's own fee, and the price of the grid's CO2."""
+        rules = self.site.rules
+        return curve.with_step(0.0, rules.fee).shifted(
+            rules.co2_eur_kwh(getattr(request, "co2_eur_kg", 0) or 0)
+        )
+
+    def _at_price(self, request: m.Price | m.Polish | m.Solve) -> Curve:
+        return self._paying(curves.flat(np.array(request.price_eur_kwh)), request)
+
+    def _signalled(self, request: m.Design | m.Reschedule, plan: Plan) -> Curve:
+        signal, rules = request.signal, self.site.rules
+        grid = curves.grid(rules, signal.overload_factor or curves.OVERLOAD_FACTOR)
+        peak_kw = max(signal.total_kw) if signal.peak_kw is None else signal.peak_kw
+        softened = grid.held_at(rules, peak_kw).softened(np.array(signal.price_eur_kwh), signal.softness)
+        seen = softened.seen_from(np.array(signal.total_kw), self.site.net_kw(plan), signal.movers)
+        return self._paying(seen, request)
+
+    def _anchor(self, near: m.Near | None) -> Anchor | None:
+        if near is None:
+            return None
+        penalty = curves.penalty(self.site.rules, battery_bids.scale_kw(self.site), near.slope_eur_kwh)
+        return Anchor(self.site.net_kw(self.memory.blend(near.plan)), penalty)
+
+    @cached_property
+    def _ticket(self) -> int:
+        """From data that only this agent has, so that it is secret and yet the same in every run."""
+        return hashlib.sha256(msgspec.json.encode(self.site.building)).digest()[0] % m.TICKETS
+
+    def propose(self, request: m.Request, plan: Plan, configuration: int | None = None) -> m.Proposal:
+        site = self.site
+        configuration = configurations.of_plan(site, plan) if configuration is None else configuration
+        self.memory.remember(request.seq, plan, configuration)
+        return m.Proposal(
+            seq=request.seq,
+            own_cost_eur=site.market_cost_eur(plan),
+            net_kw=site.net_kw(plan).tolist(),
+            label=float(
+                int.from_bytes(hmac.digest(self.memory.seed, b"label %d" % configuration, "sha256")[:3])
+            ),
+            co2_kg=() if getattr(request, "co2_eur_kg", None) is None else (site.co2_kg(plan),),
+        )
+
+    def survey(self, request: m.Survey) -> m.Bid:
+        return battery_bids.bid(request.seq, self.site, self._ticket)
+
+    def adopt(self, request: m.Adopt) -> m.Proposal:
+        return self.propose(
+            request, battery_bids.adopt(request, self.site, self.memory.blend(request.plan), self._ticket)
+        )
+
+    def price(self, request: m.Price) -> m.Proposal:
+        pricer, curve = self._pricer(request), self._at_price(request)
+        if request.near is not None:
+            return self._near(request, pricer, curve)
+        table, quote = pricer.configurations, quotes.quote(pricer, curve)
+        ruled_out = np.zeros(table.shape, dtype=bool)
+        for seq in request.avoid:
+            ruled_out |= table == self.memory.configuration(seq)
+        if request.like is not None:
+            ruled_out |= table != self.memory.configuration(request.like)
+        for pair in request.sides:
+            ruled_out |= configurations.against(pricer.site, table, *map(self.memory.configuration, pair))
+        effort, allowed = request.appraise, quotes.excluding(ruled_out)
+        while True:
+            surcharges_eur = np.zeros((len(table), 1))
+            for heating in self._appraisals:
+                surcharges_eur[pricer.heatings.index(heating)] = self._surcharge_eur(heating, effort)
+            found = quote.best(allowed + surcharges_eur)
+            if found is None or effort is None or not self._appraise(quote, found[0], effort):
+                break
+        if found is None:
+            if not ruled_out.any():
+                raise response.unservable(proven=True)
+            nothing = self.propose(request, self.site.empty_plan())
+            return msgspec.structs.replace(nothing, own_cost_eur=m.NO_OPTION_EUR, bound_eur=m.NO_OPTION_EUR)
+        (pricer.favourite, plan), surcharge_eur = found, self._surcharge_eur(found[0], effort)
+        earlier = [self.memory.configuration(seq) for seq in request.revalue]
+        for each in earlier:
+            self._appraise(quote, each, effort or 0)
+        if request.tighten is not None:
+            exact_eur = np.inf if effort is None else pricer.site.cost_eur(plan, curve) + surcharge_eur
+            quote.tighten(allowed, exact_eur, request.tighten)
+        bound_eur = float(quote.bounds()[~ruled_out].min())
+        return msgspec.structs.replace(
+            self.propose(request, plan, found[0]),
+            bound_eur=bound_eur + (self._battery_eur(request, curve) if request.pooled else 0.0),
+            surcharge_eur=surcharge_eur,
+            revalued_eur=tuple(self._surcharge_eur(each, 0) for each in earlier),
+        )
+
+    def _near(self, request: m.Price, pricer: Pricer, curve: Curve) -> m.Proposal:
+        if request.like is None or request.revalue:
+            raise ProtocolError("malformed", "near needs like, and goes without revalue")
+        configuration = self.memory.configuration(request.like)
+        optimum = pricer.solve(configuration, curve, self._anchor(request.near))
+        proposal = self.propose(
+            request, optimum.plan if optimum else self.memory.plan(request.like), configuration
+        )
+        return msgspec.structs.replace(
+            proposal, surcharge_eur=self._surcharge_eur(configuration, request.appraise)
+        )
+
+    def _battery_eur(self, request: m.Price, curve: Curve) -> float:
+        """The battery's term in the bound, where the plan leaves it out."""
+        if not self.site.battery.count:
+            return 0.0
+        price, owned = curve.prices_eur_kwh[0], self.site.required[BATTERY]
+        bonus_eur, most_eur = (0.0, np.inf) if owned else (request.battery_bonus_eur, 0.0)
+        value_eur = self._arbitrage.bound_eur(price)
+        if value_eur - bonus_eur < most_eur:  # it may pay, so its exact value matters
+            value_eur = self._arbitrage.solve(price).value_eur
+        return min(value_eur - bonus_eur, most_eur)
+
+    @cached_property
+    def _arbitrage(self) -> Arbitrage:
+        return Arbitrage(self.site)
+
+    def _surcharge_eur(self, configuration: int, effort: int | None) -> float:
+        known = self._appraisals.get(heating_of(configuration))
+        return known.surcharge_eur if known and effort is not None and known.effort >= effort else 0.0
+
+    def _appraise(self, quote: quotes.Quote, configuration: int, effort: int) -> bool:
+        """Whether there was anything to do."""
+        known = self._appraisals.get(heating := heating_of(configuration))
+        if known is not None and known.effort >= effort:
+            return False
+        new = self._appraisals[heating] = appraisal.appraise(quote, configuration, effort)
+        kept = (new.effort, new.surcharge_eur, new.plan and stored.pack(new.plan))
+        self.memory.put(f"appraisal {heating}", msgspec.msgpack.encode(kept))
+        self.memory.put("appraised", msgspec.msgpack.encode(list(self._appraisals)))
+        return True
+
+    def probe(self, request: m.Probe) -> m.Proposal:
+        """With nothing to pay for them, all devices together can do whatever any configuration can."""
+        site = self.site.costless().taxed(request.co2_eur_kg)
+        price: Array = np.array(request.price_eur_kwh) + site.rules.co2_eur_kwh(request.co2_eur_kg)
+        fixings, curve = Fixings(site.smallest * site.required, site.largest), curves.flat(price)
+        if (optimum := PricedProgram(site, fixings, curve).solve(site, curve)) is None:
+            raise response.unservable(proven=True)
+        bound_eur = optimum.value_eur + site.rules.payment_eur(price, site.electricity_kw)
+        net_kw, co2_kg = site.net_kw(optimum.plan).tolist(), (site.co2_kg(optimum.plan),)
+        return m.Proposal(
+            seq=request.seq, own_cost_eur=0.0, net_kw=net_kw, bound_eur=bound_eur, co2_kg=co2_kg
+        )
+
+    def design(self, request: m.Design) -> m.Proposal:
+        pricer, start = self._pricer(request), self.memory.blend(request.plan)
+        site, curve, plan = pricer.site, self._signalled(request, start), None
+        tuning = is_exact(site, start)
+        if not (request.rethink or tuning):
+            known = self._appraisals.get(heating_of(configurations.of_plan(site, start)))
+            plan = exact.realise(site, start, curve, request.effort, known.plan if known else None)
+        if request.rethink or not (plan or tuning):
+            plan, _ = response.best_response(pricer, curve, min(request.effort, 1), exact.WORTHWHILE)
+        if tuning:
+            tuned = search.resized(
+                site, exact.retune(site, start, curve, request.effort), curve, request.effort
+            )
+            plan = min(plan or tuned, tuned, key=lambda each: site.cost_eur(each, curve))
+        assert plan is not None
+        return self.propose(request, plan)
+
+    def reschedule(self, request: m.Reschedule) -> m.Change:
+        site, start = self.site, self.memory.blend(request.plan)
+        plan = exact.reschedule(
+            self._pricer(request).site, start, self._signalled(request, start), request.effort
+        )
+        self.memory.remember(request.seq, plan, configurations.of_plan(site, plan))
+        new_eur, old_eur = (site.fuel_eur(each) + site.fee_eur(each) for each in (plan, start))
+        more_kg = site.daily_co2_kg(plan) - site.daily_co2_kg(start)
+        return m.Change(
+            seq=request.seq,
+            daily_cost_eur=(new_eur - old_eur).tolist(),
+            net_kw=(site.net_kw(plan) - site.net_kw(start)).tolist(),
+            daily_co2_kg=() if request.co2_eur_kg is None else tuple(more_kg.tolist()),
+        )
+
+    def polish(self, request: m.Polish) -> m.Proposal:
+        """Every answer for one plan lies in one convex set of exact plans, so any mean of them is exact."""
+        pricer, start = self._pricer(request), self.memory.blend(request.plan)
+        name = f"directions {hashlib.sha256(msgspec.json.encode(request.plan)).hexdigest()}"
+        if (directions := self.memory.get(name)) is None:
+            by_day = np.reshape(request.price_eur_kwh, (-1, HOURS_PER_DAY))
+            cheap = (by_day < by_day.mean(axis=1, keepdims=True)).ravel()
+            idle = start.flows[CHARGE] + start.flows[DISCHARGE] < NOTHING
+            self.memory.put(
+                name, directions := np.where(idle, cheap, start.flows[CHARGE] > NOTHING).tobytes()
+            )
+        fixings = flows.resizable(pricer.site, start.sizes, start.running, np.frombuffer(directions, bool))
+        # A device of size 0 would save its fixed cost, which a mean with other answers would pay in full.
+        fixings = replace(fixings, smallest=np.maximum(fixings.smallest, np.minimum(start.sizes, 1e-3)))
+        optimum = pricer.solve_fixed(name, fixings, self._at_price(request), self._anchor(request.near))
+        return self.propose(request, optimum.plan if optimum else start)
+
+    def solve(self, request: m.Solve) -> m.Proposal:
+        pricer, curve = self._pricer(request), self._at_price(request)
+        plan, bound_eur = response.literal_response(pricer, curve, request.gap, request.seconds)
+        return msgspec.structs.replace(self.propose(request, plan), bound_eur=bound_eur)
+
+    def alone(self, request: m.Alone) -> tuple[Plan, float]:
+        pricer, curve = self._pricer(request), curves.meter(self.site.rules)
+        if request.literal:
+            return response.literal_response(pricer, curve, request.gap, request.seconds)
+        return response.best_response(pricer, curve, request.effort, request.gap / 5, request.gap / 2)

@@ -1,0 +1,1 @@
+"""A building's private file, and its consent to a market."""

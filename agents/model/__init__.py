@@ -1,0 +1,1 @@
+"""One building's model: its coefficients, its equations and its plan."""

@@ -1,0 +1,87 @@
+"""The files that an agent writes for its own building, and the totals that it reports of them."""
+
+import csv
+import io
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from agents.devices import purchase
+from agents.model.plan import OTHER_FLOWS, PV, Plan
+from agents.model.site import Site
+from protocol import messages as m
+from protocol.files import write_whole
+from protocol.names import folder_name, spreadsheet_text
+from protocol.rules import HOURS_PER_DAY
+
+FORMAT_VERSION = 1
+
+
+def write_json(out: Path, building_id: str, name: str, content: Mapping[str, object]) -> None:
+    fields = {"format_version": FORMAT_VERSION, "id": building_id, **content}
+    write_whole(
+        out / "buildings" / folder_name(building_id) / name, json.dumps(fields, indent=2).encode() + b"\n"
+    )
+
+
+def write_plan(out: Path, site: Site, plan: Plan) -> None:
+    building, hours = site.building, np.arange(site.rules.hours)
+    flows = dict(zip(site.flow_names, plan.flows, strict=True))
+    generators, (charging, *battery), others = site.flow_names[site.heat], OTHER_FLOWS[:PV], OTHER_FLOWS[PV:]
+    columns = {
+        "day": hours // HOURS_PER_DAY,
+        "hour": hours % HOURS_PER_DAY,
+        **{
+            name: flows[name]
+            for name in (*generators, *others, *battery, *[charging] * bool(building.vehicles))
+        },
+        "net_kw": site.net_kw(plan),
+        "electricity_kw": site.electricity_kw,
+        "heat_kw": site.heat_kw,
+        **{
+            f"{name}_power_kw": np.abs(site.power[k] * plan.flows[k])
+            for k, name in enumerate(site.names[site.heat])
+            if site.power[k].any()
+        },
+    }
+    header = io.StringIO()
+    csv.writer(header, lineterminator="\n").writerow(map(spreadsheet_text, columns))
+    table = np.round(np.column_stack(list(columns.values())), 6) + 0.0
+    row = ",".join(["%d", "%d", *["%.6f"] * (len(columns) - 2)]) + "\n"
+    text = header.getvalue() + (row * len(table)) % tuple(table.ravel().tolist())
+    write_whole(out / "buildings" / folder_name(building.id) / "dispatch.csv", text.encode())
+    units, (investment_eur, grant_eur) = (
+        building.devices.generators,
+        purchase.investment_eur(building, plan.sizes),
+    )
+    design = {
+        "sizes": dict(zip(site.names, plan.sizes.round(7).tolist(), strict=True)),
+        "existing": sorted(building.existing),
+        "own_cost_eur": round(site.own_cost_eur(plan), 4),
+        "gas_kwh": round(site.annual_gas_kwh(plan), 3),
+        "kinds": {name: unit.kind for name, unit in units.items()},
+        "fuels": {name: each.fuel for name, each in zip(units, site.conversions, strict=True) if each.fuel},
+        "investment_eur": round(investment_eur, 2),
+        "grant_eur": round(grant_eur, 2),
+    }
+    write_json(out, building.id, "design.json", design)
+
+
+def totals(seq: int, site: Site, plan: Plan, connected: bool, itemised: bool) -> m.Totals:
+    """What the coordinator learns of a written plan."""
+    net_kw, fuel_co2_kg = site.net_kw(plan), site.fuel_co2_kg(plan)
+    items = m.Items(
+        fuel_co2_kg, float(net_kw.max(initial=0)), *purchase.investment_eur(site.building, plan.sizes)
+    )
+    # Without the items, all CO2 of fuels is reckoned from the gas.
+    as_gas = not itemised and site.building.fuels and site.rules.gas_kg_kwh
+    return m.Totals(
+        seq=seq,
+        own_cost_eur=site.market_cost_eur(plan) if connected else site.own_cost_eur(plan),
+        gas_kwh=fuel_co2_kg / site.rules.gas_kg_kwh if as_gas else site.annual_gas_kwh(plan),
+        net_kw=net_kw.tolist(),
+        import_kw=tuple(np.maximum(net_kw, 0).tolist()) if itemised or not connected else (),
+        items=tuple(items) if itemised else (),
+    )

@@ -1,0 +1,1 @@
+"""An agent as a process: how it starts, connects, remembers and refuses."""

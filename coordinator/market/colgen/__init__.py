@@ -1,0 +1,1 @@
+"""Column generation, which solves the relaxed market and proves its bound."""

@@ -1,0 +1,260 @@
+"""Column generation: broadcast prices, collect proposals, solve the master, and again."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import msgspec
+import numpy as np
+
+from coordinator.market.colgen.stabilisation import DualSmoothing, ProximalRounds
+from coordinator.market.master.coupling import Coupling
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
+from coordinator.market.master.problem import Column, Master, MasterSolution
+from coordinator.market.session import Session
+from coordinator.market.settings import PROXIMAL, SEARCH, SMOOTHING
+from protocol import messages as m
+
+
+class Subproblem(Protocol):
+    """What the groups are asked in each round."""
+
+    def request(self, group: int, seq: int, prices: Prices, bonus_eur: float) -> m.Request: ...
+
+
+def _near(request: m.Request, like: Column, centre: Offer) -> m.Request:
+    """The same request within one column's configuration, and near a plan."""
+    near = m.Near(plan=centre.blend, slope_eur_kwh=PROXIMAL.slope_eur_kwh)
+    held = {"like": like.seq, "avoid": (), "sides": ()} if isinstance(request, m.Price) else {}
+    return msgspec.structs.replace(request, near=near, **held)
+
+
+class ColumnGeneration:
+    """One master problem and the rounds that feed it."""
+
+    def __init__(
+        self,
+        session: Session,
+        phase: str,
+        coupling: Coupling,
+        subproblem: Subproblem,
+        columns: Sequence[Column],
+        centre: Prices,
+        appraised: bool = False,
+    ) -> None:
+        self.session, self.phase, self.coupling, self.subproblem = session, phase, coupling, subproblem
+        self.bounds_all = False
+        """Set if nothing is ruled out, so that its bounds hold for the whole problem."""
+        self.labelled = True
+        """Unset if all of a group's answers may be mixed."""
+        self.smoothing = DualSmoothing(session.rules, centre, resumed=bool(columns))
+        self.bound_eur = -np.inf
+        self.created: list[Column] = []
+        self.proposals: dict[int, m.Proposal] = {}
+        self._given, self.appraised = list(columns), appraised
+        self._asked: set[int] = set()
+        self._master: Master | None = None
+        self._solution: MasterSolution | None = None
+        self._proximal: ProximalRounds | None = None
+        self._latest: list[Column] = []
+        self._plain_left = PROXIMAL.patience if session.pooled else 1
+
+    @property
+    def solution(self) -> MasterSolution:
+        assert self._solution is not None, "the master has not been solved"
+        return self._solution
+
+    @property
+    def master(self) -> Master:
+        assert self._master is not None, "the master has not been solved"
+        return self._master
+
+    @property
+    def centre(self) -> Prices:
+        return self.smoothing.centre
+
+    @property
+    def impossible(self) -> bool:
+        """Some building has no configuration left within the branching constraints."""
+        return self.bound_eur == np.inf
+
+    @property
+    def slack(self) -> float:
+        """How far, at most, the master is above the optimum that more rounds would reach."""
+        return (self.solution.cost_eur - self.smoothing.centre_eur) / max(abs(self.solution.cost_eur), 1.0)
+
+    @property
+    def broken(self) -> bool:
+        """Whether the master's solution exceeds a limit or the cap."""
+        return self.coupling.broken_by(self.solution.with_storage)
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return self.broken, self.solution.cost_eur
+
+    async def copy(self, phase: str, coupling: Coupling | None = None) -> "ColumnGeneration":
+        """A coupling given here must allow no more than this one does."""
+        columns, coupling = self.master.columns, coupling or self.coupling
+        twin = ColumnGeneration(
+            self.session, phase, coupling, self.subproblem, columns, self.centre, self.appraised
+        )
+        twin.smoothing.centre_eur = self.smoothing.centre_eur
+        await twin.solve([])
+        return twin
+
+    async def narrow(self, subproblem: Subproblem, ruled_out: set[Column]) -> None:
+        """Go on within tighter constraints. Late answers under the old ones no longer count."""
+        self.subproblem, self.bounds_all = subproblem, False
+        self._asked.clear()
+        self._latest = [
+            column for column in self._latest if column not in ruled_out and column in self.master.columns
+        ]
+        self.master.rule_out(ruled_out)
+        self._solution = await self.master.solve()
+
+    async def raise_penalty(self) -> bool:
+        """Make excess dearer, unless it is as dear as it can be. Earlier bounds still hold."""
+        factor = self.coupling.overload_factor * SEARCH.penalty_growth
+        if factor > SEARCH.most_overload_factor:
+            return False
+        self.coupling = replace(self.coupling, overload_factor=factor)
+        self._given, self._master = self.master.columns, None
+        await self.solve([])
+        return True
+
+    async def converge(
+        self, tolerance: float, rounds: int, until: float = 1.0, cutoff_eur: float = np.inf
+    ) -> None:
+        """Go on until the slack is within `tolerance`, or the share `until` of the time is used."""
+        session = self.session
+        if self._solution is None:
+            await self.round(self.centre, patient=True)
+        misprices, complete, last = 0, True, session.rounds + rounds
+        while session.rounds < last and self.bound_eur < cutoff_eur:
+            slack, proximal = self.slack, self._plain_left <= 0 and session.scale_kw > 0 and complete
+            if slack <= tolerance or misprices > SMOOTHING.most_misprices or not session.within(until):
+                break
+            if proximal:
+                prices = await self._run_proximal(until)
+            else:
+                prices = self.smoothing.next_prices(self.solution.prices, misprices)
+            # Without news from the groups that are on time, only waiting for the others can help.
+            new = await self.round(prices, patient=not complete and misprices > 0)
+            complete = len(self.proposals) == len(session.groups)
+            misprices, last = 0 if new or proximal else misprices + 1, last + (not complete)
+            self._plain_left -= 1
+            if (
+                proximal
+                and slack - self.slack < tolerance
+                and self.slack < PROXIMAL.stalled_tolerances * tolerance
+            ):
+                break
+            if proximal and self.slack > (1 - PROXIMAL.least_gain) * slack:
+                # Prices far above the tariffs, as at a tight limit, are beyond their small steps.
+                self._plain_left, self._proximal = PROXIMAL.patience // 2, None
+
+    async def _run_proximal(self, until: float) -> Prices:
+        session = self.session
+
+        async def ask(
+            prices: Prices, likes: Sequence[Column], centres: Sequence[Offer]
+        ) -> list[Column] | None:
+            columns: dict[Column, Column] = {}
+            while waiting := {
+                c.group: (c, centre) for c, centre in zip(likes, centres, strict=True) if c not in columns
+            }:
+                if not session.within(until):
+                    return None
+                seq, prices = session.next_seq(), session.unused(prices)
+                requests = {
+                    group: _near(self.subproblem.request(group, seq, prices, 0.0), like, centre)
+                    for group, (like, centre) in waiting.items()
+                }
+                if len(replies := await session.ask_each(requests, patient=False)) < len(requests):
+                    return None
+                columns |= {like: self._column(group, replies[group]) for group, (like, _) in waiting.items()}
+            session.record(self.phase, self.solution.cost_eur, prices, len(columns))
+            return [columns[like] for like in likes]
+
+        self._proximal = self._proximal or ProximalRounds(session.scale_kw, self.centre)
+        prices, columns = await self._proximal.run(self.coupling, self.solution, self._latest, ask)
+        self.created += columns
+        self.master.add(columns)
+        self._solution = await self.master.solve()
+        return prices
+
+    async def round(self, prices: Prices, patient: bool) -> int:
+        """Returns how many proposals could lower the master's objective."""
+        prices = self.session.unused(self.coupling.admissible(prices))
+        columns = await self.collect(prices, patient)
+        if self.impossible:
+            return 0
+        new = await self.solve(columns)
+        self.session.record(self.phase, self.solution.cost_eur, prices, new)
+        return new
+
+    def _column(self, group: int, answer: m.Answer) -> Column:
+        assert isinstance(answer, m.Proposal)
+        surcharge_eur = answer.surcharge_eur if self.appraised else None
+        return Column(group, answer.seq, answer.label * self.labelled, Offer.of(answer), surcharge_eur)
+
+    async def collect(self, prices: Prices, patient: bool) -> list[Column]:
+        session, seq = self.session, self.session.next_seq()
+        self._asked.add(seq)
+        pools_eur = sum(pool.margin_eur(prices) for pool in self.coupling.pools) * session.pooled
+        bonus_eur, owed_eur = self._battery_bonus_eur(prices)
+        requests = {group: self.subproblem.request(group, seq, prices, bonus_eur) for group in session.groups}
+        columns, self.proposals = [], {}
+        for group, answer in await session.ask(requests, patient):
+            if isinstance(answer, m.Proposal) and answer.seq in self._asked:
+                columns.append(self._column(group, answer))
+                if answer.seq == seq:
+                    self.proposals[group] = answer
+        if any(column.offer.own_cost_eur >= m.NO_OPTION_EUR for column in columns):
+            self.bound_eur = np.inf
+        elif len(proposals := self.proposals.values()) == len(requests):
+            margin_eur = self.coupling.margin_eur(prices)
+            # The Lagrangian bound. The pools have no part in it: each agent's bound counts its own battery.
+            bound_eur = sum(each.bound_eur for each in proposals) + margin_eur + owed_eur
+            self.bound_eur = max(self.bound_eur, bound_eur)
+            if self.bounds_all:
+                session.bound_eur = max(session.bound_eur, self.bound_eur)
+                session.lagrangians.append(
+                    (bound_eur - self.coupling.cap.margin_eur(prices), prices.co2_eur_kg)
+                )
+            self._latest = [column for column in columns if column.seq == seq]
+            total = Offer.total([column.offer for column in self._latest])
+            surcharges_eur = sum(each.surcharge_eur for each in proposals)
+            value_eur = prices.value_eur(session.rules, total) + surcharges_eur + margin_eur + pools_eur
+            self.smoothing.observe(prices, value_eur)
+        return columns
+
+    def _battery_bonus_eur(self, prices: Prices) -> tuple[float, float]:
+        """The multiplier of a branch on the number of new batteries, and its own term in the bound."""
+        buyable = [pool for pool in self.coupling.pools if not pool.fleet.owned]
+        if not self.session.pooled or len(buyable) != 1:
+            return 0.0, 0.0
+        (pool,) = buyable
+        value_eur = pool.fleet.value_eur(prices)
+        count = pool.fewest if value_eur > 0 else pool.most
+        binds = count > 0 if value_eur > 0 else count < pool.fleet.batteries.count
+        return (value_eur, value_eur * count) if binds else (0.0, 0.0)
+
+    async def solve(self, columns: list[Column]) -> int:
+        """The master, with those of the columns that can lower its objective."""
+        session = self.session
+        if self._master is None:
+            self._master = Master(
+                self.coupling, len(session.groups), [*columns, *self._given], self.appraised
+            )
+        else:
+            master, solution = self._master, self.solution
+            columns = [column for column in columns if master.reduced_cost_eur(column, solution) < -1e-5]
+            room = session.rules.hours + 4 * len(session.groups)
+            if len(master.columns) > 1.5 * room:
+                master.keep_cheapest(solution, room)
+            master.add(columns)
+        self.created += columns
+        self._solution = await self._master.solve()
+        return len(columns)

@@ -1,0 +1,1 @@
+"""The master problem: the blocks that tie the buildings together, and a column for each proposal."""

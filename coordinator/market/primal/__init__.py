@@ -1,0 +1,1 @@
+"""From the relaxed market to plans that obey every rule."""

@@ -1,0 +1,1 @@
+"""One run from start to finish: its options, its fleet, its markets and its result files."""

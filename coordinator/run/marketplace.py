@@ -1,0 +1,104 @@
+"""One fleet, on which the market may open several times: on other days, or for another side."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import msgspec
+
+from coordinator.market.session import Budget, Exchange, Reply, Round, Session
+from coordinator.run.job import Job
+from coordinator.server.checkpoint import Checkpoint
+from coordinator.server.hub import Hub
+from protocol import answers
+from protocol import messages as m
+from protocol.economy.days import Reduction
+from protocol.rules import Array, Rules
+
+
+class Venue:
+    """The market's exchange. It goes through the checkpoint, and shows each stage its share of the time."""
+
+    def __init__(self, job: Job, hub: Hub, checkpoint: Checkpoint, live: Exchange) -> None:
+        self.job, self.parallel = job, hub.timing.parallel
+        self._hub, self._checkpoint, self._live = hub, checkpoint, _Summing(live)
+        self.clock = Budget(job.options.gap)
+        """The whole run's, as of the last reply."""
+        self.failed = False
+        """Whether the last request ended in an error of the fleet. Any other is the market's verdict."""
+        self.caps_kg: dict[int, float] = {}
+        """The CO2 cap in each round, which a front changes."""
+        self._from_s, self._share = 0.0, 1.0
+        self._amendment: tuple[type[m.Asking], dict[str, Any]] = m.Asking, {}
+        self.session = self._session(hub.rules)
+
+    def _session(self, rules: Rules) -> Session:
+        def observe(row: Round, price_eur_kwh: Array) -> None:
+            row = replace(row, elapsed_s=round(row.elapsed_s + self._from_s, 3))
+            cap_kg = self.session.rules.cap_kg_a
+            self.caps_kg[row.round] = math.inf if cap_kg is None else cap_kg
+            self.job.observe(row, price_eur_kwh, self._checkpoint.replaying)
+
+        return Session(
+            rules, [len(group) for group in self._hub.market.groups], self, self._budget(), observe
+        )
+
+    def _budget(self) -> Budget:
+        clock = self.clock
+        limit_s = clock.time_limit_s and max(self._share * (clock.time_limit_s - self._from_s), 1e-3)
+        return msgspec.structs.replace(clock, elapsed_s=clock.elapsed_s - self._from_s, time_limit_s=limit_s)
+
+    async def ask(self, requests: Mapping[int, m.Request], patient: bool) -> Reply:
+        kind, fields = self._amendment
+        if fields:
+            requests = {
+                group: msgspec.structs.replace(each, **fields) if isinstance(each, kind) else each
+                for group, each in requests.items()
+            }
+        self.failed = True
+        reply = await self._checkpoint.ask(self._live, requests, patient)
+        self.clock, self.failed = reply.budget, False
+        return Reply(reply.answers, self._budget())
+
+    @contextlib.contextmanager
+    def amending(self, kind: type[m.Asking], **fields: Any) -> Iterator[None]:
+        """Sets these fields in the market's requests of one kind, so that it need not know of folders."""
+        self._amendment = kind, fields
+        try:
+            yield
+        finally:
+            self._amendment = m.Asking, {}
+
+    def allow(self, share: float) -> None:
+        """What comes next may take this share of the time that is left."""
+        self._from_s, self._share = self.clock.elapsed_s, share
+        self.session.budget, self.session.hurried = self._budget(), False
+
+    async def reopen(self, rules: Rules, days: Reduction) -> None:
+        """Plans, bounds and rounds of other days do not count on these."""
+        seq, self.session = self.session.seq, self._session(rules)
+        self.session.seq, self._hub.rules = seq, rules
+        self.job.begin_trace()
+        await self.session.begin()
+        await self.summed(self.session.groups, lambda seq: days.request(seq, rules))
+
+    async def summed(self, groups: range, request_for: Callable[[int], m.Request]) -> m.Answer:
+        request = request_for(self.session.next_seq())
+        return answers.total(list((await self.session.ask_each(dict.fromkeys(groups, request))).values()))
+
+
+class _Summing:
+    """Adds up the answers about the year before they are recorded, or they would fill the checkpoint."""
+
+    def __init__(self, live: Exchange) -> None:
+        self._live = live
+
+    async def ask(self, requests: Mapping[int, m.Request], patient: bool) -> Reply:
+        reply = await self._live.ask(requests, patient)
+        if not any(isinstance(request, m.Replay | m.Review) for request in requests.values()):
+            return reply
+        first = min(requests)
+        total = answers.total([answer for _, answer in reply.answers if answer.seq == requests[first].seq])
+        return Reply([(first, total)], reply.budget)

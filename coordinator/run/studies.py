@@ -1,0 +1,128 @@
+"""What a fleet is asked to plan: one side, the sides of a comparison, or the points of a front."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from coordinator.market import front, outcome, paper, search, settlement
+from coordinator.market.master.prices import Prices
+from coordinator.market.outcome import Outcome
+from coordinator.output.tables import Trace
+from coordinator.run.job import Planned
+from coordinator.run.marketplace import Venue
+from coordinator.year.passes import MOST_PASSES, Check, Passes
+from protocol import messages as m
+
+Programme: TypeAlias = Callable[[Venue], Awaitable[list[Planned]]]
+"""It may be begun again from its start, if an agent loses its memory."""
+
+SEVERAL_SHARE = 0.8
+"""Of a time limit, for planning several sides or points. Their replays come after that."""
+ALONE_SHARE = 0.4
+
+
+def year_keys(check: Check | None) -> dict[str, Any]:
+    late = (
+        "The time limit came before a plan was checked against the whole year. `kiezgrid replay` does that."
+    )
+    return {"year_skipped": late} if check is None else check.keys
+
+
+@dataclass(frozen=True)
+class Sides:
+    comparing: bool
+    passes: Passes | None
+    """None unless the agents hold their years."""
+
+    async def __call__(self, venue: Venue) -> list[Planned]:
+        options, outcomes, keys = venue.job.options, dict[m.Side, Outcome](), dict[m.Side, dict[str, Any]]()
+        first: m.Side = "unconnected" if options.unconnected else "connected"
+
+        async def solve(start: Prices | None) -> Outcome:
+            outcomes.update(await self._clear(venue, start))
+            return outcomes[first]
+
+        if self.passes is None:
+            await venue.session.begin()
+            await solve(None)
+        else:
+            share, most = SEVERAL_SHARE if self.comparing else 1.0, MOST_PASSES
+            check = await self.passes.refine(
+                venue, first, solve, share, 1 if options.method == "paper" else most
+            )
+            keys[first] = year_keys(check)
+        if self.comparing:
+            outcomes |= await _carry_on(venue)
+            await settlement.settle(venue.session, outcomes["connected"], outcomes["unconnected"])
+        for side, each in outcomes.items():
+            if self.passes is not None and side not in keys:
+                keys[side] = year_keys(await self.passes.check(venue, side, each))
+        rules, trace = venue.session.rules, venue.job.trace
+        return [
+            Planned(side, side, rules, each, trace, keys.get(side, {})) for side, each in outcomes.items()
+        ]
+
+    async def _clear(self, venue: Venue, start: Prices | None) -> dict[m.Side, Outcome]:
+        session, options, others = venue.session, venue.job.options, dict[m.Side, Outcome]()
+        literal, effort = options.method == "paper", session.settings.effort
+        if options.unconnected:
+            return {
+                "unconnected": await outcome.go_alone(session, effort, venue.parallel if literal else None)
+            }
+        if self.comparing:
+            others["unconnected"] = await outcome.go_alone(session, effort, until=ALONE_SHARE)
+            await search.pool_stand_alone_plans(session)
+        if literal:
+            await paper.search(session, venue.parallel)
+        elif start is None:
+            await search.search(session)
+        else:
+            await search.search(session, start.electricity_eur_kwh, start.co2_eur_kg)
+        return {"connected": await outcome.finish(session), **others}
+
+
+async def _carry_on(venue: Venue) -> dict[m.Side, Outcome]:
+    if venue.clock.version == m.FIRST_VERSION:
+        message = "An agent of an older release takes part, so the comparison leaves out carrying on."
+        venue.job.log.warning("side_left_out", message=message)
+        return {}
+    venue.allow(1.0)
+    with venue.amending(m.Alone, carrying_on=True):
+        return {"carrying-on": await outcome.go_alone(venue.session, venue.session.settings.effort)}
+
+
+@dataclass(frozen=True)
+class Points:
+    """All points share their days, so each one's year is checked, but no day is mended."""
+
+    count: int
+    passes: Passes | None
+
+    async def __call__(self, venue: Venue) -> list[Planned]:
+        if self.passes is None:
+            await venue.session.begin()
+        else:
+            await self.passes.open(venue)
+            venue.allow(SEVERAL_SHARE)
+        session, planned = venue.session, list[Planned]()
+        finishing = front.points(session, self.count)
+        while True:
+            with venue.amending(m.Finish, point=len(planned) + 1):
+                found = await anext(finishing, None)
+            if found is None:
+                return planned
+            keys = year_keys(await self.passes.check(venue, "connected", found)) if self.passes else {}
+            trace = _own_rounds(venue.job.trace, venue.caps_kg)
+            planned.append(
+                Planned("connected", f"points/{len(planned) + 1}", session.rules, found, trace, keys)
+            )
+
+
+def _own_rounds(trace: Trace, caps_kg: dict[int, float]) -> Trace:
+    """The last round, and the search under the nearest cap that is no tighter, whose bounds hold here."""
+    *earlier, last = trace.rounds
+    searched = {row.round: caps_kg[row.round] for row in earlier if row.phase != last.phase}
+    looser = [cap_kg for cap_kg in searched.values() if cap_kg >= caps_kg[last.round]]
+    nearest_kg = min(looser, default=max(searched.values()))
+    rounds = [*(row for row in earlier if searched.get(row.round) == nearest_kg), last]
+    return Trace(rounds, {row.round: trace.prices[row.round] for row in rounds})

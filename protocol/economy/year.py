@@ -1,0 +1,103 @@
+"""What the replay of a year prices: the meter's curve with its corners rounded, and a ceiling.
+
+Buildings take turns to answer the others' load. At a sharp corner they would stall, since nobody gains by
+moving first. So each corner becomes a ladder of small steps, which narrows from sweep to sweep.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from protocol.economy.days import DAYS, Indices
+from protocol.rules import HOURS_PER_DAY, Array, Rules
+
+FIRST_DAY = 120
+"""The replay runs from May to April, so that no cold spell begins with whatever the tanks happen to hold."""
+WHOLE_YEAR = np.roll(np.arange(DAYS), -FIRST_DAY)
+
+ROUNDED = np.array([-1.0, -0.3, 0.3, 1.0])
+SHARES = np.array([0.0, 0.2, 0.5, 0.8, 1.0])
+"""Below, between and above the steps of `ROUNDED`: how far the price has gone from one side to the other."""
+_RISING = np.r_[1:8, 8 * 1.15 ** np.arange(30)]
+"""Beyond a limit the price grows with the excess, so that an excess which must be is spread thin."""
+_TIE_EUR_KWH = 0.002
+STEEPEST = float(_RISING[-1])
+
+
+class Ladder(NamedTuple):
+    """Between `steps_kw[k - 1]` and `steps_kw[k]`, a kWh costs the export price times `exported[k]`, the
+    import price times `imported[k]`, and `surcharges_eur[k]`.
+    """
+
+    steps_kw: Array
+    exported: Array
+    imported: Array
+    surcharges_eur: Array
+
+
+MOSTLY_IMPORTING = Ladder(np.zeros(0), np.array([0.2]), np.array([0.8]), np.zeros(1))
+"""The first guess, before anyone knows the others' load."""
+
+
+def scale_kw(net_kw: Array) -> float:
+    return float(np.abs(net_kw).mean()) + 0.01
+
+
+def ceiling_kw(rules: Rules, planned_peak_kw: float, levelled_kw: Array | None) -> float:
+    """A peak that must be paid for in one hour is free in all others. Repairs may still take a tenth off."""
+    if levelled_kw is None or not rules.peak_eur_kw_a:
+        return planned_peak_kw
+    return max(planned_peak_kw, 0.9 * float(levelled_kw.max()))
+
+
+def overload_eur_kwh(rules: Rules) -> float:
+    """The price of the first kWh beyond a limit, which no gain from a tariff can make up for."""
+    return 4 * max(float(np.abs(rules.buy).max()), float(np.abs(rules.sell).max()), 0.25)
+
+
+def ladder(
+    rules: Rules, connected: bool, scale_kw: float, softness: float, ceiling_kw: float, fine: bool
+) -> Ladder:
+    """Without a limit or a charge on the peak, the ceiling only decides between ways that cost about alike.
+
+    A `fine` ladder has five times the steps beyond a limit, which a few days can afford.
+    """
+    width_kw, price = softness * scale_kw, overload_eur_kwh(rules)
+    rising = _RISING if fine else _RISING[::5]
+    beyond = 0.001 * (rising - 1)
+    firm = rules.peak_eur_kw_a > 0 or (connected and rules.import_limit_kw is not None)
+    importing = width_kw * ROUNDED, SHARES
+    above = ceiling_kw + beyond * max(ceiling_kw, scale_kw), price * np.r_[0, rising]
+    if not firm:
+        above = ceiling_kw + np.array([0, 0.2, 0.5]) * max(ceiling_kw, scale_kw), _TIE_EUR_KWH * np.arange(4)
+    paid, below = (np.zeros(0), np.ones(1)), (np.zeros(0), np.zeros(1))
+    if connected and (limit_kw := rules.export_limit_kw) is not None:
+        # Near this limit, a kWh more is about to be curtailed, and so is worth less and less.
+        paid = min(width_kw, limit_kw) * (ROUNDED + 1) / 2 - limit_kw, SHARES
+        below = -limit_kw - beyond[::-1] * max(limit_kw, scale_kw), -price * np.r_[rising[::-1], 0]
+    parts = importing, paid, above, below
+    steps_kw = np.unique(np.concatenate([steps for steps, _ in parts]))
+    left_kw = np.r_[-np.inf, steps_kw]
+    imported, exported, high, low = (
+        values[np.searchsorted(steps, left_kw, "right")] for steps, values in parts
+    )
+    return Ladder(steps_kw, (1 - imported) * exported, imported, high + low)
+
+
+def hours_of(days: Indices) -> Indices:
+    hours: Indices = (HOURS_PER_DAY * days[:, None] + np.arange(HOURS_PER_DAY)).ravel()
+    return hours
+
+
+def spells(days: Indices) -> list[Indices]:
+    """Runs of consecutive days. 1 January follows 31 December."""
+    return np.split(days, np.flatnonzero(np.diff(days) % DAYS != 1) + 1)
+
+
+def around(marked: NDArray[np.bool_], reach: int) -> Indices:
+    """The days that are marked, by day or by hour, and so many before and after, in replay order."""
+    marked_days = marked.reshape(DAYS, -1).any(axis=1)
+    near = np.any([np.roll(marked_days, shift) for shift in range(-reach, reach + 1)], axis=0)
+    days: Indices = WHOLE_YEAR[near[WHOLE_YEAR]]
+    return days

@@ -1,0 +1,1 @@
+"""Linear programs as arrays, and SCIP's LP interface that solves them."""

@@ -1,0 +1,1 @@
+"""Time stamps as people write them, brought to the hours of one year."""
