@@ -17,7 +17,7 @@ def bits(site: Site) -> NDArray[np.int64]:
     return np.asarray(1 << np.roll(np.arange(len(site.names)), PV))
 
 
-def blurred(site: Site) -> NDArray[np.bool_]:
+def relaxed_collectors(site: Site) -> NDArray[np.bool_]:
     """Collectors without a fixed cost. Their area is relaxed to any value from 0, which loses very little."""
     collectors = np.zeros(len(site.names), dtype=bool)
     collectors[[PV, SOLAR]] = True
@@ -26,7 +26,7 @@ def blurred(site: Site) -> NDArray[np.bool_]:
 
 def heatings(site: Site) -> list[int]:
     """The configurations without a battery, which at a flat price is a separate question."""
-    always = site.required | blurred(site)
+    always = site.required | relaxed_collectors(site)
     choices = [
         [0] if site.largest[k] == 0 else [bit] if always[k] else [0, bit]
         for k, bit in enumerate(bits(site)[:BATTERY].tolist())
@@ -52,7 +52,7 @@ def largest(site: Site, configurations: NDArray[np.int64]) -> NDArray[np.float64
 
 def fixings(site: Site, configuration: int, with_vehicles: bool = True) -> Fixings:
     (sizes,) = largest(site, np.array([configuration]))
-    return Fixings(site.smallest, sizes, optional=blurred(site), with_vehicles=with_vehicles)
+    return Fixings(site.smallest, sizes, optional=relaxed_collectors(site), with_vehicles=with_vehicles)
 
 
 def against(site: Site, table: NDArray[np.int64], first: int, second: int) -> NDArray[np.bool_]:
@@ -63,4 +63,4 @@ def against(site: Site, table: NDArray[np.int64], first: int, second: int) -> ND
 
 
 def of_plan(site: Site, plan: Plan) -> int:
-    return int(bits(site) @ ((plan.sizes > 0) | blurred(site)))
+    return int(bits(site) @ ((plan.sizes > 0) | relaxed_collectors(site)))

@@ -90,7 +90,7 @@ class LagrangianBounds:
         self.site = site
         """It may be replaced by the same site under another CO2 price."""
         self.largest = configurations.largest(site, np.array(heatings, dtype=np.int64))
-        self.smallest = site.smallest * (self.largest > 0) * ~configurations.blurred(site)
+        self.smallest = site.smallest * (self.largest > 0) * ~configurations.relaxed_collectors(site)
         self.fixed_eur = site.fixed_costs_eur(self.largest)
         self._sizes = np.ascontiguousarray(np.stack([self.smallest, self.largest], axis=1))
 

@@ -23,7 +23,7 @@ IDLE_QUOTES = 4
 
 
 class Pricer:
-    thrifty: ClassVar[bool] = False
+    saves_memory: ClassVar[bool] = False
     """Whether this process keeps its programs as arrays, and loads one into SCIP for each solve."""
 
     def __init__(self, site: Site) -> None:
@@ -95,7 +95,7 @@ class Pricer:
         optimum = program.solve(self.site, curve, anchor)
         if optimum is not None and not curve.breaks_kw.any():
             most = MOST_WARM_KINKED if len(curve.breaks_kw) else MOST_WARM
-            if self.thrifty:
+            if self.saves_memory:
                 most = FEWEST_WARM
                 program.unload()
             while len(self._programs) >= min(FEWEST_WARM + self._rebuilds // REBUILDS_EACH, most):

@@ -23,7 +23,7 @@ def prepare(order: dict[str, Any]) -> None:
 
 def host(order: dict[str, Any], lifeline: int) -> None:
     """`lifeline` becomes readable when the parent has died."""
-    Pricer.thrifty = order.get("thrifty", False)
+    Pricer.saves_memory = order.get("saves_memory", False)
     asyncio.run(_host(order, lifeline))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from agents.model.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, PV, SOLAR, TANK, VEHICLE, Plan
 from agents.model.site import Site
 from agents.year import prices, store
-from agents.year.prices import Outlook
+from agents.year.prices import MarginalPrices
 from agents.year.store import Store
 from protocol.economy import year as years
 from protocol.economy.days import Indices
@@ -26,10 +26,10 @@ class Operation:
     unmet_heat_kw: Array
 
     @classmethod
-    def unshifted(cls, site: Site, sizes: Array, outlook: Outlook) -> "Operation":
+    def unshifted(cls, site: Site, sizes: Array, marginal: MarginalPrices) -> "Operation":
         """Heat is made when it is needed, the cars charge evenly, and the stores rest half full."""
         operation = cls(site, Plan(sizes, site.empty_plan().flows), np.zeros(site.rules.hours))
-        spell = _Spell(operation, outlook, np.arange(site.rules.hours), 0)
+        spell = _Spell(operation, marginal, np.arange(site.rules.hours), 0)
         charger_kw = site.charger_kw.reshape(-1, HOURS_PER_DAY)
         shares = charger_kw / np.maximum(charger_kw.sum(axis=1, keepdims=True), NOTHING)
         spell.flows[VEHICLE] = site.vehicle_kwh * shares.ravel()
@@ -51,11 +51,11 @@ class Operation:
         curtailed_kw = site.waste_may_pay * sizes[PV] * site.pv_kw_m2.mean()
         return float(heating_kw + sizes[BATTERY] / 3 + site.vehicle_kwh / 4 + curtailed_kw)
 
-    def respond(self, outlook: Outlook, hours: Indices, paths: int) -> None:
+    def respond(self, marginal: MarginalPrices, hours: Indices, paths: int) -> None:
         """Runs these consecutive hours anew. The stores begin at their levels before them, and end no lower
         than they did. What they hold beyond that is given up, so that all other hours stay as they are.
         """
-        spell, flows, levels = _Spell(self, outlook, hours, paths), self.plan.flows, [TANK, BATTERY]
+        spell, flows, levels = _Spell(self, marginal, hours, paths), self.plan.flows, [TANK, BATTERY]
         spell.run_heating(self.tank_kwh)
         if self.site.vehicle_kwh:
             spell.run_cars()
@@ -72,17 +72,17 @@ class Operation:
 class _Spell:
     """A working copy of some hours of an operation."""
 
-    def __init__(self, operation: Operation, outlook: Outlook, hours: Indices, paths: int) -> None:
+    def __init__(self, operation: Operation, marginal: MarginalPrices, hours: Indices, paths: int) -> None:
         site, plan = operation.site, operation.plan
-        self._site, self._sizes, self._outlook, self._hours, self._paths = (
+        self._site, self._sizes, self._marginal, self._hours, self._paths = (
             site,
             plan.sizes,
-            outlook,
+            marginal,
             hours,
             paths,
         )
         self.flows, self._power = plan.flows[:, hours], site.power[:, hours]
-        self.flows[PV] = outlook.pv_kw[hours]
+        self.flows[PV] = marginal.pv_kw[hours]
         self._before, self._after = plan.flows[:, hours[0] - 1], plan.flows[:, hours[-1]]
         self._none = self.unmet_heat_kw = self._cheapest_kw = np.zeros(len(hours))
         # Heat comes before the levels at the end, and those come before the transformer's limit.
@@ -102,7 +102,7 @@ class _Spell:
         ends_kw, ones = (each.power * each.least_kw, each.power * each.most_kw), np.ones(len(each.least_kw))
         lowest_kw = each.other_kw + np.minimum(*ends_kw) @ ones - NOTHING
         highest_kw = each.other_kw + np.maximum(*ends_kw) @ ones + NOTHING
-        found = prices.within(self._outlook, self._hours, lowest_kw, highest_kw)
+        found = prices.within(self._marginal, self._hours, lowest_kw, highest_kw)
         self._cheapest_kw = found.cheapest_kw
         inflows_kw, level_kwh = store.operate(each, found, self._paths)
         return inflows_kw.T, level_kwh

@@ -9,15 +9,15 @@ from protocol.economy.days import Indices
 from protocol.rules import Array
 
 
-class Outlook(NamedTuple):
-    """The neighbourhood's `Ladder` as one building sees it, and its fee on its own draw."""
+class MarginalPrices(NamedTuple):
+    """The neighbourhood's `SteppedPrice` as one building sees it, and its fee on its own draw."""
 
     steps_kw: Array
     exported: Array
     imported: Array
     surcharges_eur: Array
     origin_kw: Array
-    """For each hour, the building's net load at which the ladder's 0 lies."""
+    """For each hour, the building's net load at which the steps' 0 lies."""
     sell_eur: Array
     buy_eur: Array
     levy_eur: float
@@ -41,8 +41,8 @@ class Prices(NamedTuple):
 
 
 @compiled
-def within(outlook: Outlook, hours: Indices, lowest_kw: Array, highest_kw: Array) -> Prices:
-    steps, exported, imported, surcharges, origin, sell, buy, levy, fee_steps, fee_shares, fee, pv = outlook
+def within(marginal: MarginalPrices, hours: Indices, lowest_kw: Array, highest_kw: Array) -> Prices:
+    steps, exported, imported, surcharges, origin, sell, buy, levy, fee_steps, fee_shares, fee, pv = marginal
     most = len(hours) * (len(steps) + len(fee_steps) + 2)
     starts, ends, prices = np.empty(len(hours) + 1, np.int64), np.empty(most), np.empty(most)
     cheapest_kw, starts[0], count, k = np.empty(len(hours)), 0, 0, 0

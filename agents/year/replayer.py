@@ -9,7 +9,7 @@ from agents.model.site import Site
 from agents.runtime import memory as stored
 from agents.runtime.memory import Memory
 from agents.year.operation import Operation
-from agents.year.prices import Outlook
+from agents.year.prices import MarginalPrices
 from protocol import messages as m
 from protocol.economy import year as years
 from protocol.rules import Array
@@ -39,18 +39,18 @@ class Replayer:
     def replay(self, request: m.Replay) -> m.Shift:
         site = self._site.taxed(request.co2_eur_kg)
         if not request.days:
-            operation = Operation.unshifted(site, self._sizes, self._outlook(request, None))
+            operation = Operation.unshifted(site, self._sizes, self._marginal(request, None))
             self._keep(operation)
             flexible_kw = float(np.floor(64 * operation.flexible_kw) + 1) / 64
             return m.Shift(seq=request.seq, net_kw=self._net_kw(operation).tolist(), flexible_kw=flexible_kw)
         operation, days = self.operation(site), np.array(request.days)
-        before_kw, outlook = self._net_kw(operation), self._outlook(request, operation)
+        before_kw, marginal = self._net_kw(operation), self._marginal(request, operation)
         for spell in years.spells(days):
-            operation.respond(outlook, years.hours_of(spell), request.paths)
+            operation.respond(marginal, years.hours_of(spell), request.paths)
         cold = operation.unmet_heat_kw > 0
         if request.paths and len(days) == site.rules.days and cold.any():
             for spell in years.spells(years.around(cold, 1)):
-                operation.respond(outlook, years.hours_of(spell), WIDEST_SEARCH)
+                operation.respond(marginal, years.hours_of(spell), WIDEST_SEARCH)
         self._keep(operation)
         change_kw = (self._net_kw(operation) - before_kw)[years.hours_of(days)]
         return m.Shift(seq=request.seq, net_kw=change_kw.tolist())
@@ -80,26 +80,26 @@ class Replayer:
         unmet_heat_kw = np.frombuffer(self._memory.need("the year's unmet heat")).copy()
         return Operation(site, stored.unpack(self._memory.need("the year's plan")), unmet_heat_kw)
 
-    def _outlook(self, request: m.Replay, operation: Operation | None) -> Outlook:
+    def _marginal(self, request: m.Replay, operation: Operation | None) -> MarginalPrices:
         rules = self._site.rules
         origin_kw, fee, scale_kw = np.zeros(rules.hours), np.zeros(rules.hours), 0.0
-        ladder = years.MOSTLY_IMPORTING
+        stepped = years.MOSTLY_IMPORTING
         if operation is not None:
             own_kw, fine = self._net_kw(operation), len(request.days) < rules.days
             scale_kw = years.scale_kw(own_kw)
             if request.side == "connected":
                 share = min((operation.flexible_kw + 0.01) / max(request.flexible_kw, 0.01), 1.0)
-                ladder = years.ladder(
+                stepped = years.stepped(
                     rules, True, request.scale_kw, request.softness, request.ceiling_kw, fine
                 )
-                ladder, fee = ladder._replace(steps_kw=share * ladder.steps_kw), rules.fee
+                stepped, fee = stepped._replace(steps_kw=share * stepped.steps_kw), rules.fee
                 hours = years.hours_of(np.array(request.days))
                 origin_kw[hours] = own_kw[hours] - share * np.array(request.total_kw)
             else:
                 ceiling_kw = years.ceiling_kw(rules, self._peak_kw, own_kw if request.paths else None)
-                ladder = years.ladder(rules, False, scale_kw, request.softness, ceiling_kw, fine)
-        return Outlook(
-            *ladder,
+                stepped = years.stepped(rules, False, scale_kw, request.softness, ceiling_kw, fine)
+        return MarginalPrices(
+            *stepped,
             origin_kw=origin_kw,
             sell_eur=rules.sell,
             buy_eur=rules.buy - fee,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.runtime.compiled import compiled
-from agents.year.prices import Outlook, Prices, within
+from agents.year.prices import MarginalPrices, Prices, within
 from protocol.economy.days import Indices
 from protocol.rules import Array
 
@@ -172,7 +172,7 @@ def operate(store: Store, prices: Prices, paths: int) -> tuple[Array, Array]:
 def _search(
     store: Store, prices: Prices, stops: Indices, worth: Array, work: Array, switched: int, paths: int
 ) -> tuple[Array, Array]:
-    """Of the ways into each of `paths` ranges of the level, the one with the best outlook survives."""
+    """Of the ways into each of `paths` ranges of the level, the one with the least cost to come survives."""
     sources = store.least_kw, store.running_kw, store.most_kw, store.own_eur, store.power, store.other_kw
     pieces, capacity = (prices.starts, prices.ends_kw, prices.prices_eur), store.capacity_kwh
     outflow, hours = store.outflow_kw, len(capacity)
@@ -229,6 +229,6 @@ def _search(
 def compile_kernels() -> None:
     """Have numba compile the replay's kernels, or load them from its cache, before any agent needs them."""
     one, two, table = np.zeros(1), np.zeros(2), np.zeros((1, 1))
-    outlook = Outlook(one, two, two, two, one, one, one, 0.0, one, two, one, one)
-    found = within(outlook, np.zeros(1, np.int64), one, one)
+    marginal = MarginalPrices(one, two, two, two, one, one, one, 0.0, one, two, one, one)
+    found = within(marginal, np.zeros(1, np.int64), one, one)
     operate(Store(one, one, 1.0, 0.0, 0.0, 1.0, one, one, table, one, table, one), found, 0)

@@ -82,11 +82,11 @@ def _enrol(args: argparse.Namespace, options: Options) -> None:
 
 def _plan(args: argparse.Namespace, options: Options, interrupts: Interrupts, started_s: float) -> None:
     import scenarios
-    from coordinator.fleet.local import Nursery
+    from coordinator.fleet.local import ForkServer
     from coordinator.output.screen import for_stdout
     from coordinator.run import runs
 
-    interrupts.last_act = Nursery.end_all
+    interrupts.last_act = ForkServer.end_all
     out = vars(args).get("out") or _default_out(args.subject)
     load = functools.partial(scenarios.load, args.subject)
     with contextlib.closing(for_stdout()) as screen:

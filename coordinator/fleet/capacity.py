@@ -11,7 +11,7 @@ import psutil
 from protocol.errors import InputError
 
 # Fitted to the peaks of benchmarks/methods.py, for 12 typical days, and rounded up.
-BASE_MB, PROCESS_MB, AGENT_MB, THRIFTY_AGENT_MB = 600.0, 14.0, 5.0, 1.5
+BASE_MB, PROCESS_MB, AGENT_MB, LEAN_AGENT_MB = 600.0, 14.0, 5.0, 1.5
 THRIFTY_ABOVE = 400
 SPARE_FILES = 400
 AMPLE_FILES = 65536
@@ -21,7 +21,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def is_thrifty(buildings: int) -> bool:
+def saves_memory(buildings: int) -> bool:
     """Whether agents trade some time for memory. The machine has no say, or it could change the plan."""
     return buildings > THRIFTY_ABOVE
 
@@ -53,7 +53,7 @@ def available_mb() -> float:
 
 
 def ensure_memory(buildings: int, days: int, per_process: int, free_mb: float) -> None:
-    agents_mb = BASE_MB + buildings * (THRIFTY_AGENT_MB if is_thrifty(buildings) else AGENT_MB) * days / 12
+    agents_mb = BASE_MB + buildings * (LEAN_AGENT_MB if saves_memory(buildings) else AGENT_MB) * days / 12
     needed_mb = agents_mb + math.ceil(buildings / per_process) * PROCESS_MB
     if needed_mb <= free_mb:
         return

@@ -12,7 +12,7 @@ from yarl import URL
 
 from coordinator.fleet import capacity, enrol
 from coordinator.fleet.cluster import Cluster
-from coordinator.fleet.local import Launcher, Nursery, Order
+from coordinator.fleet.local import ForkServer, Launcher, Order
 from coordinator.fleet.supervisor import Pack, Supervisor, start_allowance_s
 from coordinator.run.options import Options
 from coordinator.server import web
@@ -56,7 +56,7 @@ def timing(buildings: int, options: Options) -> Timing:
 @dataclass(frozen=True)
 class Launch:
     options: Options
-    nursery: Nursery | None
+    fork_server: ForkServer | None
     """None on a Dask cluster."""
     buildings: Path
     """Holds each building's private folder."""
@@ -66,7 +66,7 @@ class Launch:
 
     @contextlib.asynccontextmanager
     async def running(self, hub: Hub, url: str) -> AsyncIterator[None]:
-        launcher: Launcher = self.nursery or await Cluster.connect(
+        launcher: Launcher = self.fork_server or await Cluster.connect(
             self.options.dask or "", hub.clock, self.log
         )
         links = list(hub.links.values())
@@ -74,13 +74,13 @@ class Launch:
         # Requests go out in the fleet's order, so only neighbours in different processes use all cores.
         count = math.ceil(len(links) / self.options.agents_per_process)
         packs = [Pack(links[k::count], files[k::count]) for k in range(count)]
-        url = web.dialable(url, from_this_machine=self.nursery is not None)
+        url = web.dialable(url, from_this_machine=self.fork_server is not None)
         order: Order = {
             "url": url,
             "out": str(self.out.absolute()),
             "alone_out": str(self.alone_out.absolute()),
         }
-        order |= {"pace_s": self.options.pace, "thrifty": capacity.is_thrifty(len(links))}
+        order |= {"pace_s": self.options.pace, "saves_memory": capacity.saves_memory(len(links))}
         self.log.info("listening", url=url)
         supervising = asyncio.create_task(Supervisor(launcher, hub, packs, order, self.log).run())
         try:

@@ -1,4 +1,4 @@
-"""What runs on a Dask worker: a nursery that lives only as long as the coordinator does.
+"""What runs on a Dask worker: a fork server that lives only as long as the coordinator does.
 
 The coordinator puts a token into the worker's memory, and Dask deletes it when that client's connection
 closes. Unlike a timer, this tells a dead coordinator from one that is busy with a long master solve.
@@ -10,11 +10,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from coordinator.fleet.local import Event, Nursery, Order
+from coordinator.fleet.local import Event, ForkServer, Order
 
 UNSHARED, EXPIRED = "unshared", "expired"
 
-_NURSERIES: dict[str, Nursery] = {}
+_FORK_SERVERS: dict[str, ForkServer] = {}
 _LOCK = threading.Lock()
 
 
@@ -24,9 +24,9 @@ def tend(name: str, first: bool, orders: list[Order], dask_worker: Any) -> list[
         return UNSHARED
     with _LOCK:
         if first:
-            _NURSERIES[name] = Nursery()
+            _FORK_SERVERS[name] = ForkServer()
             threading.Thread(target=_end_with_token, args=(name, dask_worker), daemon=True).start()
-        return _NURSERIES[name].tend(orders) if name in _NURSERIES else EXPIRED
+        return _FORK_SERVERS[name].tend(orders) if name in _FORK_SERVERS else EXPIRED
 
 
 def holder(name: str) -> Callable[[], None]:
@@ -47,13 +47,13 @@ def holder(name: str) -> Callable[[], None]:
 
 
 def _end_with_token(name: str, worker: Any) -> None:
-    while name in _NURSERIES and name in worker.data:
+    while name in _FORK_SERVERS and name in worker.data:
         time.sleep(0.2)
     end(name)
 
 
 def end(name: str) -> None:
     with _LOCK:
-        nursery = _NURSERIES.pop(name, None)
-    if nursery is not None:
-        nursery.end()
+        fork_server = _FORK_SERVERS.pop(name, None)
+    if fork_server is not None:
+        fork_server.end()

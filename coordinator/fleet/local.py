@@ -44,16 +44,16 @@ class Launcher(Protocol):
         """End every agent."""
 
 
-class Nursery:
+class ForkServer:
     """The far end is `agents.runtime.fork_server`. If we die, its pipe closes, and that ends all agents."""
 
-    _alive: ClassVar[set["Nursery"]] = set()
+    _alive: ClassVar[set["ForkServer"]] = set()
 
     @classmethod
     def end_all(cls) -> None:
         """For a process that is about to exit without unwinding."""
-        for nursery in list(cls._alive):
-            nursery.end()
+        for fork_server in list(cls._alive):
+            fork_server.end()
 
     def __init__(self) -> None:
         self._running: set[int] = set()
@@ -109,7 +109,7 @@ class Nursery:
         return events
 
     def _wake(self) -> None:
-        """A stopped nursery would neither restart agents nor end them. A stop may still be pending."""
+        """A stopped fork server would neither restart agents nor end them. A stop may still be pending."""
         self._process.send_signal(signal.SIGCONT)
 
     def end(self) -> None:
@@ -122,7 +122,7 @@ class Nursery:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(20)
         with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL)  # a stopped agent outlives a killed nursery
+            os.killpg(self._process.pid, signal.SIGKILL)  # a stopped agent outlives a killed parent
         self._process.wait()
         self._alive.discard(self)
 

@@ -94,7 +94,7 @@ class Supervisor:
     def _bury(self, pack: Pack, status: object) -> None:
         started_s, progress = pack.started_s, sum(link.answered_seq for link in pack.links)
         idle = started_s is not None and all(
-            not link.errands and (link.line or link.away_since_s > started_s) for link in pack.links
+            not link.pending_requests and (link.line or link.away_since_s > started_s) for link in pack.links
         )
         if progress > pack.progress:
             pack.fruitless_starts = 1

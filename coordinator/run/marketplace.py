@@ -18,7 +18,7 @@ from protocol.economy.days import Reduction
 from protocol.rules import Array, Rules
 
 
-class Venue:
+class Marketplace:
     """The market's exchange. It goes through the checkpoint, and shows each stage its share of the time."""
 
     def __init__(self, job: Job, hub: Hub, checkpoint: Checkpoint, live: Exchange) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from agents.year import file as year_file
 from coordinator.fleet import capacity, certificates, enrol, launch
-from coordinator.fleet.local import Nursery
+from coordinator.fleet.local import ForkServer
 from coordinator.market import paper
 from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen
@@ -19,7 +19,7 @@ from coordinator.run import concluding, trading
 from coordinator.run import job as jobs
 from coordinator.run.job import Job, Planned
 from coordinator.run.options import Options
-from coordinator.run.studies import Points, Programme, Sides
+from coordinator.run.studies import Points, Sides, Study
 from coordinator.server import membership, web
 from coordinator.server.checkpoint import Checkpoint
 from coordinator.server.timing import Timing
@@ -62,15 +62,15 @@ async def _run(
     screen: Screen,
     started_s: float,
     command: str | None,
-    programme: Callable[[Passes | None], Programme],
+    study: Callable[[Passes | None], Study],
 ) -> None:
     _check_flags(options, command)
     web.Address.parse(options.listen)
     with contextlib.ExitStack() as stack:
-        nursery = None
+        fork_server = None
         if options.method != "compact" and not options.dask:
-            nursery = Nursery()  # first, so that it loads its libraries while we read the scenario
-            stack.callback(nursery.end)
+            fork_server = ForkServer()  # first, so that it loads its libraries while we read the scenario
+            stack.callback(fork_server.end)
         scenario = load()
         await _heed_cancellation()
         folder = Folder(out, agents_write_here=False)
@@ -88,7 +88,7 @@ async def _run(
                 plans, keys = [await _solve_compact(scenario, job)], dict[str, Any]()
             else:
                 passes = Passes(scenario) if scenario.extreme_days else None
-                plans = await _trade_with_fleet(scenario, job, nursery, command, programme(passes), passes)
+                plans = await _trade_with_fleet(scenario, job, fork_server, command, study(passes), passes)
                 scenario, keys = (passes.scenario, passes.keys) if passes else (scenario, {})
             concluding.write(job, plans, keys | _about(scenario, options, out), command, scenario)
             await _heed_cancellation()
@@ -167,9 +167,9 @@ async def _solve_compact(scenario: Scenario, job: Job) -> Planned:
 async def _trade_with_fleet(
     scenario: Scenario,
     job: Job,
-    nursery: Nursery | None,
+    fork_server: ForkServer | None,
     command: str | None,
-    programme: Programme,
+    study: Study,
     passes: Passes | None,
 ) -> list[Planned]:
     options, work, staged = job.options, job.folder.work, job.folder.staged
@@ -181,13 +181,11 @@ async def _trade_with_fleet(
             for year in scenario.years():
                 year_file.write(work / "agents" / folder_name(year.id), year, passes.year)
     sides = (staged / "connected", staged / "unconnected") if command == "compare" else (staged, staged)
-    fleet = launch.Launch(options, nursery, work / "agents", *sides, job.log).running
+    fleet = launch.Launch(options, fork_server, work / "agents", *sides, job.log).running
     timing, identity = launch.timing(len(scenario.buildings), options), _identity(scenario, options, command)
     with contextlib.closing(Checkpoint(job.folder.checkpoint, identity, options.resume)) as checkpoint:
         year_rules = passes.year if passes else None
-        return await trading.trade(
-            job, market, checkpoint, work, fleet, timing, programme, sides[0], year_rules
-        )
+        return await trading.trade(job, market, checkpoint, work, fleet, timing, study, sides[0], year_rules)
 
 
 async def serve(
@@ -219,8 +217,8 @@ async def serve(
             fleet = functools.partial(trading.independent_agents, job)
             timing = Timing.for_independent_agents(count, options.deadline, options.patience)
             keys, transcribed = market_file.parent, folder.staged / ("connected" if compare else "")
-            programme = Sides(compare, None)
-            plans = await trading.trade(job, market, checkpoint, keys, fleet, timing, programme, transcribed)
+            study = Sides(compare, None)
+            plans = await trading.trade(job, market, checkpoint, keys, fleet, timing, study, transcribed)
             about: dict[str, Any] = {
                 "name": market.name,
                 "privacy": market.privacy,

@@ -9,11 +9,11 @@ from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
 from coordinator.output.tables import Trace
 from coordinator.run.job import Planned
-from coordinator.run.marketplace import Venue
+from coordinator.run.marketplace import Marketplace
 from coordinator.year.passes import MOST_PASSES, Check, Passes
 from protocol import messages as m
 
-Programme: TypeAlias = Callable[[Venue], Awaitable[list[Planned]]]
+Study: TypeAlias = Callable[[Marketplace], Awaitable[list[Planned]]]
 """It may be begun again from its start, if an agent loses its memory."""
 
 SEVERAL_SHARE = 0.8
@@ -34,46 +34,52 @@ class Sides:
     passes: Passes | None
     """None unless the agents hold their years."""
 
-    async def __call__(self, venue: Venue) -> list[Planned]:
-        options, outcomes, keys = venue.job.options, dict[m.Side, Outcome](), dict[m.Side, dict[str, Any]]()
+    async def __call__(self, marketplace: Marketplace) -> list[Planned]:
+        options, outcomes, keys = (
+            marketplace.job.options,
+            dict[m.Side, Outcome](),
+            dict[m.Side, dict[str, Any]](),
+        )
         first: m.Side = "unconnected" if options.unconnected else "connected"
 
         async def solve(start: Prices | None) -> Outcome:
-            outcomes.update(await self._clear(venue, start))
+            outcomes.update(await self._clear(marketplace, start))
             return outcomes[first]
 
         if self.passes is None:
-            await venue.session.begin()
+            await marketplace.session.begin()
             await solve(None)
         else:
             share, most = SEVERAL_SHARE if self.comparing else 1.0, MOST_PASSES
             check = await self.passes.refine(
-                venue, first, solve, share, 1 if options.method == "paper" else most
+                marketplace, first, solve, share, 1 if options.method == "paper" else most
             )
             keys[first] = year_keys(check)
         if self.comparing:
-            outcomes |= await _carry_on(venue)
-            await settlement.settle(venue.session, outcomes["connected"], outcomes["unconnected"])
+            outcomes |= await _carry_on(marketplace)
+            await settlement.settle(marketplace.session, outcomes["connected"], outcomes["unconnected"])
         for side, each in outcomes.items():
             if self.passes is not None and side not in keys:
-                keys[side] = year_keys(await self.passes.check(venue, side, each))
-        rules, trace = venue.session.rules, venue.job.trace
+                keys[side] = year_keys(await self.passes.check(marketplace, side, each))
+        rules, trace = marketplace.session.rules, marketplace.job.trace
         return [
             Planned(side, side, rules, each, trace, keys.get(side, {})) for side, each in outcomes.items()
         ]
 
-    async def _clear(self, venue: Venue, start: Prices | None) -> dict[m.Side, Outcome]:
-        session, options, others = venue.session, venue.job.options, dict[m.Side, Outcome]()
+    async def _clear(self, marketplace: Marketplace, start: Prices | None) -> dict[m.Side, Outcome]:
+        session, options, others = marketplace.session, marketplace.job.options, dict[m.Side, Outcome]()
         literal, effort = options.method == "paper", session.settings.effort
         if options.unconnected:
             return {
-                "unconnected": await outcome.go_alone(session, effort, venue.parallel if literal else None)
+                "unconnected": await outcome.go_alone(
+                    session, effort, marketplace.parallel if literal else None
+                )
             }
         if self.comparing:
             others["unconnected"] = await outcome.go_alone(session, effort, until=ALONE_SHARE)
             await search.pool_stand_alone_plans(session)
         if literal:
-            await paper.search(session, venue.parallel)
+            await paper.search(session, marketplace.parallel)
         elif start is None:
             await search.search(session)
         else:
@@ -81,14 +87,16 @@ class Sides:
         return {"connected": await outcome.finish(session), **others}
 
 
-async def _carry_on(venue: Venue) -> dict[m.Side, Outcome]:
-    if venue.clock.version == m.FIRST_VERSION:
+async def _carry_on(marketplace: Marketplace) -> dict[m.Side, Outcome]:
+    if marketplace.clock.version == m.FIRST_VERSION:
         message = "An agent of an older release takes part, so the comparison leaves out carrying on."
-        venue.job.log.warning("side_left_out", message=message)
+        marketplace.job.log.warning("side_left_out", message=message)
         return {}
-    venue.allow(1.0)
-    with venue.amending(m.Alone, carrying_on=True):
-        return {"carrying-on": await outcome.go_alone(venue.session, venue.session.settings.effort)}
+    marketplace.allow(1.0)
+    with marketplace.amending(m.Alone, carrying_on=True):
+        return {
+            "carrying-on": await outcome.go_alone(marketplace.session, marketplace.session.settings.effort)
+        }
 
 
 @dataclass(frozen=True)
@@ -98,21 +106,21 @@ class Points:
     count: int
     passes: Passes | None
 
-    async def __call__(self, venue: Venue) -> list[Planned]:
+    async def __call__(self, marketplace: Marketplace) -> list[Planned]:
         if self.passes is None:
-            await venue.session.begin()
+            await marketplace.session.begin()
         else:
-            await self.passes.open(venue)
-            venue.allow(SEVERAL_SHARE)
-        session, planned = venue.session, list[Planned]()
+            await self.passes.open(marketplace)
+            marketplace.allow(SEVERAL_SHARE)
+        session, planned = marketplace.session, list[Planned]()
         finishing = front.points(session, self.count)
         while True:
-            with venue.amending(m.Finish, point=len(planned) + 1):
+            with marketplace.amending(m.Finish, point=len(planned) + 1):
                 found = await anext(finishing, None)
             if found is None:
                 return planned
-            keys = year_keys(await self.passes.check(venue, "connected", found)) if self.passes else {}
-            trace = _own_rounds(venue.job.trace, venue.caps_kg)
+            keys = year_keys(await self.passes.check(marketplace, "connected", found)) if self.passes else {}
+            trace = _own_rounds(marketplace.job.trace, marketplace.caps_kg)
             planned.append(
                 Planned("connected", f"points/{len(planned) + 1}", session.rules, found, trace, keys)
             )

@@ -13,12 +13,12 @@ from yarl import URL
 from coordinator.fleet import certificates
 from coordinator.market.session import ForgottenError, Reply
 from coordinator.run.job import Job, Planned
-from coordinator.run.marketplace import Venue
+from coordinator.run.marketplace import Marketplace
 from coordinator.run.options import Options
-from coordinator.run.studies import Programme
+from coordinator.run.studies import Study
 from coordinator.server import web
 from coordinator.server.checkpoint import Checkpoint
-from coordinator.server.endpoint import Door
+from coordinator.server.endpoint import AgentEndpoint
 from coordinator.server.hub import Hub, name_some
 from coordinator.server.membership import Market
 from coordinator.server.timing import Timing
@@ -56,7 +56,7 @@ async def trade(
     keys: Path,
     fleet: Fleet,
     timing: Timing,
-    programme: Programme,
+    study: Study,
     transcribed: Path,
     year: Rules | None = None,
 ) -> list[Planned]:
@@ -67,24 +67,24 @@ async def trade(
     if options.transcript:
         transcribed.mkdir(exist_ok=True)
         transcript = Transcript(transcribed)
-    door = Door(hub, checkpoint.run, job.log, transcript, year)
+    agent_endpoint = AgentEndpoint(hub, checkpoint.run, job.log, transcript, year)
     address = web.Address.parse(options.listen)
     tls = certificates.server_context(keys) if options.tls or not wire.is_loopback(address.host) else None
 
     job.groups = [[member.id for member in group] for group in market.groups]
-    venue = Venue(job, hub, checkpoint, _Gathered(job, hub))
-    async with web.listening(hub, door, job.live, address, tls) as url, fleet(hub, url):
+    marketplace = Marketplace(job, hub, checkpoint, _Gathered(job, hub))
+    async with web.listening(hub, agent_endpoint, job.live, address, tls) as url, fleet(hub, url):
         if options.resume:
             job.log.info(
                 "resumed", message=f"Going on from the checkpoint, after request {checkpoint.last_seq}."
             )
         for restarts in range(MOST_RESTARTS + 1):
             try:
-                return await programme(venue)
+                return await study(marketplace)
             except ForgottenError as error:
                 if restarts < MOST_RESTARTS:
                     job.log.warning("search_restarted", message=f"The search begins again: {error}.")
-                    venue.session.begin_again(error.seq)
+                    marketplace.session.begin_again(error.seq)
         raise KiezgridError("Agents keep losing their memory of this run. Check that their folders last.")
 
 

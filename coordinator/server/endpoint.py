@@ -22,7 +22,7 @@ Outbox = asyncio.Queue[m.Message | WSMsgType]
 """Messages, and the orders PING and CLOSE."""
 
 
-class Door:
+class AgentEndpoint:
     def __init__(
         self,
         hub: Hub,

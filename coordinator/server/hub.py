@@ -9,7 +9,7 @@ from structlog.typing import FilteringBoundLogger
 
 from coordinator.market.session import Budget, ForgottenError, Reply
 from coordinator.server.clock import Clock
-from coordinator.server.links import Errand, Line, Link
+from coordinator.server.links import Line, Link, PendingRequest
 from coordinator.server.membership import Market
 from coordinator.server.timing import Timing
 from protocol import answers, wire
@@ -43,9 +43,9 @@ class Hub:
         self._groups = [[self.links[member.id] for member in each] for each in market.groups]
         self._waiting: dict[Link, None] = {}
         self._solving: dict[Link, None] = {}
-        self._open: set[Errand] = set()
-        self._finished: list[Errand] = []
-        self._awaited: set[Errand] = set()
+        self._open: set[PendingRequest] = set()
+        self._finished: list[PendingRequest] = []
+        self._awaited: set[PendingRequest] = set()
         self._failure: Exception | None = None
         self._news = asyncio.Event()
         self.on_change: Callable[[Link], None] = lambda link: None
@@ -83,11 +83,11 @@ class Hub:
             self.leave(link, line)
 
     def receive(self, link: Link, message: m.Answer | m.Masked) -> None:
-        errand = link.take(message)
-        if errand.done and errand in self._open:
-            self._open.remove(errand)
-            self._awaited.discard(errand)
-            self._finished.append(errand)
+        pending = link.take(message)
+        if pending.done and pending in self._open:
+            self._open.remove(pending)
+            self._awaited.discard(pending)
+            self._finished.append(pending)
             if not self._awaited:
                 self._news.set()
         self._free(link)
@@ -102,7 +102,7 @@ class Hub:
         """An agent will not or cannot answer, and no plan can do without it."""
         reason = printable(refusal.reason)
         if refusal.code in ("forgotten", "replayed") and link.sent_s is not None:
-            if link.errands.popleft() in self._open:
+            if link.pending_requests.popleft() in self._open:
                 self.fail(ForgottenError(f"building {link.building} remembers this run differently"))
             self._free(link)
         elif refusal.code == "infeasible":
@@ -116,7 +116,7 @@ class Hub:
         self._news.set()
 
     def _queue(self, link: Link) -> None:
-        if link.errands and link.sent_s is None:
+        if link.pending_requests and link.sent_s is None:
             self._waiting[link] = None
 
     def _pump(self) -> None:
@@ -124,10 +124,16 @@ class Hub:
             link = next(iter(self._waiting))
             del self._waiting[link]
             keys = [member.key for member in self._groups[link.group] if member.key] if link.masked else []
-            if link.line is None or not link.errands or 0 < len(keys) < len(self._groups[link.group]):
+            if (
+                link.line is None
+                or not link.pending_requests
+                or 0 < len(keys) < len(self._groups[link.group])
+            ):
                 continue
-            if link.version < m.VERSION and link.version < wire.version_needed(link.errands[0].request):
-                link.errands.clear()
+            if link.version < m.VERSION and link.version < wire.version_needed(
+                link.pending_requests[0].request
+            ):
+                link.pending_requests.clear()
                 self.fail(
                     ForgottenError(f"building {link.building} is back with an agent of an older release")
                 )
@@ -135,7 +141,7 @@ class Hub:
             if keys and link.line.keys_digest != (digest := secure.keys_digest(keys)):
                 link.line.send(m.Keys(keys=keys))
                 link.line.keys_digest = digest
-            link.line.send(link.errands[0].request)
+            link.line.send(link.pending_requests[0].request)
             link.sent_s, self._solving[link] = self.clock.now_s(), None
             if link.owing_since_s is None:
                 link.owing_since_s = link.sent_s
@@ -146,38 +152,38 @@ class Hub:
             await self._wait()
 
     async def ask(self, requests: Mapping[int, m.Request], patient: bool) -> Reply:
-        now, lagging = self.clock.now_s(), {errand.group for errand in self._open}
+        now, lagging = self.clock.now_s(), {pending.group for pending in self._open}
         self._awaited = set()
         for group, request in requests.items():
             if patient or group not in lagging:
                 links = self._groups[group]
-                errand = Errand(group, request, answers.blank(request, self.rules), len(links), now)
-                self._awaited.add(errand)
+                pending = PendingRequest(group, request, answers.blank(request, self.rules), len(links), now)
+                self._awaited.add(pending)
                 for link in links:
-                    link.errands.append(errand)
+                    link.pending_requests.append(pending)
                     self._queue(link)
         self._open |= self._awaited
         self._pump()
         while self._awaited and (patient or not all(map(self._overdue, self._awaited))):
             await self._wait()
-        for errand in sorted(self._awaited, key=lambda each: each.group):
+        for pending in sorted(self._awaited, key=lambda each: each.group):
             late = [
-                link.building for link in self._groups[errand.group] if link.position not in errand.received
+                link.building for link in self._groups[pending.group] if link.position not in pending.received
             ]
             self._log.warning("deadline_missed", buildings=late)
         finished, self._finished = sorted(self._finished, key=lambda each: (each.request.seq, each.group)), []
         budget = msgspec.structs.replace(
             self._budget(), version=min(link.version for link in self.links.values())
         )
-        return Reply([(errand.group, errand.total()) for errand in finished], budget)
+        return Reply([(pending.group, pending.total()) for pending in finished], budget)
 
-    def _overdue(self, errand: Errand) -> bool:
+    def _overdue(self, pending: PendingRequest) -> bool:
         """Time in the queue for a solving slot does not count."""
-        now, links = self.clock.now_s(), self._groups[errand.group]
+        now, links = self.clock.now_s(), self._groups[pending.group]
         starts = (
-            link.owing_since_s if link.line else errand.created_s
+            link.owing_since_s if link.line else pending.created_s
             for link in links
-            if link.position not in errand.received
+            if link.position not in pending.received
         )
         return any(start is not None and now - start > self.timing.deadline_s for start in starts)
 
@@ -200,7 +206,7 @@ class Hub:
             limit_s = timing.patience_s if link.joined else timing.arrival_s
             if link.line is None and now - link.away_since_s > limit_s:
                 away.append(link)
-            if link.owing_since_s is None or _open_ended(link.errands[0].request):
+            if link.owing_since_s is None or _open_ended(link.pending_requests[0].request):
                 continue
             if link.sent_s is not None and now - link.sent_s > min(SLOT_S, timing.deadline_s):
                 self._solving.pop(link, None)

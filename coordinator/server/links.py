@@ -12,7 +12,7 @@ from protocol.security import secure
 
 
 @dataclass(eq=False)
-class Errand:
+class PendingRequest:
     """One request to one group. It is done only when every member has answered."""
 
     group: int
@@ -57,31 +57,31 @@ class Link:
     away_since_s: float
     line: Line | None = None
     key: m.SignedKey | None = None
-    errands: deque[Errand] = field(default_factory=deque)
+    pending_requests: deque[PendingRequest] = field(default_factory=deque)
     """The first is the one that the agent works on; it never has two at once."""
     sent_s: float | None = None
     owing_since_s: float | None = None
-    """When the first errand was first sent. Unlike `sent_s`, it outlasts a lost line."""
+    """When the first pending request was first sent. Unlike `sent_s`, it outlasts a lost line."""
     answered_seq: int = 0
     joined: bool = False
     """At least once in this run."""
     version: int = m.VERSION
     """The protocol that its agent speaks."""
 
-    def take(self, answer: m.Answer | m.Masked) -> Errand:
+    def take(self, answer: m.Answer | m.Masked) -> PendingRequest:
         if answer.seq == self.answered_seq:
             raise ProtocolError("duplicate", f"request {answer.seq} is already answered")
-        if self.sent_s is None or answer.seq != self.errands[0].request.seq:
+        if self.sent_s is None or answer.seq != self.pending_requests[0].request.seq:
             raise ProtocolError("stale", f"request {answer.seq} is not open")
-        errand = self.errands[0]
+        pending = self.pending_requests[0]
         if isinstance(answer, m.Masked) != self.masked:
             raise ProtocolError("wrong-type", "answers are masked in secure mode, and only then")
         if not isinstance(answer, m.Masked):
-            answers.check(answer, errand.expected)
-            answers.check_range(answer, errand.request)
-        elif len(answer.words) != (size := answers.to_vector(errand.expected).nbytes):
+            answers.check(answer, pending.expected)
+            answers.check_range(answer, pending.request)
+        elif len(answer.words) != (size := answers.to_vector(pending.expected).nbytes):
             raise ProtocolError("wrong-length", f"words needs {size} bytes")
-        errand.received[self.position] = answer
-        self.errands.popleft()
+        pending.received[self.position] = answer
+        self.pending_requests.popleft()
         self.sent_s, self.answered_seq = None, answer.seq
-        return errand
+        return pending

@@ -27,7 +27,7 @@ class Transcript:
         if link.line is not None and link.sent_s is not None and isinstance(message, m.Answering):
             timing["waited_s"] = round(link.line.heard_s - link.sent_s, 4)
         self._append(0, building=link.building, group=link.group, **timing, message=message)
-        if link.errands and (request := link.errands[0].request).seq not in self._asked:
+        if link.pending_requests and (request := link.pending_requests[0].request).seq not in self._asked:
             self._asked.add(request.seq)
             self._append(1, group=link.group, request=request)
 

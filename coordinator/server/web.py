@@ -14,7 +14,7 @@ from aiohttp import web
 from yarl import URL
 
 from coordinator.market.session import Round
-from coordinator.server.endpoint import Door
+from coordinator.server.endpoint import AgentEndpoint
 from coordinator.server.hub import Hub
 from protocol import messages as m
 from protocol import wire
@@ -57,7 +57,7 @@ class Live:
     prices: list[Array] = field(default_factory=list)
 
 
-def _application(hub: Hub, door: Door, live: Live) -> web.Application:
+def _application(hub: Hub, agent_endpoint: AgentEndpoint, live: Live) -> web.Application:
     async def health(request: web.Request) -> web.Response:
         counts = {"buildings": len(hub.links), "joined": len(hub.links) - len(hub.missing)}
         return web.json_response({"status": "ok", "protocol_version": m.VERSION, **counts})
@@ -97,7 +97,7 @@ def _application(hub: Hub, door: Door, live: Live) -> web.Application:
 
     application = web.Application(client_max_size=1024)
     routes = {
-        wire.PATH: door.handle,
+        wire.PATH: agent_endpoint.handle,
         "/health": health,
         "/": page,
         "/live": page,
@@ -108,13 +108,13 @@ def _application(hub: Hub, door: Door, live: Live) -> web.Application:
     return application
 
 
-async def _patrol(server: web.Server, hub: Hub, door: Door) -> None:
+async def _patrol(server: web.Server, hub: Hub, agent_endpoint: AgentEndpoint) -> None:
     """Besides checking the lines, closes the oldest strangers before they use up the open files."""
     room = len(hub.links) + SPARE_CONNECTIONS
     while True:
-        door.check_lines()
+        agent_endpoint.check_lines()
         if len(connections := server.connections) > room:
-            admitted = set(door.admitted.values())
+            admitted = set(agent_endpoint.admitted.values())
             for stranger in [each for each in connections if each not in admitted][:-room]:
                 stranger.force_close()
         await asyncio.sleep(0.2)
@@ -122,7 +122,7 @@ async def _patrol(server: web.Server, hub: Hub, door: Door) -> None:
 
 @contextlib.asynccontextmanager
 async def listening(
-    hub: Hub, door: Door, live: Live, address: Address, tls: ssl.SSLContext | None
+    hub: Hub, agent_endpoint: AgentEndpoint, live: Live, address: Address, tls: ssl.SSLContext | None
 ) -> AsyncIterator[str]:
     """Yields the URL that agents dial."""
     if tls is None and not wire.is_loopback(address.host):
@@ -130,11 +130,11 @@ async def listening(
     # aiohttp would print a traceback for each piece of garbage that anyone sends to the port.
     silent = logging.Logger("kiezgrid.http", logging.CRITICAL)
     runner = web.AppRunner(
-        _application(hub, door, live), access_log=None, logger=silent, shutdown_timeout=0.5
+        _application(hub, agent_endpoint, live), access_log=None, logger=silent, shutdown_timeout=0.5
     )
     await runner.setup()
     assert runner.server is not None
-    patrol = asyncio.create_task(_patrol(runner.server, hub, door))
+    patrol = asyncio.create_task(_patrol(runner.server, hub, agent_endpoint))
     try:
         try:
             await web.TCPSite(runner, address.host, address.port, ssl_context=tls, backlog=4096).start()

@@ -10,7 +10,7 @@ import numpy as np
 from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
 from coordinator.output import tables
-from coordinator.run.marketplace import Venue
+from coordinator.run.marketplace import Marketplace
 from coordinator.year import figures, shortfalls
 from coordinator.year.figures import Replayed
 from coordinator.year.sweeps import Sweeps
@@ -21,7 +21,7 @@ from scenarios import Scenario
 from scenarios.days.typical_days import Days
 
 Solve: TypeAlias = Callable[[Prices | None], Awaitable[Outcome]]
-"""Plans in the venue's session, from these prices if there are any."""
+"""Plans in the marketplace's session, from these prices if there are any."""
 
 MOST_PASSES = 4
 SEARCH_SHARE = 0.85
@@ -59,42 +59,44 @@ class Passes:
         self.keys: dict[str, Any] = {}
         """What summary.json says of the passes."""
 
-    async def open(self, venue: Venue, scenario: Scenario | None = None, passes: int = 1) -> None:
+    async def open(self, marketplace: Marketplace, scenario: Scenario | None = None, passes: int = 1) -> None:
         self.scenario = scenario or self._first
-        await venue.reopen(self.scenario.rules, self.scenario.days)
-        self.keys = {"passes": passes, "plan_from_seq": venue.session.seq}
+        await marketplace.reopen(self.scenario.rules, self.scenario.days)
+        self.keys = {"passes": passes, "plan_from_seq": marketplace.session.seq}
 
-    async def check(self, venue: Venue, side: m.Side, outcome: Outcome) -> Check | None:
+    async def check(self, marketplace: Marketplace, side: m.Side, outcome: Outcome) -> Check | None:
         """Of the plan that the agents wrote last for this side. None if the time limit comes first."""
 
         async def ask(groups: range, request_for: Callable[[int], m.Request]) -> m.Answer:
-            if venue.clock.used >= 1:
+            if marketplace.clock.used >= 1:
                 raise _OutOfTimeError
-            return await venue.summed(groups, request_for)
+            return await marketplace.summed(groups, request_for)
 
-        venue.job.log.info("progress", message=f"Replaying the {side} plan through the whole year.")
-        sweeps = Sweeps(self.year, len(venue.session.groups), ask, side, outcome.co2_eur_kg)
+        marketplace.job.log.info("progress", message=f"Replaying the {side} plan through the whole year.")
+        sweeps = Sweeps(self.year, len(marketplace.session.groups), ask, side, outcome.co2_eur_kg)
         try:
             balance = await sweeps.run(float(outcome.net_kw.max(initial=0)))
         except _OutOfTimeError:
             return None
         return Check.of(self.scenario.rules, outcome, Replayed(self.year, outcome.connected, balance))
 
-    async def refine(self, venue: Venue, side: m.Side, solve: Solve, share: float, most: int) -> Check | None:
+    async def refine(
+        self, marketplace: Marketplace, side: m.Side, solve: Solve, share: float, most: int
+    ) -> Check | None:
         """The last `solve` made the plan that counts. All passes together take this share of a time limit."""
         scenario, start, earlier = self._first, None, None
         for passes in itertools.count(1):
-            began_s = venue.clock.elapsed_s
+            began_s = marketplace.clock.elapsed_s
             try:
-                outcome = await self._plan(venue, scenario, passes, share, solve, start)
+                outcome = await self._plan(marketplace, scenario, passes, share, solve, start)
             except KiezgridError as error:
-                if venue.failed or (earlier is None and scenario.days.nights is None):
+                if marketplace.failed or (earlier is None and scenario.days.nights is None):
                     raise
                 # The nights are harder than the year, so a limit that they break may still be kept.
                 scenario, most = earlier or scenario.on_days(_without_nights(scenario.days)), passes
-                _tell_of(venue, error)
-                outcome = await self._plan(venue, scenario, passes, share, solve, None)
-            check, clock = await self.check(venue, side, outcome), venue.clock
+                _tell_of(marketplace, error)
+                outcome = await self._plan(marketplace, scenario, passes, share, solve, None)
+            check, clock = await self.check(marketplace, side, outcome), marketplace.clock
             left_s = np.inf if clock.time_limit_s is None else share * (clock.time_limit_s - clock.elapsed_s)
             if check is None or not check.faults or passes == most or left_s < clock.elapsed_s - began_s:
                 break
@@ -106,7 +108,7 @@ class Passes:
             try:
                 earlier, scenario, start = scenario, scenario.on_days(new), _carried(outcome, old, new)
             except KiezgridError as error:  # a building that no design can serve on an added day
-                _tell_of(venue, error)
+                _tell_of(marketplace, error)
                 break
             changes = [
                 name
@@ -117,19 +119,27 @@ class Passes:
             message = (
                 f"The whole year {' and '.join(check.faults)}. Planning again with {', '.join(changes)}."
             )
-            venue.job.log.info("days_mended", message=message, passes=passes)
+            marketplace.job.log.info("days_mended", message=message, passes=passes)
         return check
 
     async def _plan(
-        self, venue: Venue, scenario: Scenario, passes: int, share: float, solve: Solve, start: Prices | None
+        self,
+        marketplace: Marketplace,
+        scenario: Scenario,
+        passes: int,
+        share: float,
+        solve: Solve,
+        start: Prices | None,
     ) -> Outcome:
-        await self.open(venue, scenario, passes)
-        venue.allow(share * SEARCH_SHARE)
+        await self.open(marketplace, scenario, passes)
+        marketplace.allow(share * SEARCH_SHARE)
         return await solve(start)
 
 
-def _tell_of(venue: Venue, error: KiezgridError) -> None:
-    venue.job.log.warning("days_unplanned", message=f"Going back to easier days, since on these: {error}")
+def _tell_of(marketplace: Marketplace, error: KiezgridError) -> None:
+    marketplace.job.log.warning(
+        "days_unplanned", message=f"Going back to easier days, since on these: {error}"
+    )
 
 
 def _without_nights(days: Days) -> Days:

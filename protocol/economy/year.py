@@ -1,7 +1,7 @@
 """What the replay of a year prices: the meter's curve with its corners rounded, and a ceiling.
 
 Buildings take turns to answer the others' load. At a sharp corner they would stall, since nobody gains by
-moving first. So each corner becomes a ladder of small steps, which narrows from sweep to sweep.
+moving first. So each corner becomes a stair of small steps, which narrows from sweep to sweep.
 """
 
 from typing import NamedTuple
@@ -25,7 +25,7 @@ _TIE_EUR_KWH = 0.002
 STEEPEST = float(_RISING[-1])
 
 
-class Ladder(NamedTuple):
+class SteppedPrice(NamedTuple):
     """Between `steps_kw[k - 1]` and `steps_kw[k]`, a kWh costs the export price times `exported[k]`, the
     import price times `imported[k]`, and `surcharges_eur[k]`.
     """
@@ -36,7 +36,7 @@ class Ladder(NamedTuple):
     surcharges_eur: Array
 
 
-MOSTLY_IMPORTING = Ladder(np.zeros(0), np.array([0.2]), np.array([0.8]), np.zeros(1))
+MOSTLY_IMPORTING = SteppedPrice(np.zeros(0), np.array([0.2]), np.array([0.8]), np.zeros(1))
 """The first guess, before anyone knows the others' load."""
 
 
@@ -56,12 +56,12 @@ def overload_eur_kwh(rules: Rules) -> float:
     return 4 * max(float(np.abs(rules.buy).max()), float(np.abs(rules.sell).max()), 0.25)
 
 
-def ladder(
+def stepped(
     rules: Rules, connected: bool, scale_kw: float, softness: float, ceiling_kw: float, fine: bool
-) -> Ladder:
+) -> SteppedPrice:
     """Without a limit or a charge on the peak, the ceiling only decides between ways that cost about alike.
 
-    A `fine` ladder has five times the steps beyond a limit, which a few days can afford.
+    If `fine`, it has five times the steps beyond a limit, which a few days can afford.
     """
     width_kw, price = softness * scale_kw, overload_eur_kwh(rules)
     rising = _RISING if fine else _RISING[::5]
@@ -82,7 +82,7 @@ def ladder(
     imported, exported, high, low = (
         values[np.searchsorted(steps, left_kw, "right")] for steps, values in parts
     )
-    return Ladder(steps_kw, (1 - imported) * exported, imported, high + low)
+    return SteppedPrice(steps_kw, (1 - imported) * exported, imported, high + low)
 
 
 def hours_of(days: Indices) -> Indices:

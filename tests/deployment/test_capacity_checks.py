@@ -10,7 +10,7 @@ from protocol.errors import InputError
 
 
 def test_the_packing_that_a_refusal_suggests_fits():
-    free_mb = capacity.BASE_MB + 1000 * (capacity.THRIFTY_AGENT_MB + capacity.PROCESS_MB / 2)
+    free_mb = capacity.BASE_MB + 1000 * (capacity.LEAN_AGENT_MB + capacity.PROCESS_MB / 2)
     with pytest.raises(InputError, match="1000 agents need about") as refusal:
         capacity.ensure_memory(1000, 12, 1, free_mb)
     per_process = int(re.search(r"--agents-per-process (\d+)", str(refusal.value))[1])

@@ -38,7 +38,7 @@ def test_agents_end_with_their_coordinator_and_a_lost_workers_agents_start_elsew
     scenario = write_scenario(tmp_path / "street", (9, 12, 14), days=1)
     words = (scenario, "--out", out, "--gap", 0.05, "--dask", address)
     with coordinator(*words, calls=(3,)) as run, run.halted():
-        assert sorted(len(worker.family()) for worker in (doomed, survivor)) == [3, 4]  # with its nursery
+        assert sorted(len(worker.family()) for worker in (doomed, survivor)) == [3, 4]  # with its fork server
         run.kill_and_see_agents_go()
         until(lambda: len(doomed.family()) == len(survivor.family()) == 1, limit_s=15)
 

@@ -47,7 +47,7 @@ async def test_a_stalled_agent_gives_up_its_turn_and_gets_no_pile_of_requests():
             asking = server.ask(price(seq), patient=False)
             await b.send(proposal((await b.next()).seq))
             assert (await asking).answers == [(1, proposal(seq))]
-        assert len(server.hub.links["a"].errands) == 1
+        assert len(server.hub.links["a"].pending_requests) == 1
 
 
 async def test_a_master_solve_longer_than_every_limit_costs_no_agent_its_line(monkeypatch):
@@ -109,7 +109,7 @@ async def test_a_secure_group_is_never_summed_or_asked_again_without_a_dropped_m
         assert (await server.ask(price(2), patient=False)).answers == []
         assert a.inbox.empty() and b.inbox.empty()
         await answer_masked(await server.join("c", key_of("c")))
-        await eventually(lambda: not server.hub.links["c"].errands)
+        await eventually(lambda: not server.hub.links["c"].pending_requests)
         assert [answer.seq for _, answer in (await server.hub.ask({}, True)).answers] == [1]
 
 

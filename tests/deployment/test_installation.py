@@ -60,11 +60,11 @@ def test_agents_get_past_an_old_backport_and_say_why_they_cannot_start(site):
     (site / "dataclasses.py").write_text("raise SyntaxError('a backport for Python 3.6')")
     (site / "agents/kernels.py").write_text("import dataclasses; raise OSError('libscip is missing')")
     code = (
-        "import time; from coordinator.fleet.local import KiezgridError, Nursery; nursery = Nursery()\n"
+        "import time; from coordinator.fleet.local import KiezgridError, ForkServer; parent = ForkServer()\n"
         "try:\n"
-        "    while not nursery.tend([{'pack': 0, 'files': ['x']}]): time.sleep(0.02)\n"
+        "    while not parent.tend([{'pack': 0, 'files': ['x']}]): time.sleep(0.02)\n"
         "except KiezgridError as error: print(error)\n"
-        "nursery.end()"
+        "parent.end()"
     )
     assert "The agents cannot start: OSError: libscip is missing" in python(site, code, 0)
 

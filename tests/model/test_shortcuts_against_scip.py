@@ -55,7 +55,7 @@ def test_skipping_options_never_misses_the_best_one(tmp_path, seed):
     FlatQuote(pricer, price[::-1].copy()).best(nothing)
     quote = FlatQuote(pricer, price)
     _, plan = quote.best(nothing)
-    smallest = np.where(configurations.blurred(site), 0, site.smallest)
+    smallest = np.where(configurations.relaxed_collectors(site), 0, site.smallest)
     best_eur = scip(site, Fixings(smallest, site.largest, optional=~site.required), curves.flat(price))
     assert site.cost_eur(plan, curves.flat(price)) == pytest.approx(best_eur, abs=0.01)
     assert quote.bounds().min() == pytest.approx(best_eur, abs=0.01)
@@ -73,11 +73,11 @@ def test_no_floor_is_above_its_option(tmp_path, seed):
         assert plan is None or floor_eur <= site.cost_eur(plan, curves.flat(price)) + 1e-4
 
 
-@pytest.mark.parametrize("thrifty", [False, True])
+@pytest.mark.parametrize("saves_memory", [False, True])
 @pytest.mark.parametrize("seed", range(3))
-def test_kept_programs_and_plans_give_the_optimum_of_a_fresh_start(tmp_path, monkeypatch, seed, thrifty):
+def test_kept_programs_and_plans_give_the_optimum_of_a_fresh_start(tmp_path, monkeypatch, seed, saves_memory):
     """The steps of the price shrink, as in a market, until an earlier plan is kept without a solve."""
-    monkeypatch.setattr(Pricer, "thrifty", thrifty)
+    monkeypatch.setattr(Pricer, "saves_memory", saves_memory)
     site, price = random_site(tmp_path, seed, days=2)
     pricer, rng = Pricer(site), np.random.default_rng(seed)
     for step in (0.0, 0.05, 0.02, 0.005, 0.001, 1e-5, 0.0):
@@ -159,7 +159,7 @@ def test_a_kinked_price_finds_scips_optimum_among_ten_generators_from_few_progra
     curve, pricer = curves.flat(price).with_step(0.0, np.full(24, 0.08)), Pricer(site)
     quote = KinkedQuote(pricer, curve)
     _, plan = quote.best(np.zeros(1))
-    smallest = np.where(configurations.blurred(site), 0, site.smallest)
+    smallest = np.where(configurations.relaxed_collectors(site), 0, site.smallest)
     best_eur = scip(site, Fixings(smallest, site.largest, optional=~site.required), curve)
     assert (site.cost_eur(plan, curve), quote.bounds().min()) == pytest.approx((best_eur, best_eur), abs=0.01)
     assert len(pricer.heat_prices) < 30 and pricer.configurations.size > 1500

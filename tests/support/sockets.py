@@ -10,7 +10,7 @@ import structlog
 
 from coordinator.market.session import Budget
 from coordinator.server import web
-from coordinator.server.endpoint import Door
+from coordinator.server.endpoint import AgentEndpoint
 from coordinator.server.hub import Hub
 from coordinator.server.membership import Market, Member, fingerprint
 from coordinator.server.timing import Timing
@@ -74,9 +74,9 @@ async def serving(market, tls=None, live=None, **timing):
     log = structlog.wrap_logger(structlog.ReturnLogger(), [capture])
     usual = Timing.for_independent_agents(len(market.members), None, 120)
     hub = Hub(market, dataclasses.replace(usual, **timing), lambda: Budget(0.005), log)
-    door = Door(hub, "0" * 32, log, None)
+    agent_endpoint = AgentEndpoint(hub, "0" * 32, log, None)
     async with (
-        web.listening(hub, door, live or web.Live(), web.Address(), tls) as url,
+        web.listening(hub, agent_endpoint, live or web.Live(), web.Address(), tls) as url,
         aiohttp.ClientSession() as http,
     ):
 

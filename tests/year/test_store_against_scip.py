@@ -33,9 +33,9 @@ def random_case(seed, min_load=0.0):
     )
     sell, none = rng.uniform(0, 0.1, HOURS), np.zeros(HOURS)
     buy = sell + rng.uniform(0, 0.4, HOURS)
-    meter = years.Ladder(np.zeros(1), np.array([1.0, 0]), np.array([0.0, 1]), np.zeros(2))
-    outlook = prices.Outlook(*meter, none, sell, buy, 0.0, years.ROUNDED, years.SHARES, none, none)
-    return tank, prices.within(outlook, np.arange(HOURS), none - 50, none + 50), sell, buy
+    meter = years.SteppedPrice(np.zeros(1), np.array([1.0, 0]), np.array([0.0, 1]), np.zeros(2))
+    marginal = prices.MarginalPrices(*meter, none, sell, buy, 0.0, years.ROUNDED, years.SHARES, none, none)
+    return tank, prices.within(marginal, np.arange(HOURS), none - 50, none + 50), sell, buy
 
 
 def cost_eur(tank, inflows, sell, buy):
