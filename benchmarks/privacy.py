@@ -12,7 +12,7 @@ from pathlib import Path
 from pipe_table import table
 
 from coordinator.run.options import PRIVACIES, Options
-from coordinator.study.report.privacy import verdict
+from coordinator.study.report.sections.privacy import verdict
 from coordinator.study.result import Result
 
 PRICE_HEADER = ("scenario", "mode", "cost, EUR/a", "over open", "gap", "rounds", "time, s", "times open")

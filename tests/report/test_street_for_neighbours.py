@@ -13,7 +13,7 @@ from support.fleets import kiezgrid
 
 from coordinator.output.screen import Terminal
 from coordinator.study import closing, replay, report
-from coordinator.study.report import gis
+from coordinator.study.report.exports import gis
 from coordinator.study.result import Result
 
 STOVE, FUEL = '=Öfen, "<b>neu</b>"', "<i>wood</i> & co"

@@ -5,7 +5,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 
-from coordinator.study.report.workbook import Sheet
+from coordinator.study.report.exports.workbook import Sheet
 
 
 @settings(max_examples=40)

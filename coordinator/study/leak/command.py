@@ -8,7 +8,7 @@ from coordinator.output.folder import Folder
 from coordinator.run.options import Options
 from coordinator.study import report
 from coordinator.study.leak import inference, recording, scoring, truth
-from coordinator.study.report.privacy import verdict
+from coordinator.study.report.sections.privacy import verdict
 from coordinator.study.result import Result
 from protocol.errors import InputError, KiezgridError
 from protocol.rules import HOURS_PER_DAY, Rules

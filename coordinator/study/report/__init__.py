@@ -5,7 +5,8 @@ and the buildings for a GIS.
 from collections.abc import Mapping
 from pathlib import Path
 
-from coordinator.study.report import gis, page, sides
+from coordinator.study.report import page, sides
+from coordinator.study.report.exports import gis
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
 from protocol.files import write_whole
@@ -15,7 +16,7 @@ def write_all(
     folder: Path, outlines: Mapping[str, gis.Geometry] | None = None, labels: Mapping[str, str] | None = None
 ) -> None:
     """Into a folder whose other files are complete, and into those of its sides or points."""
-    from coordinator.study.report import workbook  # `write` can do without openpyxl
+    from coordinator.study.report.exports import workbook  # `write` can do without openpyxl
 
     street = gis.Street(outlines or {}, labels or {})
     for result, plans in _folders(folder):

@@ -8,19 +8,9 @@ from typing import Any
 import jinja2
 
 from coordinator.study import figures
-from coordinator.study.report import (
-    answer,
-    briefs,
-    buildings,
-    convergence,
-    equipment,
-    front,
-    operation,
-    prices,
-    privacy,
-    street_map,
-)
-from coordinator.study.report.gis import Street
+from coordinator.study.report.charts import convergence, equipment, operation, prices
+from coordinator.study.report.exports.gis import Street
+from coordinator.study.report.sections import answer, briefs, buildings, front, privacy, street_map
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
 from coordinator.study.wording import number, tabulated

@@ -3,8 +3,8 @@
 import numpy as np
 
 from coordinator.study import figures
-from coordinator.study.report import chart
-from coordinator.study.report.chart import Chart
+from coordinator.study.report.charts import chart
+from coordinator.study.report.charts.chart import Chart
 from coordinator.study.report.sides import Side, numbers
 from coordinator.study.wording import counted, number
 from protocol.rules import HOURS_PER_DAY, Array

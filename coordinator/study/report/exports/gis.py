@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from coordinator.study.report import buildings
+from coordinator.study.report.sections import buildings
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
 from protocol.files import write_whole

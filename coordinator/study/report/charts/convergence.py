@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from coordinator.study.report import chart
-from coordinator.study.report.chart import Chart, Json
+from coordinator.study.report.charts import chart
+from coordinator.study.report.charts.chart import Chart, Json
 from coordinator.study.report.sides import Side, numbers
 from coordinator.study.wording import counted
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coordinator.study.report import chart
-from coordinator.study.report.chart import Chart, Json
+from coordinator.study.report.charts import chart
+from coordinator.study.report.charts.chart import Chart, Json
 from coordinator.study.report.sides import Side
 from coordinator.study.wording import counted
 from protocol.rules import HOURS_PER_DAY, Array

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from coordinator.study import figures
 from coordinator.study.devices import Device
-from coordinator.study.report import chart
-from coordinator.study.report.chart import Chart
+from coordinator.study.report.charts import chart
+from coordinator.study.report.charts.chart import Chart
 from coordinator.study.report.sides import Side
 from coordinator.study.wording import listed, number, percent
 

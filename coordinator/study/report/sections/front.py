@@ -5,9 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from coordinator.study import figures
-from coordinator.study.report import answer, chart, equipment
-from coordinator.study.report.answer import Answer, Card
-from coordinator.study.report.chart import Chart
+from coordinator.study.report.charts import chart, equipment
+from coordinator.study.report.charts.chart import Chart
+from coordinator.study.report.sections import answer
+from coordinator.study.report.sections.answer import Answer, Card
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
 from coordinator.study.wording import DASH, Row, counted, number, percent

@@ -13,9 +13,9 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from coordinator.study import figures
-from coordinator.study.report import answer, buildings
-from coordinator.study.report.buildings import Column
-from coordinator.study.report.gis import Street
+from coordinator.study.report.exports.gis import Street
+from coordinator.study.report.sections import answer, buildings
+from coordinator.study.report.sections.buildings import Column
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
 from coordinator.study.wording import Figure, Row

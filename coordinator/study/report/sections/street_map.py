@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coordinator.study.report import chart
-from coordinator.study.report.gis import Geometry, Street
+from coordinator.study.report.charts import chart
+from coordinator.study.report.exports.gis import Geometry, Street
 from coordinator.study.report.sides import Side
 from protocol.rules import Array
 
