@@ -6,7 +6,7 @@ constants; those are assumptions, listed in docs/model.md.
 
 from typing import Annotated, TypeAlias
 
-from msgspec import Meta, Struct, field
+from msgspec import UNSET, Meta, Struct, UnsetType, field
 
 NonNegative = Annotated[float, Meta(ge=0, le=1e9)]
 Positive = Annotated[float, Meta(gt=0, le=1e9)]
@@ -25,11 +25,14 @@ USUAL_GENERATOR = "boiler"
 
 GENERATORS = ("boiler", "chp", "heater", "heat_pump")
 DEVICES = (*GENERATORS, "pv", "solar_thermal", "tank", "battery")
-UNITS = dict.fromkeys(GENERATORS, "kW") | {"pv": "m²", "solar_thermal": "m²", "tank": "m³", "battery": "kWh"}
+SUBSTATION = "substation"
+GENERATOR_KINDS = (*GENERATORS, SUBSTATION)
+UNITS = dict.fromkeys(GENERATOR_KINDS, "kW")
+UNITS |= {"pv": "m²", "solar_thermal": "m²", "tank": "m³", "battery": "kWh"}
 
 
 class Record(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """Base of all parameter tables."""
+    """Base of all parameter tables. A key that is UNSET stays out of files and hashes."""
 
 
 class Economics(Record, frozen=True, kw_only=True):
@@ -70,6 +73,9 @@ class Device(Record, frozen=True, kw_only=True):
 
 class Generator(Device, frozen=True, kw_only=True, tag_field="kind"):
     min_load: Share
+    output_temperatures_c: tuple[Celsius, ...] | UnsetType = UNSET
+    output: tuple[Annotated[float, Meta(ge=0, le=5)], ...] | UnsetType = UNSET
+    """The share of its size that it can give at each of those air temperatures."""
 
     @property
     def kind(self) -> str:
@@ -124,6 +130,18 @@ class HeatPump(Generator, frozen=True, kw_only=True, tag="heat_pump"):
     min_load: Share = 1.0
     cop_temperatures_c: tuple[Celsius, ...] = (-20.0, -15.0, -7.0, -3.0, 0.0, 2.0, 7.0, 10.0, 20.0)
     cop: tuple[Positive, ...] = (1.88, 2.11, 2.35, 2.65, 2.85, 3.04, 3.86, 4.18, 5.48)
+
+
+class Substation(Generator, frozen=True, kw_only=True, tag=SUBSTATION):
+    """Takes its heat from the network, kWh for kWh. Its size is the contracted power."""
+
+    fixed_cost_eur: NonNegative = 4000.0
+    unit_cost_eur: NonNegative = 135.0
+    residual_value: Share = 0.0
+    maintenance: Share = 0.015
+    min_size: NonNegative = 5.0
+    max_size: Positive = 1000.0
+    min_load: Annotated[float, Meta(ge=0, le=0)] = 0.0
 
 
 class Pv(Device, frozen=True, kw_only=True):
@@ -184,7 +202,7 @@ class Battery(Device, frozen=True, kw_only=True):
     discharge_kw_per_kwh: NonNegative = 0.148
 
 
-AnyGenerator: TypeAlias = Boiler | Chp | Heater | HeatPump
+AnyGenerator: TypeAlias = Boiler | Chp | Heater | HeatPump | Substation
 
 
 class Devices(Record, frozen=True, kw_only=True):
@@ -202,6 +220,10 @@ class Devices(Record, frozen=True, kw_only=True):
     @property
     def generators(self) -> dict[str, AnyGenerator]:
         return {name: getattr(self, name) for name in GENERATORS} | self.further
+
+    @property
+    def substations(self) -> tuple[str, ...]:
+        return tuple(name for name, unit in self.further.items() if isinstance(unit, Substation))
 
     @property
     def names(self) -> tuple[str, ...]:

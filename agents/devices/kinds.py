@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.building import Building
 from agents.devices.conversion import Conversion, burning
-from agents.parameters import AnyGenerator, Boiler, Chp, Heater, HeatPump
+from agents.parameters import AnyGenerator, Boiler, Chp, Heater, HeatPump, Substation
 from protocol.rules import Rules
 
 
@@ -26,3 +26,5 @@ def conversion(building: Building, rules: Rules, unit: AnyGenerator) -> Conversi
             return Conversion(ones / unit.efficiency)
         case HeatPump():  # the COP is linear between the points of its curve and flat outside them
             return Conversion(1 / np.interp(building.temperature_c, unit.cop_temperatures_c, unit.cop))
+        case Substation():
+            return Conversion(0 * ones)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from agents.parameters import DEVICES, GAS, GENERATORS, UNITS
+from agents.parameters import DEVICES, GAS, GENERATOR_KINDS, UNITS
 
 Design = Mapping[str, Any]
 """The content of a design.json."""
@@ -26,6 +26,7 @@ KINDS = {
     "chp": Kind("CHP", "CHP units", "#0072b2", burns=True, makes_electricity=True),
     "heater": Kind("Heater", "Heaters", "#b8629a"),
     "heat_pump": Kind("Heat pump", "Heat pumps", "#00866a"),
+    "substation": Kind("Substation", "Substations", "#a11d33"),
     "pv": Kind("PV", "PV", "#e69f00"),
     "solar_thermal": Kind("Collector", "Solar collectors", "#d9c400"),
     "tank": Kind("Tank", "Tanks", "#1c2b33"),
@@ -46,7 +47,7 @@ class Device:
 
     @property
     def is_generator(self) -> bool:
-        return self.kind in GENERATORS
+        return self.kind in GENERATOR_KINDS
 
     @property
     def makes_electricity(self) -> bool:

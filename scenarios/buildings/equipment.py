@@ -34,6 +34,11 @@ def forbidden_devices(
             raise place.error("the tank cannot be forbidden, since all heat passes through it. Allow it.")
         if name in existing:
             raise place.error(f"{name} is both existing and forbidden. Remove it from one of them.")
+    if len(substations := [name for name in devices.substations if name not in names]) > 1:
+        raise place.error(
+            f"it may choose from the substations {', '.join(substations)}, but a building has one connection "
+            "to the heat network. List all but one under forbidden."
+        )
     allowed = len(devices.generators.keys() - names)
     if allowed > MOST_GENERATORS:
         raise place.error(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from agents.parameters import GENERATORS, UNITS
+from agents.parameters import GENERATOR_KINDS, UNITS
 from scenarios.catalogues.offer import device_keys
 from scenarios.files.tables.headers import squashed
 from scenarios.files.tables.numbers import number
@@ -37,7 +37,7 @@ _NUMBERS: dict[str, tuple[str, dict[str, float]]] = {
     "vehicles.daily_kwh": ("vehiclesdaily", {"kwh": 1.0}),
     "vehicles.charger_kw": ("vehiclescharger wallbox", {"kw": 1.0}),
 }
-_LIST_KEYS = ("cop", "cop_temperatures_c", "cop_by_lift")
+_LIST_KEYS = ("cop", "cop_temperatures_c", "cop_by_lift", "output", "output_temperatures_c")
 _YEAR = re.compile(r"(?<![\d.,])(1[.,\s']?\d{3}|2[.,\s']?0\d\d)(?!\d)")
 
 
@@ -71,7 +71,7 @@ def key_columns(kinds: Mapping[str, str], headers: Iterable[str] = ()) -> dict[s
         if rows := re.fullmatch(rf"({'|'.join(_FILE_KEYS)})\.rows\.(.+)", header):
             columns[squashed(header)] = Column((rows[1], "rows", rows[2]))
         elif new := re.fullmatch(r"devices\.(.+)\.kind", header):
-            devices.setdefault(new[1], list(GENERATORS))
+            devices.setdefault(new[1], list(GENERATOR_KINDS))
     for name, possible in devices.items():
         for unit in ("", UNITS[possible[0]]):
             columns.setdefault(squashed(f"existing {name} {unit}"), Column(("existing", name), "number"))

@@ -5,9 +5,20 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
-from msgspec import structs
+from msgspec import UNSET, structs
 
-from agents.parameters import DEVICES, GAS, GENERATORS, Burner, Device, Devices, HeatPump
+from agents.parameters import (
+    DEVICES,
+    GAS,
+    GENERATOR_KINDS,
+    SUBSTATION,
+    Burner,
+    Device,
+    Devices,
+    Generator,
+    HeatPump,
+    Substation,
+)
 from scenarios.catalogues.catalogue import Catalogue
 from scenarios.catalogues.cop import AIR_C, cop_curve
 from scenarios.catalogues.device_names import check_generator_name
@@ -21,7 +32,7 @@ from scenarios.prices.economics import Finance, Rates
 Section = dict[str, Any]
 
 USUAL_SUPPLY_C = 55.0
-_RECORDS = {name: type(Devices()[name]) for name in DEVICES}
+_RECORDS = {name: type(Devices()[name]) for name in DEVICES} | {SUBSTATION: Substation}
 _DERIVED = ("replacements",)
 
 
@@ -64,8 +75,8 @@ class Offer:
     def overlaid(self, section: Any, place: Place, warnings: list[str]) -> "Offer":
         place = place.under("devices")
         sections, kinds = dict(self.sections), dict(self.kinds)
-        # The four kinds first, since a catalogue's further generators start from them.
-        for key, given in sorted(_sections(section, place).items(), key=lambda item: item[0] not in DEVICES):
+        # Those named after a kind first, since a catalogue's further generators start from them.
+        for key, given in sorted(_sections(section, place).items(), key=lambda item: item[0] not in _RECORDS):
             name, here, keys = str(key), place.under(key), dict(given)
             kinds[name] = kind = _kind(name, keys.pop("kind", None), kinds, here)
             for unknown in (word for word in keys if word not in device_keys(kind)):
@@ -77,7 +88,7 @@ class Offer:
                         "Give interest_rate and period_years under economics, or a residual_value."
                     )
                 )
-            below = sections.get(name, (self.starts or sections)[kind])
+            below = sections.get(name, (self.starts or sections).get(kind, {}))
             if keys.get("cop") is not None:
                 below = {
                     word: value for word, value in below.items() if word not in LiftKeys.__struct_fields__
@@ -157,12 +168,15 @@ def _kind(name: str, stated: Any, kinds: dict[str, str], place: Place) -> str:
                 "Give the new generator another name."
             )
         return kinds[name]
+    if kind is None and name == SUBSTATION:
+        kind = SUBSTATION
     if kind is None:
         raise place.error(
             f"unknown key {quoted(place.key)}. A further generator needs a kind. {suggestion(name, kinds)}"
         )
-    if kind not in GENERATORS:
-        raise place.error(f"{place.key}.kind does not know {quoted(kind)}. {suggestion(kind, GENERATORS)}")
+    if kind not in GENERATOR_KINDS:
+        advice = suggestion(kind, GENERATOR_KINDS)
+        raise place.error(f"{place.key}.kind does not know {quoted(kind)}. {advice}")
     check_generator_name(name, kinds, place)
     return kind
 
@@ -174,14 +188,22 @@ def _checked(device: Device, place: Place) -> Device:
             f"{device.max_size:g}. Change one of them."
         )
     if isinstance(device, HeatPump):
-        temperatures_c, cop = device.cop_temperatures_c, device.cop
-        if len(cop) != len(temperatures_c) or not cop:
-            raise place.error(
-                f"{place.key} has {len(cop)} values in cop and {len(temperatures_c)} in "
-                "cop_temperatures_c. Give one COP for each temperature, and at least one."
-            )
-        if any(colder >= warmer for colder, warmer in pairwise(temperatures_c)):
-            raise place.error(f"{place.key}.cop_temperatures_c must ascend. Sort it, and cop with it.")
-        if max(cop) > 1e3:
-            raise place.error(f"{place.key} reaches a COP of {max(cop):g}. Check cop and cop_by_lift.")
+        _check_curve(device, "cop", "COP", place)
+        if max(device.cop) > 1e3:
+            raise place.error(f"{place.key} reaches a COP of {max(device.cop):g}. Check cop and cop_by_lift.")
+    if isinstance(device, Generator) and (device.output, device.output_temperatures_c) != (UNSET, UNSET):
+        _check_curve(device, "output", "share of the size", place)
     return device
+
+
+def _check_curve(device: Device, key: str, meaning: str, place: Place) -> None:
+    """`key` has a value for each air temperature in `<key>_temperatures_c`."""
+    stated = getattr(device, key), getattr(device, f"{key}_temperatures_c")
+    values, temperatures_c = (() if each is UNSET else each for each in stated)
+    if len(values) != len(temperatures_c) or not values:
+        raise place.error(
+            f"{place.key} has {len(values)} values in {key} and {len(temperatures_c)} in "
+            f"{key}_temperatures_c. Give one {meaning} for each temperature, and at least one."
+        )
+    if any(colder >= warmer for colder, warmer in pairwise(temperatures_c)):
+        raise place.error(f"{place.key}.{key}_temperatures_c must ascend. Sort it, and {key} with it.")

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import structs
 
 from agents.building import Building
-from agents.parameters import Devices
+from agents.parameters import Devices, Substation
 from scenarios.days.calendar_year import DAYS
 from scenarios.days.typical_days import Days
 from scenarios.keys.place import Place
@@ -82,7 +82,8 @@ def _question_devices(
         device = devices[name]
         if usual and name in usual.names and device == usual[name]:
             continue
-        default = catalogue[name if name in catalogue.names else devices.further[name].kind]
+        listed = name if name in catalogue.names else devices.further[name].kind
+        default = catalogue[listed] if listed in catalogue.names else Substation()
         before = usual[name] if usual and name in usual.names else default
         for key in ("fixed_cost_eur", "unit_cost_eur", "min_size", "max_size"):
             value, typical = getattr(device, key), getattr(default, key)
