@@ -8,6 +8,14 @@ from scenarios.keys.place import Place
 from scenarios.keys.schema import BuildingKeys
 
 
+class Roof(NamedTuple):
+    """One plane of a roof. Azimuth 90 is east, 180 south."""
+
+    area_m2: float
+    tilt_deg: float
+    azimuth_deg: float
+
+
 class Mapped(NamedTuple):
     """What a map says about a building beside its keys."""
 
@@ -17,6 +25,11 @@ class Mapped(NamedTuple):
     """Its address or name."""
     estimated: Mapping[str, str] = MappingProxyType({})
     """For each key that was not stated as such, what it comes from."""
+    ridge_deg: float | None = None
+    """The ridge's compass direction, from 0 up to 180. At 90 the roof faces south and north."""
+    flat_roof: bool = False
+    roofs: tuple[Roof, ...] = ()
+    """The real planes of a 3D model, largest first."""
 
 
 class Draft(NamedTuple):
