@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 import msgspec
 import yaml
 
-from protocol import first_format
+from protocol import versions
 from protocol.errors import InputError
 
-FORMAT_VERSION = 2
-"""Format 2 only adds keys. What needs none of them is written as format 1, for the first release to read."""
+FORMAT_VERSION = 3
+"""Each format only adds keys. A file is written in the lowest that can say it, for older releases to read."""
 MAX_BYTES = 64 * 2**20
 MAX_DEPTH = 32
 Content = TypeVar("Content")
@@ -50,9 +50,9 @@ def write_record(path: Path, record: msgspec.Struct, private: bool = False, anno
 
     The files of an `announced` market travel by e-mail, so they are in ASCII. Format 1 has no such files.
     """
-    fields = {"format_version": FORMAT_VERSION, **msgspec.to_builtins(record)}
-    if not announced and first_format.fits(fields):
-        fields = first_format.lowered(fields) | {"format_version": 1}
+    plain = msgspec.to_builtins(record)
+    version = max(versions.needed(plain), 2 if announced else 1)
+    fields = {"format_version": version, **versions.lowered(plain, version)}
     if path.suffix == ".json":
         write_whole(path, msgspec.json.encode(fields), private)
         return

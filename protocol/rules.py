@@ -7,6 +7,9 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from protocol.economy.feeders import Feeder
+from protocol.economy.network import Network
+
 Array: TypeAlias = NDArray[np.float64]
 
 HOURS_PER_DAY = 24
@@ -29,6 +32,8 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     """For each hour, or empty for no fee."""
     peak_eur_kw_a: float = 0.0
     cap_kg_a: float | None = None
+    feeders: tuple[Feeder, ...] = ()
+    network: Network | None = None
 
     def __post_init__(self) -> None:
         if not len(self.import_eur_kwh) == len(self.export_eur_kwh) == self.hours > 0:

@@ -6,8 +6,8 @@ from typing import Any, cast
 import msgspec
 import numpy as np
 
-from protocol import first_format
 from protocol import messages as m
+from protocol import versions
 from protocol.economy.days import DAYS
 from protocol.errors import ProtocolError
 from protocol.rules import HOURS_PER_DAY, Rules
@@ -29,11 +29,11 @@ class _Versioned(msgspec.Struct):
 def encode(message: m.Message) -> str:
     """Keys that version 1 lacks are left out where they change nothing, so that its agents can read it."""
     lowers = isinstance(message, m.Asking | m.Welcome)
-    return _ENCODER.encode(first_format.lowered(msgspec.to_builtins(message)) if lowers else message).decode()
+    return _ENCODER.encode(versions.lowered(msgspec.to_builtins(message)) if lowers else message).decode()
 
 
 def version_needed(content: m.Request | Rules) -> int:
-    known = isinstance(content, m.FirstRequest | Rules) and first_format.fits(msgspec.to_builtins(content))
+    known = isinstance(content, m.FirstRequest | Rules) and versions.needed(msgspec.to_builtins(content)) == 1
     return m.FIRST_VERSION if known else m.VERSION
 
 

@@ -23,8 +23,8 @@ from coordinator.server.hub import Hub, name_some
 from coordinator.server.membership import Market
 from coordinator.server.timing import Timing
 from coordinator.server.transcript import Transcript
-from protocol import first_format, wire
 from protocol import messages as m
+from protocol import versions, wire
 from protocol.errors import InputError, KiezgridError
 from protocol.rules import Rules
 
@@ -38,7 +38,7 @@ Fleet = Callable[[Hub, str], contextlib.AbstractAsyncContextManager[None]]
 
 def identity(content: object, options: Options, command: str | None) -> dict[str, str]:
     """What a resumed run must share with its checkpoint."""
-    plain = first_format.lowered(msgspec.to_builtins(content, builtin_types=(bytes,)))
+    plain = versions.lowered(msgspec.to_builtins(content, builtin_types=(bytes,)))
     return {
         "scenario": hashlib.sha256(msgspec.msgpack.encode(plain)).hexdigest(),
         "command": command or ("--unconnected" if options.unconnected else "a connected run"),

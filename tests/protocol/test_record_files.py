@@ -34,7 +34,7 @@ def test_ids_that_yaml_would_take_for_other_things_stay_text(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        ("format_version: 1", "format_version: 3", "Upgrade"),
+        ("format_version: 1", "format_version: 4", "Upgrade"),
         ("format_version: 1", "", "kiezgrid split"),
         ("name: test", "name: " + "[" * 10**5, "nesting"),
         ("name: test", "name: &a [x]\nmore: *a", "aliases"),
