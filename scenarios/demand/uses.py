@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scenarios.files.tables.headers import squashed
+from scenarios.demand.use_names import meaning_of
 from scenarios.keys.place import Place, quoted, suggestion
 
 HOME = "home"
@@ -32,31 +32,15 @@ BUSINESSES = {
     "workshop": Business((32, 17, 11), 0.1, 30, "g1", "GMK", storeys=1),
 }
 
-# German words, and the values of OpenStreetMap's tags building, amenity and tourism.
-_WORDS = {
-    HOME: "house residential detached semidetached_house semi terrace bungalow farm apartments apartment "
-    "flats dormitory dwelling wohnen wohnhaus wohngebäude "
-    "einfamilienhaus mehrfamilienhaus reihenhaus efh mfh",
-    "office": "offices commercial government public civic townhall bank doctors police post_office "
-    "fire_station büro bürogebäude verwaltung praxis",
-    "school": "kindergarten childcare college university library education schule kita",
-    "shop": "retail supermarket kiosk pharmacy store laden geschäft handel supermarkt",
-    "restaurant": "cafe café pub bar fast_food gaststätte",
-    "hotel": "guest_house hostel motel nursing_home social_facility pension heim pflegeheim",
-    "hall": "sport sports sports_hall sports_centre gym community_centre theatre cinema museum church chapel "
-    "mosque synagogue temple place_of_worship halle sporthalle turnhalle kirche",
-    "hospital": "clinic healthcare krankenhaus klinik",
-    "workshop": "industrial manufacture warehouse werkstatt gewerbe",
-}
-_USES = {squashed(word): use for use, words in _WORDS.items() for word in (use, *words.split())}
-
 
 def use_named(word: str) -> str | None:
-    return _USES.get(squashed(word))
+    """Of a heated building."""
+    use = meaning_of(word)
+    return use if use == HOME or use in BUSINESSES else None
 
 
 def known_use(word: str | None, place: Place) -> str:
     use = HOME if word is None else use_named(word)
     if use is None:
-        raise place.error(f"use does not know {quoted(word)}. {suggestion(str(word), _WORDS)}")
+        raise place.error(f"use does not know {quoted(word)}. {suggestion(str(word), (HOME, *BUSINESSES))}")
     return use
