@@ -1,144 +1,146 @@
 # Schütz et al. 2018: 136 buildings of 5 to 42 kW, with 261 apartments and 749 residents.
-# The paper gives these totals; how they divide among the buildings is assumed.
+# In the authors' data they have 1,929 kW of design heat load, 3,104 MWh/a of heat and 886 MWh/a of electricity.
+# How apartments, residents and annual demand divide among the buildings is assumed.
 format_version: 1
 name: 136
+catalogue: paper-authors
 weather: {try_region: 5}  # Essen, next to the paper's Bottrop
 typical_days: 12
 seed: 1
 buildings:
-  - {id: house-001, design_heat_load_kw: 5, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-002, design_heat_load_kw: 5, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-003, design_heat_load_kw: 5, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-004, design_heat_load_kw: 5, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-005, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-006, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-007, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-008, design_heat_load_kw: 7, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-009, design_heat_load_kw: 7, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-010, design_heat_load_kw: 7, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-011, design_heat_load_kw: 7, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-012, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-013, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-014, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-015, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-016, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-017, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-018, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-019, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-020, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-021, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-022, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-023, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-024, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-025, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-026, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-027, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-028, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-029, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-030, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-031, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-032, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-033, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-034, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-035, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-036, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-037, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-038, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-039, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-040, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-041, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-042, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-043, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-044, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-045, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-046, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-047, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-048, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-049, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-050, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-051, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-052, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-053, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-054, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-055, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-056, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-057, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-058, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-059, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-060, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-061, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-062, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-063, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-064, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-065, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-066, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-067, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-068, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-069, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-070, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-071, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-072, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-073, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-074, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-075, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-076, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-077, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-078, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-079, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-080, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-081, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-082, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-083, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-084, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-085, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-086, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 4}
-  - {id: house-087, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-088, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-089, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 2}
-  - {id: house-090, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 1}
-  - {id: house-091, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 3}
-  - {id: house-092, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-093, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 5}
-  - {id: house-094, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 2, residents: 5}
-  - {id: house-095, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 2, residents: 5}
-  - {id: house-096, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 2, residents: 5}
-  - {id: house-097, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 2, residents: 7}
-  - {id: house-098, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 2, residents: 7}
-  - {id: house-099, design_heat_load_kw: 15, roof_area_m2: 40, apartments: 2, residents: 5}
-  - {id: house-100, design_heat_load_kw: 15, roof_area_m2: 40, apartments: 2, residents: 6}
-  - {id: house-101, design_heat_load_kw: 16, roof_area_m2: 40, apartments: 2, residents: 5}
-  - {id: house-102, design_heat_load_kw: 16, roof_area_m2: 40, apartments: 2, residents: 7}
-  - {id: house-103, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 2, residents: 6}
-  - {id: house-104, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 2, residents: 4}
-  - {id: house-105, design_heat_load_kw: 18, roof_area_m2: 40, apartments: 2, residents: 6}
-  - {id: house-106, design_heat_load_kw: 16, roof_area_m2: 40, apartments: 3, residents: 9}
-  - {id: house-107, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 3, residents: 7}
-  - {id: house-108, design_heat_load_kw: 18, roof_area_m2: 40, apartments: 3, residents: 6}
-  - {id: house-109, design_heat_load_kw: 19, roof_area_m2: 40, apartments: 3, residents: 9}
-  - {id: house-110, design_heat_load_kw: 19, roof_area_m2: 40, apartments: 3, residents: 9}
-  - {id: house-111, design_heat_load_kw: 20, roof_area_m2: 40, apartments: 3, residents: 7}
-  - {id: house-112, design_heat_load_kw: 21, roof_area_m2: 40, apartments: 3, residents: 9}
-  - {id: house-113, design_heat_load_kw: 22, roof_area_m2: 40, apartments: 3, residents: 11}
-  - {id: house-114, design_heat_load_kw: 21, roof_area_m2: 40, apartments: 4, residents: 10}
-  - {id: house-115, design_heat_load_kw: 22, roof_area_m2: 40, apartments: 4, residents: 8}
-  - {id: house-116, design_heat_load_kw: 21, roof_area_m2: 40, apartments: 4, residents: 14}
-  - {id: house-117, design_heat_load_kw: 22, roof_area_m2: 40, apartments: 4, residents: 11}
-  - {id: house-118, design_heat_load_kw: 23, roof_area_m2: 40, apartments: 4, residents: 9}
-  - {id: house-119, design_heat_load_kw: 24, roof_area_m2: 40, apartments: 4, residents: 11}
-  - {id: house-120, design_heat_load_kw: 36, roof_area_m2: 40, apartments: 4, residents: 8}
-  - {id: house-121, design_heat_load_kw: 23, roof_area_m2: 40, apartments: 5, residents: 14}
-  - {id: house-122, design_heat_load_kw: 25, roof_area_m2: 40, apartments: 5, residents: 12}
-  - {id: house-123, design_heat_load_kw: 26, roof_area_m2: 40, apartments: 5, residents: 16}
-  - {id: house-124, design_heat_load_kw: 27, roof_area_m2: 40, apartments: 5, residents: 14}
-  - {id: house-125, design_heat_load_kw: 39, roof_area_m2: 40, apartments: 5, residents: 15}
-  - {id: house-126, design_heat_load_kw: 42, roof_area_m2: 40, apartments: 5, residents: 13}
-  - {id: house-127, design_heat_load_kw: 25, roof_area_m2: 40, apartments: 6, residents: 20}
-  - {id: house-128, design_heat_load_kw: 27, roof_area_m2: 40, apartments: 6, residents: 17}
-  - {id: house-129, design_heat_load_kw: 29, roof_area_m2: 40, apartments: 6, residents: 20}
-  - {id: house-130, design_heat_load_kw: 30, roof_area_m2: 40, apartments: 6, residents: 17}
-  - {id: house-131, design_heat_load_kw: 32, roof_area_m2: 40, apartments: 6, residents: 19}
-  - {id: house-132, design_heat_load_kw: 36, roof_area_m2: 40, apartments: 6, residents: 13}
-  - {id: house-133, design_heat_load_kw: 38, roof_area_m2: 40, apartments: 6, residents: 18}
-  - {id: house-134, design_heat_load_kw: 40, roof_area_m2: 40, apartments: 6, residents: 16}
-  - {id: house-135, design_heat_load_kw: 38, roof_area_m2: 40, apartments: 7, residents: 21}
-  - {id: house-136, design_heat_load_kw: 41, roof_area_m2: 40, apartments: 7, residents: 22}
+  - {id: house-001, design_heat_load_kw: 5, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 8400, annual_electricity_kwh: 2800}
+  - {id: house-002, design_heat_load_kw: 5, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 8800, annual_electricity_kwh: 4000}
+  - {id: house-003, design_heat_load_kw: 5, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 9200, annual_electricity_kwh: 5600}
+  - {id: house-004, design_heat_load_kw: 5, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 9600, annual_electricity_kwh: 4300}
+  - {id: house-005, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 10500, annual_electricity_kwh: 3600}
+  - {id: house-006, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 9700, annual_electricity_kwh: 3100}
+  - {id: house-007, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 12700, annual_electricity_kwh: 5900}
+  - {id: house-008, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 8900, annual_electricity_kwh: 2600}
+  - {id: house-009, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 9200, annual_electricity_kwh: 1400}
+  - {id: house-010, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 10000, annual_electricity_kwh: 3800}
+  - {id: house-011, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 9700, annual_electricity_kwh: 1900}
+  - {id: house-012, design_heat_load_kw: 6, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 9700, annual_electricity_kwh: 3700}
+  - {id: house-013, design_heat_load_kw: 7, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 10500, annual_electricity_kwh: 2600}
+  - {id: house-014, design_heat_load_kw: 7, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 11500, annual_electricity_kwh: 5000}
+  - {id: house-015, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 12100, annual_electricity_kwh: 2200}
+  - {id: house-016, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 13300, annual_electricity_kwh: 3500}
+  - {id: house-017, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 11300, annual_electricity_kwh: 3100}
+  - {id: house-018, design_heat_load_kw: 8, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 13600, annual_electricity_kwh: 4000}
+  - {id: house-019, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 14700, annual_electricity_kwh: 5600}
+  - {id: house-020, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 14700, annual_electricity_kwh: 4400}
+  - {id: house-021, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 13800, annual_electricity_kwh: 2600}
+  - {id: house-022, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 12300, annual_electricity_kwh: 2200}
+  - {id: house-023, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 15100, annual_electricity_kwh: 3600}
+  - {id: house-024, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 12100, annual_electricity_kwh: 2000}
+  - {id: house-025, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 14300, annual_electricity_kwh: 3500}
+  - {id: house-026, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 13700, annual_electricity_kwh: 2300}
+  - {id: house-027, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 14400, annual_electricity_kwh: 3400}
+  - {id: house-028, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 13700, annual_electricity_kwh: 1500}
+  - {id: house-029, design_heat_load_kw: 9, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 16200, annual_electricity_kwh: 6100}
+  - {id: house-030, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 14300, annual_electricity_kwh: 3600}
+  - {id: house-031, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 14300, annual_electricity_kwh: 2000}
+  - {id: house-032, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 14400, annual_electricity_kwh: 2500}
+  - {id: house-033, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 15800, annual_electricity_kwh: 3300}
+  - {id: house-034, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 14300, annual_electricity_kwh: 2900}
+  - {id: house-035, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 15700, annual_electricity_kwh: 2800}
+  - {id: house-036, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 15600, annual_electricity_kwh: 6000}
+  - {id: house-037, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 15200, annual_electricity_kwh: 2900}
+  - {id: house-038, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 17300, annual_electricity_kwh: 7600}
+  - {id: house-039, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 15600, annual_electricity_kwh: 4900}
+  - {id: house-040, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 16900, annual_electricity_kwh: 2700}
+  - {id: house-041, design_heat_load_kw: 10, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 16400, annual_electricity_kwh: 5000}
+  - {id: house-042, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 17500, annual_electricity_kwh: 2600}
+  - {id: house-043, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 17400, annual_electricity_kwh: 3600}
+  - {id: house-044, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 16100, annual_electricity_kwh: 2600}
+  - {id: house-045, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 15600, annual_electricity_kwh: 1900}
+  - {id: house-046, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 17300, annual_electricity_kwh: 4100}
+  - {id: house-047, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 15200, annual_electricity_kwh: 2900}
+  - {id: house-048, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 15300, annual_electricity_kwh: 2800}
+  - {id: house-049, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 17500, annual_electricity_kwh: 4500}
+  - {id: house-050, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 16800, annual_electricity_kwh: 3200}
+  - {id: house-051, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 16800, annual_electricity_kwh: 2400}
+  - {id: house-052, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 18000, annual_electricity_kwh: 4400}
+  - {id: house-053, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 17500, annual_electricity_kwh: 3200}
+  - {id: house-054, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 15300, annual_electricity_kwh: 2500}
+  - {id: house-055, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 18900, annual_electricity_kwh: 4700}
+  - {id: house-056, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 18700, annual_electricity_kwh: 5100}
+  - {id: house-057, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 17100, annual_electricity_kwh: 3700}
+  - {id: house-058, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 17300, annual_electricity_kwh: 4300}
+  - {id: house-059, design_heat_load_kw: 11, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 18200, annual_electricity_kwh: 3100}
+  - {id: house-060, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 16500, annual_electricity_kwh: 2900}
+  - {id: house-061, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 17300, annual_electricity_kwh: 2000}
+  - {id: house-062, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 18700, annual_electricity_kwh: 2300}
+  - {id: house-063, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 16100, annual_electricity_kwh: 2800}
+  - {id: house-064, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 19600, annual_electricity_kwh: 5700}
+  - {id: house-065, design_heat_load_kw: 12, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 16900, annual_electricity_kwh: 2700}
+  - {id: house-066, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 19300, annual_electricity_kwh: 3900}
+  - {id: house-067, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 18700, annual_electricity_kwh: 3600}
+  - {id: house-068, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 18700, annual_electricity_kwh: 1500}
+  - {id: house-069, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 18700, annual_electricity_kwh: 1600}
+  - {id: house-070, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 20600, annual_electricity_kwh: 6000}
+  - {id: house-071, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 20500, annual_electricity_kwh: 4900}
+  - {id: house-072, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 17900, annual_electricity_kwh: 3000}
+  - {id: house-073, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 19700, annual_electricity_kwh: 3900}
+  - {id: house-074, design_heat_load_kw: 13, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 18600, annual_electricity_kwh: 2700}
+  - {id: house-075, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 21200, annual_electricity_kwh: 2300}
+  - {id: house-076, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 20700, annual_electricity_kwh: 2700}
+  - {id: house-077, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 19300, annual_electricity_kwh: 3700}
+  - {id: house-078, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 21600, annual_electricity_kwh: 3400}
+  - {id: house-079, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 18700, annual_electricity_kwh: 2700}
+  - {id: house-080, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 21800, annual_electricity_kwh: 3300}
+  - {id: house-081, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 21800, annual_electricity_kwh: 3300}
+  - {id: house-082, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 19500, annual_electricity_kwh: 4600}
+  - {id: house-083, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 21400, annual_electricity_kwh: 2900}
+  - {id: house-084, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 21800, annual_electricity_kwh: 3100}
+  - {id: house-085, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 20100, annual_electricity_kwh: 5000}
+  - {id: house-086, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 4, annual_heat_kwh: 21200, annual_electricity_kwh: 3900}
+  - {id: house-087, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 21900, annual_electricity_kwh: 3600}
+  - {id: house-088, design_heat_load_kw: 15, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 23400, annual_electricity_kwh: 4300}
+  - {id: house-089, design_heat_load_kw: 15, roof_area_m2: 40, apartments: 1, residents: 2, annual_heat_kwh: 23200, annual_electricity_kwh: 3000}
+  - {id: house-090, design_heat_load_kw: 15, roof_area_m2: 40, apartments: 1, residents: 1, annual_heat_kwh: 22600, annual_electricity_kwh: 2000}
+  - {id: house-091, design_heat_load_kw: 15, roof_area_m2: 40, apartments: 1, residents: 3, annual_heat_kwh: 23700, annual_electricity_kwh: 4200}
+  - {id: house-092, design_heat_load_kw: 16, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 25100, annual_electricity_kwh: 3700}
+  - {id: house-093, design_heat_load_kw: 16, roof_area_m2: 40, apartments: 1, residents: 5, annual_heat_kwh: 23200, annual_electricity_kwh: 5200}
+  - {id: house-094, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 2, residents: 5, annual_heat_kwh: 23600, annual_electricity_kwh: 6500}
+  - {id: house-095, design_heat_load_kw: 14, roof_area_m2: 40, apartments: 2, residents: 5, annual_heat_kwh: 23600, annual_electricity_kwh: 7700}
+  - {id: house-096, design_heat_load_kw: 15, roof_area_m2: 40, apartments: 2, residents: 5, annual_heat_kwh: 23100, annual_electricity_kwh: 6400}
+  - {id: house-097, design_heat_load_kw: 16, roof_area_m2: 40, apartments: 2, residents: 7, annual_heat_kwh: 25800, annual_electricity_kwh: 8000}
+  - {id: house-098, design_heat_load_kw: 16, roof_area_m2: 40, apartments: 2, residents: 7, annual_heat_kwh: 27600, annual_electricity_kwh: 9000}
+  - {id: house-099, design_heat_load_kw: 16, roof_area_m2: 40, apartments: 2, residents: 5, annual_heat_kwh: 25700, annual_electricity_kwh: 4500}
+  - {id: house-100, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 2, residents: 6, annual_heat_kwh: 27900, annual_electricity_kwh: 7300}
+  - {id: house-101, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 2, residents: 5, annual_heat_kwh: 24600, annual_electricity_kwh: 5600}
+  - {id: house-102, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 2, residents: 7, annual_heat_kwh: 29100, annual_electricity_kwh: 8100}
+  - {id: house-103, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 2, residents: 6, annual_heat_kwh: 26600, annual_electricity_kwh: 7200}
+  - {id: house-104, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 2, residents: 4, annual_heat_kwh: 26900, annual_electricity_kwh: 4900}
+  - {id: house-105, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 2, residents: 6, annual_heat_kwh: 27700, annual_electricity_kwh: 8900}
+  - {id: house-106, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 3, residents: 9, annual_heat_kwh: 30900, annual_electricity_kwh: 9200}
+  - {id: house-107, design_heat_load_kw: 17, roof_area_m2: 40, apartments: 3, residents: 7, annual_heat_kwh: 28600, annual_electricity_kwh: 8000}
+  - {id: house-108, design_heat_load_kw: 18, roof_area_m2: 40, apartments: 3, residents: 6, annual_heat_kwh: 30600, annual_electricity_kwh: 8200}
+  - {id: house-109, design_heat_load_kw: 18, roof_area_m2: 40, apartments: 3, residents: 9, annual_heat_kwh: 29700, annual_electricity_kwh: 8600}
+  - {id: house-110, design_heat_load_kw: 18, roof_area_m2: 40, apartments: 3, residents: 9, annual_heat_kwh: 30900, annual_electricity_kwh: 10400}
+  - {id: house-111, design_heat_load_kw: 18, roof_area_m2: 40, apartments: 3, residents: 7, annual_heat_kwh: 30600, annual_electricity_kwh: 9900}
+  - {id: house-112, design_heat_load_kw: 18, roof_area_m2: 40, apartments: 3, residents: 9, annual_heat_kwh: 29400, annual_electricity_kwh: 10400}
+  - {id: house-113, design_heat_load_kw: 19, roof_area_m2: 40, apartments: 3, residents: 11, annual_heat_kwh: 29300, annual_electricity_kwh: 11200}
+  - {id: house-114, design_heat_load_kw: 18, roof_area_m2: 40, apartments: 4, residents: 10, annual_heat_kwh: 31000, annual_electricity_kwh: 12100}
+  - {id: house-115, design_heat_load_kw: 19, roof_area_m2: 40, apartments: 4, residents: 8, annual_heat_kwh: 28700, annual_electricity_kwh: 10000}
+  - {id: house-116, design_heat_load_kw: 19, roof_area_m2: 40, apartments: 4, residents: 14, annual_heat_kwh: 32500, annual_electricity_kwh: 14100}
+  - {id: house-117, design_heat_load_kw: 20, roof_area_m2: 40, apartments: 4, residents: 11, annual_heat_kwh: 34200, annual_electricity_kwh: 16300}
+  - {id: house-118, design_heat_load_kw: 20, roof_area_m2: 40, apartments: 4, residents: 9, annual_heat_kwh: 30900, annual_electricity_kwh: 10100}
+  - {id: house-119, design_heat_load_kw: 20, roof_area_m2: 40, apartments: 4, residents: 11, annual_heat_kwh: 36300, annual_electricity_kwh: 12600}
+  - {id: house-120, design_heat_load_kw: 30, roof_area_m2: 40, apartments: 4, residents: 8, annual_heat_kwh: 45700, annual_electricity_kwh: 11300}
+  - {id: house-121, design_heat_load_kw: 20, roof_area_m2: 40, apartments: 5, residents: 14, annual_heat_kwh: 34100, annual_electricity_kwh: 15000}
+  - {id: house-122, design_heat_load_kw: 21, roof_area_m2: 40, apartments: 5, residents: 12, annual_heat_kwh: 33800, annual_electricity_kwh: 15600}
+  - {id: house-123, design_heat_load_kw: 21, roof_area_m2: 40, apartments: 5, residents: 16, annual_heat_kwh: 38900, annual_electricity_kwh: 19800}
+  - {id: house-124, design_heat_load_kw: 22, roof_area_m2: 40, apartments: 5, residents: 14, annual_heat_kwh: 39800, annual_electricity_kwh: 18400}
+  - {id: house-125, design_heat_load_kw: 35, roof_area_m2: 40, apartments: 5, residents: 15, annual_heat_kwh: 53200, annual_electricity_kwh: 19900}
+  - {id: house-126, design_heat_load_kw: 42, roof_area_m2: 40, apartments: 5, residents: 13, annual_heat_kwh: 69000, annual_electricity_kwh: 14500}
+  - {id: house-127, design_heat_load_kw: 21, roof_area_m2: 40, apartments: 6, residents: 20, annual_heat_kwh: 40900, annual_electricity_kwh: 21700}
+  - {id: house-128, design_heat_load_kw: 23, roof_area_m2: 40, apartments: 6, residents: 17, annual_heat_kwh: 42800, annual_electricity_kwh: 20600}
+  - {id: house-129, design_heat_load_kw: 25, roof_area_m2: 40, apartments: 6, residents: 20, annual_heat_kwh: 46800, annual_electricity_kwh: 21100}
+  - {id: house-130, design_heat_load_kw: 26, roof_area_m2: 40, apartments: 6, residents: 17, annual_heat_kwh: 49300, annual_electricity_kwh: 22100}
+  - {id: house-131, design_heat_load_kw: 27, roof_area_m2: 40, apartments: 6, residents: 19, annual_heat_kwh: 45800, annual_electricity_kwh: 20500}
+  - {id: house-132, design_heat_load_kw: 31, roof_area_m2: 40, apartments: 6, residents: 13, annual_heat_kwh: 52500, annual_electricity_kwh: 19600}
+  - {id: house-133, design_heat_load_kw: 31, roof_area_m2: 40, apartments: 6, residents: 18, annual_heat_kwh: 56000, annual_electricity_kwh: 19200}
+  - {id: house-134, design_heat_load_kw: 36, roof_area_m2: 40, apartments: 6, residents: 16, annual_heat_kwh: 61000, annual_electricity_kwh: 19200}
+  - {id: house-135, design_heat_load_kw: 35, roof_area_m2: 40, apartments: 7, residents: 21, annual_heat_kwh: 64100, annual_electricity_kwh: 24000}
+  - {id: house-136, design_heat_load_kw: 37, roof_area_m2: 40, apartments: 7, residents: 22, annual_heat_kwh: 58500, annual_electricity_kwh: 23800}

@@ -9,6 +9,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+import scenarios
 from agents.year import file as year_file
 from coordinator.fleet import capacity, certificates, enrol, launch
 from coordinator.fleet.local import ForkServer
@@ -30,6 +31,7 @@ from protocol.errors import InputError
 from protocol.messages import Side
 from protocol.names import folder_name
 from scenarios import Scenario
+from scenarios.loading.earlier import as_earlier
 
 MOST_POINTS = 100
 
@@ -109,11 +111,25 @@ def _as_checkpointed(scenario: Scenario, folder: Folder, options: Options, comma
     """Raises if the checkpoint does not fit. One of a release without extreme days goes on without them."""
     if folder.checkpoint.exists() and (market_file := folder.work / "market.json").exists():
         market = membership.read(market_file)
+        earlier = as_earlier(scenario.path, scenario.changes)
+        if earlier != (scenario.path, scenario.changes) and not _fits(scenario, folder, options):
+            scenario = scenarios.load(*earlier)
         scenario = scenario.with_stored_ids(member.id for member in market.members)
         if scenario.extreme_days and not any((folder.work / "agents").glob(f"*/{year_file.NAME}")):
             scenario = scenario.changed({"extreme_days": False})
     Checkpoint(folder.checkpoint, _identity(scenario, options, command), resume=True).close()
     return scenario
+
+
+def _fits(scenario: Scenario, folder: Folder, options: Options) -> bool:
+    """Whether the checkpoint is of this scenario, whatever its command and flags."""
+    try:
+        Checkpoint(
+            folder.checkpoint, {"scenario": _identity(scenario, options, None)["scenario"]}, True
+        ).close()
+    except InputError:
+        return False
+    return True
 
 
 def _introduce(job: Job, scenario: Scenario) -> None:

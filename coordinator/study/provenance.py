@@ -13,6 +13,7 @@ from protocol.economy.days import DAYS
 from protocol.errors import InputError
 from scenarios import Scenario
 from scenarios.days.typical_days import Days
+from scenarios.loading.earlier import as_earlier
 
 
 def _fingerprint(scenario: Scenario) -> str:
@@ -25,7 +26,7 @@ def _fingerprint(scenario: Scenario) -> str:
 
 
 def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
-    days = scenario.days
+    days, setting = scenario.days, scenario.inputs.setting
     chosen = {
         "stand_ins": " ".join(map(str, days.stand_ins)),
         "extremes": {str(day): reason for day, reason in days.extremes.items()},
@@ -36,8 +37,9 @@ def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
         "path": str(scenario.path),
         "relative_path": os.path.relpath(scenario.path, out.resolve()),
         "changes": scenario.changes,
+        "catalogue": setting.catalogue.layers[-1].name,
         "demand_fingerprint": _fingerprint(scenario),
-        **({"days": chosen} if scenario.extreme_days else {}),
+        **({"days": chosen} if setting.extreme_days or setting.days_by_load else {}),
     }
 
 
@@ -58,11 +60,12 @@ def reopen(results: Path, summary: dict[str, Any], path: Path | None) -> Scenari
         raise InputError(
             f"{results}: its scenario file {source.get('path', '')} is not there. Name it with --scenario."
         )
+    changes = source.get("changes") or {}
+    if "catalogue" not in source:  # which version 0.1.0 did not write
+        path, changes = as_earlier(path, changes)
     # A result that does not name its days has the plain typical ones, whatever the default is by now.
     plain = {"extreme_days": False} if source and "days" not in source else {}
-    scenario = scenarios.load(path, (source.get("changes") or {}) | plain).with_stored_ids(
-        summary["buildings"]
-    )
+    scenario = scenarios.load(path, changes | plain).with_stored_ids(summary["buildings"])
     if "days" in source and scenario.has_year:
         scenario = scenario.on_days(_days(source["days"], results))
     same_buildings = [building.id for building in scenario.buildings] == summary["buildings"]

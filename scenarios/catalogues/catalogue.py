@@ -9,7 +9,7 @@ from scenarios.files.text import beside
 from scenarios.keys.conform import conform
 from scenarios.keys.document import overlaid, plain_data, read_document
 from scenarios.keys.place import Place, quoted, suggestion
-from scenarios.keys.schema import CatalogueKeys, PriceKeys, Source
+from scenarios.keys.schema import CatalogueKeys, DailyShapes, PriceKeys, Source
 
 PAPER = "paper"
 _FOLDER = Path(__file__).parent
@@ -37,8 +37,20 @@ class Catalogue(NamedTuple):
 
     @property
     def extreme_days(self) -> bool:
-        stated = [layer.keys.extreme_days for layer in self.layers if layer.keys.extreme_days is not None]
-        return bool(stated) and stated[-1]
+        return bool(self._topmost("extreme_days"))
+
+    @property
+    def days_by_load(self) -> bool:
+        return bool(self._topmost("days_by_load"))
+
+    @property
+    def daily_shapes(self) -> DailyShapes:
+        return self._topmost("daily_shapes") or DailyShapes()
+
+    def _topmost(self, key: str) -> Any:
+        """None if no layer states it."""
+        values = (getattr(layer.keys, key) for layer in reversed(self.layers))
+        return next((value for value in values if value is not None), None)
 
     @property
     def prices(self) -> dict[str, Any]:

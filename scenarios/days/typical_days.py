@@ -1,4 +1,4 @@
-"""Picks typical days by k-medoids, on public data only."""
+"""Picks typical days by k-medoids, on public data and, where they are given, on the summed loads."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from scenarios.days.calendar_year import Calendar, day_name
 _TEMPERATURE_WEIGHT = 2.5
 _WEEKEND_WEIGHT = 0.5
 _TARIFF_WEIGHT = 1.0
+_LOAD_WEIGHT = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,21 +86,32 @@ def night_name(evening: int) -> str:
 
 
 def select_days(
-    count: int, temperature_c: Array, irradiance_w_m2: Array, tariffs: Sequence[Array], calendar: Calendar
+    count: int,
+    temperature_c: Array,
+    irradiance_w_m2: Array,
+    tariffs: Sequence[Array],
+    calendar: Calendar,
+    loads_kw: Sequence[Array] = (),
 ) -> Days:
     if count == DAYS:
         return Days.whole_year()
-    return Days.standing_for(cluster(count, distances(temperature_c, irradiance_w_m2, tariffs, calendar)))
+    apart = distances(temperature_c, irradiance_w_m2, tariffs, calendar, loads_kw)
+    return Days.standing_for(cluster(count, apart))
 
 
 def distances(
-    temperature_c: Array, irradiance_w_m2: Array, tariffs: Sequence[Array], calendar: Calendar
+    temperature_c: Array,
+    irradiance_w_m2: Array,
+    tariffs: Sequence[Array],
+    calendar: Calendar,
+    loads_kw: Sequence[Array] = (),
 ) -> Array:
     """How unlike each two days of the year are."""
     weekend = np.repeat(calendar.weekdays >= 5, HOURS_PER_DAY).astype(float)
     varying = [tariff for tariff in tariffs if not repeats_daily(tariff)]
     features = [(temperature_c, _TEMPERATURE_WEIGHT), (irradiance_w_m2, 1.0), (weekend, _WEEKEND_WEIGHT)]
     features += [(tariff, _TARIFF_WEIGHT / len(varying) ** 0.5) for tariff in varying]
+    features += [(load_kw, _LOAD_WEIGHT) for load_kw in loads_kw]
     points = np.hstack([weight * _standardised(series) for series, weight in features])
     # Rounded, so that the last digit of a unit conversion cannot decide between two days.
     return np.array([np.linalg.norm(points - point, axis=1) for point in points]).round(7)

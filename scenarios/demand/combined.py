@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from protocol.rules import Array
+from scenarios.demand.daily_shapes import with_daily_shape
 from scenarios.demand.generated import DemandGenerator, occupants
 from scenarios.demand.uses import BUSINESSES, Business
 from scenarios.files.series import Series
@@ -61,11 +62,16 @@ def year_demand(
         parts["space_heat"] = _rest_of_bill(parts["space_heat"], parts["hot_water"], keys.annual_heat_kwh)
     heat_kw = parts["heat"] if "heat" in parts else parts["space_heat"] + parts["hot_water"]
     bills = [key for key in ("annual_electricity_kwh", "annual_heat_kwh") if getattr(keys, key) is not None]
-    return Demand(
-        _scaled(parts["electricity"], keys.annual_electricity_kwh, "annual_electricity_kwh", place),
-        _scaled(heat_kw, keys.annual_heat_kwh, "annual_heat_kwh", place),
-        _described(sources) + (f"; scaled to {' and '.join(bills)}" if bills else ""),
+    electricity_kw = _scaled(
+        parts["electricity"], keys.annual_electricity_kwh, "annual_electricity_kwh", place
     )
+    heat_kw = _scaled(heat_kw, keys.annual_heat_kwh, "annual_heat_kwh", place)
+    if not business and "electricity" in drawn:
+        electricity_kw = with_daily_shape(electricity_kw, generator.daily_shapes.electricity)
+    if not business and drawn.keys() >= {"space_heat", "hot_water"}:
+        heat_kw = with_daily_shape(heat_kw, generator.daily_shapes.heat, keys.design_heat_load_kw or 0.0)
+    scaling = f"; scaled to {' and '.join(bills)}" if bills else ""
+    return Demand(electricity_kw, heat_kw, _described(sources) + scaling)
 
 
 def _standard(

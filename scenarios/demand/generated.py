@@ -11,7 +11,7 @@ from scenarios.demand.business import business_shapes
 from scenarios.demand.household import Households
 from scenarios.demand.space_heat import Habits, space_heat_per_kw
 from scenarios.demand.uses import Business
-from scenarios.keys.schema import BuildingKeys
+from scenarios.keys.schema import BuildingKeys, DailyShapes
 from scenarios.weather.source import Weather
 
 _RESIDENTS_PER_APARTMENT = 2.5
@@ -35,8 +35,8 @@ def occupants(keys: BuildingKeys) -> tuple[int, int]:
 class DemandGenerator:
     """The draws depend on the seed and the id alone, so adding a building changes no other."""
 
-    def __init__(self, seed: int, calendar: Calendar, weather: Weather) -> None:
-        self.seed, self.calendar, self.weather = seed, calendar, weather
+    def __init__(self, seed: int, calendar: Calendar, weather: Weather, daily_shapes: DailyShapes) -> None:
+        self.seed, self.calendar, self.weather, self.daily_shapes = seed, calendar, weather, daily_shapes
         self._per_kw = cache(self._simulate)
         self.business_shapes = cache(self._business_shapes)
 

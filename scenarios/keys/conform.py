@@ -66,6 +66,8 @@ def _convert(value: Any, kind: kinds.Type, place: Place) -> Any:
             if item is not None
         }
     if isinstance(kind, _LISTS) and isinstance(value, list):
+        if kind.min_length == kind.max_length and kind.min_length not in (None, len(value)):
+            raise place.error(f"{place.key} has {len(value)} entries. Give {kind.min_length}.")
         items = [
             _convert(item, kind.item_type, place._replace(key=f"{place.key} (entry {number})"))
             for number, item in enumerate(value, 1)

@@ -15,6 +15,7 @@ Seed = Annotated[int, Meta(ge=0, le=2**63 - 1)]
 Area = Annotated[float, Meta(gt=0, le=1e6)]
 HourlyPrice: TypeAlias = Price | list[Price] | str | PriceFile
 Rate = Annotated[float, Meta(ge=-0.2, le=0.5)]
+DailyShape = Annotated[list[Annotated[float, Meta(ge=1e-6, le=1e9)]], Meta(min_length=24, max_length=24)]
 
 
 class TariffKeys(Record, frozen=True, kw_only=True):
@@ -140,10 +141,19 @@ class Source(Record, frozen=True, kw_only=True):
     """What the source gives for a device of each size."""
 
 
+class DailyShapes(Record, frozen=True, kw_only=True):
+    """How a home's generated demand divides among the hours of the day, from midnight, in any unit."""
+
+    heat: DailyShape | None = None
+    electricity: DailyShape | None = None
+
+
 class CatalogueKeys(Record, frozen=True, kw_only=True):
     title: str = ""
     base: str = "paper"
     extreme_days: bool | None = None
+    days_by_load: bool | None = None
+    daily_shapes: DailyShapes | None = None
     economics: EconomicsKeys = field(default_factory=EconomicsKeys)
     tariff: Any = None
     emissions: Any = None
@@ -161,6 +171,7 @@ class ScenarioKeys(PriceKeys, frozen=True, kw_only=True):
     time_zone: str | None = None
     typical_days: Annotated[int, Meta(ge=1, le=365)] | None = None
     extreme_days: bool | None = None
+    days_by_load: bool | None = None
     day_weights: list[Positive] | None = None
     seed: Seed = 1
     normalise_ids: bool = True

@@ -111,8 +111,12 @@ class Description:
         elif self.days.medoids is None:
             return ["every day of the year"]
         else:
-            balanced = ", swapped within their clusters so that the bills add up to the year's"
-            how = f"by k-medoids{balanced * self.setting.extreme_days}; seed {self.setting.keys.seed}"
+            how = "by k-medoids"
+            if self.setting.extreme_days:
+                how += ", swapped within their clusters so that the bills add up to the year's"
+            elif self.setting.days_by_load and self.inputs.is_whole:
+                how += ", on the summed loads too"
+            how += f"; seed {self.setting.keys.seed}"
         lines = [f"{len(days)}, {how}", *(", ".join(days[i : i + 4]) for i in range(0, len(days), 4))]
         lines += [f"extreme: {name}, {reason}" for name, reason in self.days.named_reasons.items()]
         if self.reserves:

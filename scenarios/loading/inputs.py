@@ -5,18 +5,19 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+import numpy as np
 from msgspec import structs
 
 from agents.building import Building
 from agents.parameters import Devices
 from agents.year.days import floats
-from protocol.rules import Rules
+from protocol.rules import Array, Rules
 from scenarios.buildings.entry import Entry
 from scenarios.buildings.equipment import existing_devices, forbidden_devices
 from scenarios.buildings.estimates import Completed, Estimate
 from scenarios.buildings.roster import Roster
 from scenarios.buildings.vehicles import resolve_vehicles
-from scenarios.days.calendar_year import Calendar
+from scenarios.days.calendar_year import HOURS, Calendar
 from scenarios.days.extreme_days import DayChooser
 from scenarios.days.heat_reserve import with_heat_reserve
 from scenarios.days.loads import Loads
@@ -77,7 +78,25 @@ class Inputs:
         count, weather = setting.keys.typical_days or DEFAULT_TYPICAL_DAYS, setting.weather
         if setting.extreme_days:
             return self.chooser.first(count)
-        return select_days(count, weather.temperature_c, weather.irradiance_w_m2, self.tariffs, self.calendar)
+        air_c, sun = weather.temperature_c, weather.irradiance_w_m2
+        loads_kw = self._summed_loads_kw() if setting.days_by_load and self.roster.entries else ()
+        return select_days(count, air_c, sun, self.tariffs, self.calendar, loads_kw)
+
+    def _summed_loads_kw(self) -> tuple[Array, Array]:
+        """Heat and electricity, in every hour of the year."""
+        reader, generator = self.setting.reader(), self._generator()
+        heat_kw, electricity_kw = np.zeros(HOURS), np.zeros(HOURS)
+        for entry in self.roster.entries:
+            _, demand = self._demand(entry, reader, generator)
+            heat_kw += demand.heat_kw
+            electricity_kw += demand.electricity_kw
+        return heat_kw, electricity_kw
+
+    def _generator(self) -> DemandGenerator:
+        setting = self.setting
+        return DemandGenerator(
+            setting.keys.seed, self.calendar, setting.weather, setting.catalogue.daily_shapes
+        )
 
     def rules(self, days: Days) -> Rules:
         return self.setting.rules(self.tariffs, self.fee_eur_kwh, days)
@@ -85,7 +104,7 @@ class Inputs:
     def buildings(self, days: Days) -> Iterator[Reduced]:
         """As the user states them. `planned` adds what the extreme days ask for."""
         setting, weather = self.setting, self.setting.weather
-        reader, generator = setting.reader(), DemandGenerator(setting.keys.seed, self.calendar, weather)
+        reader, generator = setting.reader(), self._generator()
         temperature_c = days.shifted(weather.temperature_c).tolist()
 
         @lru_cache(maxsize=1000)
@@ -139,7 +158,7 @@ class Inputs:
             demand = year_demand(completed.keys, measured, generator, entry.place)
         else:
             demand = typical_day_demand(completed.keys, measured, entry.place)
-        if self.setting.extreme_days:
+        if self.setting.extreme_days or self.setting.days_by_load:
             self._kept[entry.keys.id] = completed, demand
         return completed, demand
 

@@ -73,6 +73,12 @@ class Setting:
         usual = self.catalogue.extreme_days or limited or keys.tariff.peak_eur_kw_a > 0
         return not self.given_days and (usual if keys.extreme_days is None else keys.extreme_days)
 
+    @property
+    def days_by_load(self) -> bool:
+        """Whether plain typical days are chosen by the summed loads too. Extreme days always are."""
+        asked = self.catalogue.days_by_load if self.keys.days_by_load is None else self.keys.days_by_load
+        return asked and not self.given_days and not self.extreme_days
+
     def hourly_prices(self, calendar: Calendar) -> tuple[Tariffs, Array]:
         """The tariffs and the sharing fee, in every hour of the files."""
         buy, sell, fee = (every_hour(series, calendar, self.given_days) for series in self.prices.values())

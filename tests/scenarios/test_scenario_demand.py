@@ -18,7 +18,7 @@ def annual_kwh(scenario, quantity):
 
 @pytest.mark.parametrize(
     ("name", "count", "loads_kw", "electricity_mwh"),
-    [("3-small", 3, (5, 5), 14.1), ("10-small", 10, (11, 15), 35), ("136", 136, (5, 42), 860)],
+    [("3-small", 3, (5, 5), 14.4), ("10-small", 10, (11, 15), 36.6), ("136", 136, (5, 42), 886)],
 )
 def test_the_bundled_neighbourhoods_match_the_papers_facts(name, count, loads_kw, electricity_mwh):
     scenario = load(name)

@@ -110,6 +110,6 @@ def test_an_agent_draws_the_same_days_from_its_year_as_the_scenario_does(street)
     assert year_days.on_days(year, scenario.days.request(1, scenario.rules)) == scenario.buildings[0]
 
 
-def test_the_papers_scenarios_keep_their_days():
-    days = api.load("scenarios/3-small.yaml").days
+def test_the_papers_catalogue_keeps_its_days():
+    days = api.load("scenarios/3-small.yaml", {"catalogue": "paper"}).days
     assert days.medoids.tolist() == [0, 45, 75, 114, 116, 205, 234, 237, 238, 244, 283, 333]
