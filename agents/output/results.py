@@ -12,9 +12,10 @@ from agents.devices import purchase
 from agents.model.plan import OTHER_FLOWS, PV, Plan
 from agents.model.site import Site
 from protocol import messages as m
+from protocol.errors import InputError
 from protocol.files import write_whole
-from protocol.names import folder_name, spreadsheet_text
-from protocol.rules import HOURS_PER_DAY
+from protocol.names import column_name, folder_name, spreadsheet_text
+from protocol.rules import HOURS_PER_DAY, Array
 
 FORMAT_VERSION = 1
 
@@ -61,12 +62,34 @@ def write_plan(out: Path, site: Site, plan: Plan) -> None:
         "existing": sorted(building.existing),
         "own_cost_eur": round(site.own_cost_eur(plan), 4),
         "gas_kwh": round(site.annual_gas_kwh(plan), 3),
+        "fuel_kwh": {fuel: round(kwh, 3) for fuel, kwh in fuel_kwh(site, plan).items()},
         "kinds": {name: unit.kind for name, unit in units.items()},
         "fuels": {name: each.fuel for name, each in zip(units, site.conversions, strict=True) if each.fuel},
         "investment_eur": round(investment_eur, 2),
         "grant_eur": round(grant_eur, 2),
     }
     write_json(out, building.id, "design.json", design)
+
+
+def fuel_kwh(site: Site, plan: Plan) -> dict[str, float]:
+    """A year's use of each fuel that is burnt."""
+    found: dict[str, float] = {}
+    for conversion, heat_kw in zip(site.conversions, plan.flows[site.heat], strict=True):
+        if conversion.fuel and heat_kw.any():
+            kwh = site.rules.annual_kwh(conversion.fuel_kwh * heat_kw)
+            found[conversion.fuel] = found.get(conversion.fuel, 0.0) + kwh
+    return found
+
+
+def read_dispatch(folder: Path, hours: int = -1) -> dict[str, Array]:
+    """The columns of a dispatch.csv, which must have so many `hours` if they are given."""
+    path = folder / "dispatch.csv"
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            header, table = next(csv.reader(file), []), np.loadtxt(file, delimiter=",", ndmin=2)
+        return dict(zip(map(column_name, header), table.reshape(hours, len(header)).T, strict=True))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
 
 
 def totals(seq: int, site: Site, plan: Plan, connected: bool, itemised: bool) -> m.Totals:

@@ -12,8 +12,9 @@ from agents.building import Building
 from agents.enrolment.building_file import Enrolment
 from agents.model.plan import Plan
 from agents.model.site import Site
-from agents.output import results, statement
+from agents.output import costs, results
 from agents.output.billing import Bill
+from agents.output.sheet.words import LANGUAGES
 from agents.runtime import guard, heap
 from agents.runtime import memory as stored
 from agents.runtime.memory import Memory
@@ -190,9 +191,12 @@ class Agent:
                 "inexact", f"the {side} plan breaks a rule of the model, so it is not written"
             )
         if out is not None:
-            for stale in ("bill.json", statement.FILE_NAME):  # a home's folder serves run after run
+            sheets = [language.file_name for language in LANGUAGES]
+            for stale in ("bill.json", *sheets):  # a home's folder serves run after run
                 (out / "buildings" / folder_name(site.building.id) / stale).unlink(missing_ok=True)
             results.write_plan(out, site, plan)
+            if side != "carrying-on":
+                costs.write(out, site, plan, costs.of_carrying_on(self._site.building, site.rules))
         self._memory.put(f"the {side} plan", stored.pack(plan))
         return results.totals(request.seq, site, plan, side == "connected", request.itemised)
 
@@ -211,6 +215,8 @@ class Agent:
         alone_eur = site.cost_eur(self._kept("unconnected"), curves.meter(site.rules))
         bill = Bill.of(request, site.market_cost_eur(plan), electricity_eur, alone_eur)
         self._memory.put("the bill", msgspec.json.encode(bill))
+        sold_eur = site.rules.payment_eur(np.array(request.price_eur_kwh), np.maximum(-site.net_kw(plan), 0))
+        self._memory.put("sold", b"%d" % round(100 * sold_eur))
         return bill.tally(request.seq)
 
     def _settle(self, request: m.Settle) -> m.Account:
@@ -218,10 +224,11 @@ class Agent:
         parts = bill.settled(request, self._position)
         if request.rebate_cents is not None:
             cents = {"total": sum(parts.values()), "alone": bill.alone_cents, **parts}
-            if (carrying_on := self._memory.get("carrying on")) is not None:
-                cents["carrying_on"] = int(carrying_on)
+            for name, kept in (("carrying_on", "carrying on"), ("sold", "sold")):
+                if (value := self._memory.get(kept)) is not None:
+                    cents[name] = int(value)
             euros = {f"{name}_eur": value / 100 for name, value in cents.items()}
-            results.write_json(self._folders.out, self._site.building.id, "bill.json", euros)
             alone_sizes = dict(zip(self._site.names, self._kept("unconnected").sizes.tolist(), strict=True))
-            statement.write(self._folders.out, self._site.building, self._site.rules, alone_sizes)
+            content = {**euros, "alone_sizes": alone_sizes}
+            results.write_json(self._folders.out, self._site.building.id, "bill.json", content)
         return m.Account(seq=request.seq, bill_cents=sum(parts.values()))

@@ -13,11 +13,12 @@ import structlog
 
 from agents.enrolment import building_file, consent
 from agents.enrolment.building_file import Applicant, Enrolment
+from agents.output.sheet import owner, page
 from agents.runtime import pace
 from agents.runtime.agent import Folders
 from agents.runtime.connection import Connection
 from protocol.errors import InputError, KiezgridError
-from protocol.names import printable
+from protocol.names import folder_name, printable
 from protocol.rules import Rules
 from protocol.security import membership
 
@@ -103,6 +104,7 @@ def _take_part(args: argparse.Namespace) -> None:
         raise InputError("--patience must be a positive number of seconds.")
     if not 0 <= args.pace <= 60:
         raise InputError("--pace must be from 0 to 60 seconds.")
+    particulars = owner.read(file.parent)
     enrolled, rules = _agree(args)
     if args.check:
         return
@@ -120,6 +122,7 @@ def _take_part(args: argparse.Namespace) -> None:
     stop = asyncio.run(connection.run(patience_s, HEARTBEAT_S))
     if not stop.success:
         raise KiezgridError(f"The coordinator ended the run: {stop.reason}")
+    page.write(out / "buildings" / folder_name(enrolled.building.id), particulars)
     _say("finished", out=str(out))
 
 

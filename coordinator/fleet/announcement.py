@@ -13,6 +13,7 @@ import msgspec
 
 from agents.enrolment import building_file
 from agents.enrolment.building_file import Applicant
+from agents.output.sheet import owner
 from coordinator.fleet import certificates
 from protocol import files
 from protocol.errors import InputError
@@ -120,6 +121,7 @@ def join(announcement: Path, house: Path, home: Path, renew: bool) -> tuple[Appl
         )
     with _writing(home):
         files.write_record(home / BUILDING, applicant, private=True, announced=True)
+        owner.write(home, scenario.owners[applicant.building.id])
         files.write_record(home / CARD, applicant.card, announced=True)
     return applicant, scenario.warnings
 

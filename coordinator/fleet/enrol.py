@@ -9,6 +9,7 @@ from pathlib import Path
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from agents.enrolment.building_file import Enrolment, Group
+from agents.output.sheet import owner
 from coordinator.fleet import certificates
 from coordinator.server.membership import Market, Member, fingerprint
 from protocol import files
@@ -69,6 +70,8 @@ def split(scenario: Scenario, privacy: Privacy, group_size: int, out: Path) -> M
     except OSError as error:
         raise InputError(f"Cannot write to {out}: {error.strerror}. Choose another --out.") from None
     try:
+        for name, particulars in scenario.owners.items():
+            owner.write(out / folder_name(name), particulars)
         return enrol(scenario, privacy, group_size, out, out, ".yaml")
     except OSError as error:
         for name in folders:  # none was there before, and half a split would block the next try

@@ -17,7 +17,8 @@ def write(
     job: Job, plans: Sequence[Planned], about: dict[str, Any], command: str | None, scenario: Scenario | None
 ) -> None:
     """Without a `scenario`, the buildings' folders stay with their agents."""
-    from coordinator.study import report  # slow to import, and not needed before the end
+    from coordinator.study import owners, report  # slow to import, and not needed before the end
+    from coordinator.study.result import Result
 
     staged = job.folder.staged
     job.log.info("progress", message="Writing the results.")
@@ -35,6 +36,8 @@ def write(
         _front(staged, [plan.folder for plan in plans], summaries)
     for folder in folders if command else ():
         shutil.copy(job.folder.log, folder / LOG)
+    if scenario:
+        owners.write(Result(staged), scenario)
     report.write_all(staged, *((scenario.outlines, scenario.labels) if scenario else ()))
 
 

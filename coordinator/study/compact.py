@@ -14,7 +14,7 @@ from agents.bidding.bidder import Bidder
 from agents.model.equations import BuildingModel, Fixings
 from agents.model.plan import Plan
 from agents.model.site import Site
-from agents.output import results
+from agents.output import costs, results
 from agents.runtime.memory import Memory
 from agents.scheduling import search
 from agents.scheduling.check import is_exact
@@ -151,6 +151,7 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
     pairs = list(zip(sites, plans, strict=True))
     for site, plan in pairs:
         results.write_plan(job.folder.staged, site, plan)
+        costs.write(job.folder.staged, site, plan, costs.of_carrying_on(site.building, rules))
     totals = answers.total([results.totals(1, site, plan, connected, itemised=True) for site, plan in pairs])
     assert isinstance(totals, m.Totals)
     outcome = Outcome.of(rules, totals, connected, bound_eur, None, found.status == "timelimit")

@@ -1,29 +1,29 @@
 """A result folder, read back as pandas tables."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from agents.output import costs
 from coordinator.output import tables
 from coordinator.study.devices import Device, among
 from protocol.errors import InputError
-from protocol.names import folder_name
+from protocol.names import column_name, folder_name
+from protocol.rules import Array
 
 SIDES = ("connected", "unconnected", "carrying-on")
 
 
-def read_csv(path: Path) -> pd.DataFrame:
+def read_csv(path: Path, texts: Iterable[str] = ()) -> pd.DataFrame:
+    """The columns `texts` hold names, which may look like numbers or like an empty cell."""
     try:
-        return pd.read_csv(path)
+        return pd.read_csv(path, converters=dict.fromkeys(texts, str))
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
-
-
-def column_name(heading: str) -> str:
-    """Undoes `spreadsheet_text`."""
-    return heading.removeprefix("'")
 
 
 class Result:
@@ -77,6 +77,14 @@ class Result:
         return read_csv(self._side / "grid.csv")
 
     @cached_property
+    def local_prices(self) -> dict[str, Array]:
+        """The final price of each hour, by the name of a feeder or `heat`. Empty where there is neither."""
+        if not (path := self._side / "local_prices.csv").exists():
+            return {}
+        markets = read_csv(path, texts=["market"]).groupby("market", sort=False)["price_eur_kwh"]
+        return {column_name(str(name)): np.asarray(prices, dtype=float) for name, prices in markets}
+
+    @cached_property
     def has_buildings(self) -> bool:
         """Not so after `serve`, where each agent keeps its own folder."""
         return all(
@@ -90,6 +98,12 @@ class Result:
         return [
             tables.read_json(self.building_folder(name) / "design.json") for name in self.summary["buildings"]
         ]
+
+    @cached_property
+    def accounts(self) -> list[costs.Account] | None:
+        """Each building's costs.json. None unless all have one."""
+        found = [costs.read(self.building_folder(name)) for name in self.summary["buildings"]]
+        return [each for each in found if each] if all(found) else None
 
     @cached_property
     def devices(self) -> list[Device]:

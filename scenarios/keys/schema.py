@@ -175,6 +175,7 @@ class ScenarioKeys(PriceKeys, frozen=True, kw_only=True):
     day_weights: list[Positive] | None = None
     seed: Seed = 1
     normalise_ids: bool = True
+    vat_rate: Annotated[float, Meta(ge=0, le=0.5)] | None = None
     economics: EconomicsKeys = field(default_factory=EconomicsKeys)
     transformer: TransformerKeys = field(default_factory=TransformerKeys)
     devices: Any = None

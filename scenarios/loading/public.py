@@ -78,6 +78,8 @@ def publish(path: str | Path) -> tuple[Public, tuple[str, ...]]:
     inputs, keys, weather = Inputs(setting, Roster([], [])), setting.keys, setting.weather
     days, first_day = inputs.typical_days(), inputs.calendar.first_day
     sections = {name: msgspec.to_builtins(getattr(keys, name)) for name in _SECTIONS}
+    if keys.vat_rate is not None:
+        sections["vat_rate"] = keys.vat_rate
     sections["tariff"] |= zip(HOURLY_PRICES, map(_short, (*inputs.tariffs, inputs.fee_eur_kwh)), strict=True)
     public = Public(
         name=keys.name or file.stem,

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from agents.building import Building
+from agents.output.sheet.owner import Owner
 from protocol.rules import Rules
 from scenarios.buildings.feasibility import check_servable
+from scenarios.buildings.particulars import BILLED, METERED, Particulars, particulars
 from scenarios.buildings.roster import read_roster
 from scenarios.catalogues.catalogue import PAPER, Catalogue, read_catalogue
 from scenarios.catalogues.device_names import check_same_kinds
@@ -24,6 +26,8 @@ from scenarios.loading.hard_hours import HardHours
 from scenarios.loading.inputs import Inputs
 from scenarios.loading.setting import Setting
 
+GERMAN_VAT = 0.19
+_NET_OF_VAT = ("de-2025", "de-2026")
 _MOST_WARNINGS = 200
 
 
@@ -38,6 +42,7 @@ class Scenario:
     inputs: Inputs = field(repr=False, compare=False)
     _description: str = field(repr=False, compare=False)
     days: Days = field(repr=False, compare=False)
+    particulars: dict[str, Particulars] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def has_year(self) -> bool:
@@ -56,6 +61,30 @@ class Scenario:
     def labels(self) -> dict[str, str]:
         """By id, the address or name that the map gives."""
         return {e.keys.id: e.mapped.label for e in self.inputs.roster.entries if e.mapped.label}
+
+    @property
+    def vat_rate(self) -> float:
+        """What an owner pays on top of the scenario's prices. The German catalogues are net of 19%."""
+        setting = self.inputs.setting
+        if setting.keys.vat_rate is not None:
+            return setting.keys.vat_rate
+        return GERMAN_VAT if any(layer.name in _NET_OF_VAT for layer in setting.catalogue.layers) else 0.0
+
+    @property
+    def owners(self) -> dict[str, Owner]:
+        """By id, for each owner's sheet."""
+        finance, labels, vat_rate = self.inputs.setting.finance, self.labels, self.vat_rate
+        return {
+            name: Owner(
+                address=labels.get(name, ""),
+                dwellings=each.dwellings,
+                vat_rate=vat_rate,
+                period_years=finance.rates.period_years if finance.from_rates else None,
+                interest_rate=finance.rates.interest_rate if finance.from_rates else None,
+                heat_is_estimated=each.heat_from not in (METERED, BILLED),
+            )
+            for name, each in self.particulars.items()
+        }
 
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":
         """The scenario's file again, with these changes on top of the earlier ones."""
@@ -126,12 +155,13 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
     setting = inputs.setting
     rules, description, hard = inputs.rules(days), Description(inputs, days), HardHours(setting, days)
     doubts = list(plausibility.question_setting(inputs, days))
-    buildings, kinds = [], dict[str, str]()
+    buildings, kinds, told = [], dict[str, str](), dict[str, Particulars]()
     for reduced in inputs.buildings(days):
         check_same_kinds(reduced.building.devices, kinds, reduced.entry.place)
         check_servable(reduced.building, days.names, reduced.entry.place)
         doubts += plausibility.question_building(reduced, setting, days)
         hard.add(reduced)
+        told[reduced.building.id] = particulars(reduced.completed)
         buildings.append(inputs.planned(reduced))
         description.add(reduced, buildings[-1])
     if inputs.is_whole:
@@ -139,7 +169,7 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
     name = setting.keys.name or path.stem
     warnings = few([*setting.warnings, *doubts, *hard.warnings()])
     return Scenario(
-        name, path, changes, rules, tuple(buildings), warnings, inputs, description.text(name), days
+        name, path, changes, rules, tuple(buildings), warnings, inputs, description.text(name), days, told
     )
 
 

@@ -48,7 +48,7 @@ def test_split_gives_each_party_its_own_secrets_and_never_overwrites_them(scenar
     assert modes == {
         "coordinator.pem": 0o600,
         **dict.fromkeys(NAMES, 0o700),
-        **{f"{name}/building.yaml": 0o600 for name in NAMES},
+        **{f"{name}/{file}.yaml": 0o600 for name in NAMES for file in ("building", "owner")},
     }
     for name in NAMES:
         own = building_file.read(file := tmp_path / name / "building.yaml")
@@ -96,7 +96,7 @@ def test_hosts_start_in_any_order_and_outlast_an_absence_and_a_kill_9(keys, tmp_
     assert token not in (out / "log.jsonl").read_text()
     assert not (out / "buildings").exists()
     for home in homes:
-        assert sorted(path.name for path in home.iterdir()) == ["building.yaml", "results"]
+        assert sorted(path.name for path in home.iterdir()) == ["building.yaml", "owner.yaml", "results"]
         shutil.copytree(home / "results", out, dirs_exist_ok=True)
     assert_whole_plan(out)
 

@@ -1,16 +1,14 @@
 """The plans that a page shows, with their buildings added up."""
 
-import csv
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from agents.output import results
 from coordinator.study import figures
 from coordinator.study.devices import Device
-from coordinator.study.result import Result, column_name
-from protocol.errors import InputError
+from coordinator.study.result import Result
 from protocol.rules import HOURS_PER_DAY, Array
 
 
@@ -53,21 +51,12 @@ def _side(name: str, result: Result) -> Side:
     weights, sources = side.hourly("day_weight"), [each for each in result.devices if each.makes_heat]
     # One building at a time: `Result.dispatch` would hold gigabytes for a large fleet with many days.
     for building in result.summary["buildings"]:
-        flows = _dispatch(result.building_folder(building) / "dispatch.csv", len(weights))
+        flows = results.read_dispatch(result.building_folder(building), len(weights))
         for column, values in flows.items():
             side.flows[column] = side.flows.get(column, 0.0) + values
         heat_kwh = np.array([np.sum(weights * flows.get(f"{each.name}_kw", 0)) for each in sources])
         side.heating.append(sources[heat_kwh.argmax()] if heat_kwh.any() else None)
     return side
-
-
-def _dispatch(path: Path, hours: int) -> dict[str, Array]:
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            header, table = next(csv.reader(file), []), np.loadtxt(file, delimiter=",", ndmin=2)
-        return dict(zip(map(column_name, header), table.reshape(hours, len(header)).T, strict=True))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
 
 
 def numbers(table: pd.DataFrame, column: str) -> Array:
