@@ -1,6 +1,7 @@
 """All that one agent knows about its building. It never leaves the agent."""
 
-from msgspec import field, structs
+import numpy as np
+from msgspec import UNSET, UnsetType, field, structs
 
 from agents.parameters import (
     USUAL_GENERATOR,
@@ -11,8 +12,12 @@ from agents.parameters import (
     NonNegative,
     Positive,
     Record,
+    Substation,
 )
 from protocol.rules import HOURS_PER_DAY
+
+SMALLEST_SUBSTATION_KW = 0.01
+"""A connection shows by its size, so it cannot be 0."""
 
 
 class Vehicles(Record, frozen=True, kw_only=True):
@@ -21,6 +26,12 @@ class Vehicles(Record, frozen=True, kw_only=True):
     daily_kwh: NonNegative
     charger_kw: list[NonNegative]
     """For each hour of the market's rules; 0 while they are away."""
+
+
+class FuelPrices(Record, frozen=True, kw_only=True):
+    gas: GasTariff
+    fuels: dict[str, Fuel] = field(default_factory=dict)
+    """Laid over the building's own."""
 
 
 class Building(Record, frozen=True, kw_only=True):
@@ -43,18 +54,31 @@ class Building(Record, frozen=True, kw_only=True):
     fuels: dict[str, Fuel] = field(default_factory=dict)
     """With any CO2 price in their prices. Unless gas is among them, `gas` prices it."""
     vehicles: Vehicles | None = None
+    prices_by_day: tuple[FuelPrices, ...] | UnsetType = UNSET
+    """One for each day, in place of `gas` and `fuels`. A standing charge counts with its weighted mean."""
 
     def size_range(self, device: str) -> tuple[float, float]:
         """The smallest and the largest size if the building has the device; (0, 0) if it cannot."""
         if device in self.existing:
             return self.existing[device], self.existing[device]
         smallest, largest = self.devices[device].min_size, self.devices[device].max_size
+        if isinstance(self.devices[device], Substation):
+            smallest = max(smallest, SMALLEST_SUBSTATION_KW)
         if device in ("pv", "solar_thermal"):
             taken = self.existing.get("pv", 0.0) + self.existing.get("solar_thermal", 0.0)
             largest = min(largest, self.roof_area_m2 - taken)
         if device in self.forbidden or largest < smallest or largest <= 0:
             return 0.0, 0.0
         return smallest, largest
+
+    def firm_share(self, generator: str) -> float:
+        """The share of its size that counts towards the design heat load: the least in these hours."""
+        return float(np.min(self.devices.generators[generator].output_at(self.temperature_c)))
+
+    @property
+    def existing_firm_kw(self) -> float:
+        generators = self.devices.generators
+        return sum(size * self.firm_share(name) for name, size in self.existing.items() if name in generators)
 
     def carrying_on(self) -> "Building":
         """The building if nobody plans: it keeps what it has, and buys only the tank that all heat passes.
@@ -66,12 +90,11 @@ class Building(Record, frozen=True, kw_only=True):
             max(sum(self.heat_kw[start : start + HOURS_PER_DAY]) for start in days) / HOURS_PER_DAY
         )
         existing, devices, allowed = dict(self.existing), self.devices, {"tank"}
-        capacity_kw = sum(existing.get(name, 0.0) for name in devices.generators)
-        if capacity_kw < max(self.design_heat_load_kw, coldest_day_kw) - 1e-9:
+        if self.existing_firm_kw < max(self.design_heat_load_kw, coldest_day_kw) - 1e-9:
             existing.pop(USUAL_GENERATOR, None)
             allowed.add(USUAL_GENERATOR)
-            usual = devices[USUAL_GENERATOR]
-            largest_kw = max(usual.max_size, self.design_heat_load_kw, *self.heat_kw)
+            usual, needed_kw = devices[USUAL_GENERATOR], max(self.design_heat_load_kw, *self.heat_kw)
+            largest_kw = max(usual.max_size, needed_kw / max(self.firm_share(USUAL_GENERATOR), 0.1))
             devices = structs.replace(
                 devices, **{USUAL_GENERATOR: structs.replace(usual, max_size=largest_kw)}
             )

@@ -4,9 +4,13 @@ Defaults come from Appendix A.5 of the paper. It omits efficiencies, the COP cur
 constants; those are assumptions, listed in docs/model.md.
 """
 
+from collections.abc import Sequence
 from typing import Annotated, TypeAlias
 
+import numpy as np
 from msgspec import UNSET, Meta, Struct, UnsetType, field
+
+from protocol.rules import Array
 
 NonNegative = Annotated[float, Meta(ge=0, le=1e9)]
 Positive = Annotated[float, Meta(gt=0, le=1e9)]
@@ -80,6 +84,12 @@ class Generator(Device, frozen=True, kw_only=True, tag_field="kind"):
     @property
     def kind(self) -> str:
         return str(self.__struct_config__.tag)
+
+    def output_at(self, temperature_c: Sequence[float]) -> Array | float:
+        """Linear between the points of its curve, and flat outside them."""
+        if self.output is UNSET or self.output_temperatures_c is UNSET:
+            return 1.0
+        return np.interp(temperature_c, self.output_temperatures_c, self.output)
 
 
 class Burner(Generator, frozen=True, kw_only=True):

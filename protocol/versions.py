@@ -25,7 +25,7 @@ _ADDED: dict[int, dict[str, tuple[object, ...]]] = {
         **dict.fromkeys(("prices", "usage"), ({},)),
         **dict.fromkeys(("feeders", "report", "lowest_kw", "highest_kw"), ((), [])),
         "network": (None,),
-        "output": (),
+        **dict.fromkeys(("output", "prices_by_day"), ()),
     },
 }
 """The keys that each version added, each with the values at which it changes nothing."""

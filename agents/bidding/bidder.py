@@ -23,6 +23,7 @@ from agents.runtime.memory import Memory
 from agents.scheduling import exact, flows, response, search
 from agents.scheduling.check import is_exact
 from protocol import messages as m
+from protocol import resources
 from protocol.economy import curve as curves
 from protocol.economy.curve import Curve
 from protocol.errors import ProtocolError
@@ -32,7 +33,7 @@ from protocol.rules import HOURS_PER_DAY, Array
 class Bidder:
     def __init__(self, site: Site, memory: Memory) -> None:
         self.site, self.memory = site, memory
-        self._without_battery = site.without_battery()
+        self._without_battery = site.without("battery")
         self._pricers: dict[bool, Pricer] = {}
         self._appraisals: dict[int, Appraisal] = {}
         for heating in msgspec.msgpack.decode(memory.get("appraised") or b"\x90"):
@@ -48,7 +49,9 @@ class Bidder:
         if pooled not in self._pricers:
             self._pricers[pooled] = Pricer(site)
         anchored = getattr(request, "near", None) is not None
-        self._pricers[pooled].begin(site.taxed(co2_eur_kg) if co2_eur_kg else site, anchored)
+        self._pricers[pooled].begin(
+            site.priced({resources.CO2: co2_eur_kg}) if co2_eur_kg else site, anchored
+        )
         return self._pricers[pooled]
 
     def _paying(self, curve: Curve, request: m.Request) -> Curve:
@@ -186,7 +189,7 @@ class Bidder:
 
     def probe(self, request: m.Probe) -> m.Proposal:
         """With nothing to pay for them, all devices together can do whatever any configuration can."""
-        site = self.site.costless().taxed(request.co2_eur_kg)
+        site = self.site.costless().priced({resources.CO2: request.co2_eur_kg})
         price: Array = np.array(request.price_eur_kwh) + site.rules.co2_eur_kwh(request.co2_eur_kg)
         fixings, curve = Fixings(site.smallest * site.required, site.largest), curves.flat(price)
         if (optimum := PricedProgram(site, fixings, curve).solve(site, curve)) is None:

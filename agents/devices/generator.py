@@ -7,15 +7,16 @@ from numpy.typing import NDArray
 
 from agents.devices.purchase import Purchase
 from protocol.lp.program import Index, Program, Term
+from protocol.rules import Array
 
 Running: TypeAlias = Literal["relaxed", "binary"] | NDArray[np.bool_]
 """The on/off rule: dropped, left to the solver, or settled for each hour."""
 
 
 def limit_heat(
-    program: Program, heat: Index, purchase: Purchase, min_load: float, running: Running
+    program: Program, heat: Index, purchase: Purchase, output: Array, min_load: float, running: Running
 ) -> Index | None:
-    """Equation (A.17). Returns the on/off variables y, if there are any."""
+    """Equation (A.17), for the size times `output`. Returns the on/off variables y, if there are any."""
     hours, on = len(heat), None
     capacity: Term
     if min_load == 0 or (isinstance(running, str) and running == "relaxed"):
@@ -25,7 +26,7 @@ def limit_heat(
     else:
         on = program.variables(f"{purchase.name}_on", hours, upper=1.0, integer=True)
         capacity = _running_capacity(program, purchase, on)
-    variables, scale = capacity
+    variables, scale = capacity[0], capacity[1] * output
     rows = program.require(hours, [(heat, 1.0), (variables, -scale)], 0.0 if min_load == 1 else -np.inf, 0.0)
     if min_load == 1:
         program.settle_by(rows, heat)

@@ -12,6 +12,7 @@ from agents.devices import battery, generator, purchase, tank, vehicles
 from agents.devices.generator import Running
 from agents.model.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, PV, SOLAR, TANK, VEHICLE, Plan
 from agents.model.site import Site
+from protocol import resources
 from protocol.economy import storage
 from protocol.lp.program import Index, Program, Term, Values
 from protocol.rules import Array
@@ -35,6 +36,11 @@ class Fixings:
         """Nothing decided: the paper's subproblem."""
         charging: Running = "binary" if site.waste_may_pay or site.rules.sell.min() == 0 else "relaxed"
         return cls(site.smallest, site.largest, "binary", charging, ~site.required)
+
+    @classmethod
+    def relaxed(cls, site: Site) -> "Fixings":
+        """Nothing decided, and no on/off rule. As a linear program it bounds every plan."""
+        return cls(site.smallest, site.largest, optional=~site.required)
 
     @classmethod
     def battery_alone(cls, site: Site) -> "Fixings":
@@ -102,12 +108,14 @@ class BuildingModel:
         for k in generators:
             heat = self.heat[k] = self._flow(k, rules.hour_weights * site.running_eur[k])
             rule = running[k] if isinstance(running, np.ndarray) else running
-            on = generator.limit_heat(program, heat, self.purchases[k], site.min_load[k], rule)
+            on = generator.limit_heat(
+                program, heat, self.purchases[k], site.output[k], site.min_load[k], rule
+            )
             if on is not None:
                 self.switches[k] = on
             supplies.append(heat)
         if site.building.design_heat_load_kw:
-            sizes: list[Term] = [(self.purchases[k].size, 1.0) for k in generators]
+            sizes: list[Term] = [(self.purchases[k].size, site.firm[k]) for k in generators]
             program.require(1, sizes, lower=site.building.design_heat_load_kw)  # (A.28)
         for fuel, (burns, standing_eur) in enumerate(zip(site.burners, site.standing_eur, strict=True)):
             if bought := [self.purchases[k].bought for k in generators if burns[k]]:
@@ -117,7 +125,7 @@ class BuildingModel:
         vessel = site.building.devices.tank
         rows = tank.balance(program, vessel, self.purchases.get(TANK), level, supplies, site.heat_kw)
         usual_eur = rules.electricity_factor * (rules.buy + rules.sell).mean() / 2
-        for k in sorted(generators, key=lambda k: site.running_eur[k] + usual_eur * site.power[k].mean()):
+        for k in sorted(generators, key=lambda k: (site.running_eur[k] + usual_eur * site.power[k]).mean()):
             program.settle_by(rows, self.heat[k])
         program.settle_by(rows, level)
         return rows
@@ -129,23 +137,29 @@ class BuildingModel:
         battery.keep_one_direction(program, unit, flows[0], flows[1], fixings.charging)
         return rows
 
-    def costs_at(self, own_costs: Array, running_eur: Array, price_eur_kwh: Array | None) -> Array:
-        """Equation (A.35): the program's costs at these running costs, and the net load at a flat price."""
+    def costs_at(self, own_costs: Array, site: Site, price_eur_kwh: Array | None) -> Array:
+        """Equation (A.35): the costs for the same site under other prices, and the net load at a flat one."""
         costs, rules = own_costs.copy(), self.site.rules
         for k, heat in self.heat.items():
-            costs[heat] = rules.hour_weights * running_eur[k]
+            costs[heat] = rules.hour_weights * site.running_eur[k]
+            costs[self.purchases[k].bought], costs[self.purchases[k].size] = (
+                site.fixed_eur[k],
+                site.unit_eur[k],
+            )
         if price_eur_kwh is not None:
             for variables, coefficients in self.net_terms:
                 paid_eur = rules.annuity * price_eur_kwh * coefficients
                 costs[variables] += paid_eur.sum() if isinstance(variables, int) else paid_eur
         return costs
 
-    def co2_kg_each(self) -> Array:
-        """Equation (16), as a coefficient for each of the program's variables."""
-        site, nothing = self.site, np.zeros(self.program.columns)
-        return self.costs_at(
-            nothing, site.fuel_kg_kwh, np.full(site.rules.hours, site.rules.co2_eur_kwh(1.0))
-        )
+    def usage_each(self, resource: str) -> Array:
+        """The year's use of a resource, as a coefficient for each of the program's variables.
+
+        For CO2 that is equation (16), without the household's own demand.
+        """
+        rules, counting = self.site.rules, self.site.costless().priced({resource: 1.0})
+        grid = np.full(rules.hours, rules.co2_eur_kwh(1.0)) if resource == resources.CO2 else None
+        return self.costs_at(np.zeros(self.program.columns), counting, grid)
 
     def plan(self, values: Array) -> Plan:
         plan = self.site.empty_plan()

@@ -1,16 +1,25 @@
 """A building's data turned into the coefficients of its model, and the value of a plan under them."""
 
 import copy
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from msgspec.structs import replace
 
 from agents.building import Building
 from agents.devices import battery, kinds, purchase, pv, solar_thermal
-from agents.model.plan import BATTERY, CHARGE, DISCHARGE, OTHER_FLOWS, PV, TANK, VEHICLE, Plan
+from agents.model.plan import CHARGE, DISCHARGE, OTHER_FLOWS, PV, TANK, VEHICLE, Plan
 from agents.parameters import GAS
+from protocol import resources
 from protocol.economy.curve import Curve
+from protocol.lp.program import Values
 from protocol.rules import HOURS_PER_DAY, Array, Rules
+
+
+def _by_hour(values: Sequence[Values], hours: int) -> Array:
+    """A row for each. Where all are numbers it is a view that takes no memory."""
+    rows = np.array(np.broadcast_arrays(*values), dtype=float).reshape(len(values), -1)
+    return np.broadcast_to(rows, (len(values), hours))
 
 
 class Site:
@@ -23,6 +32,8 @@ class Site:
         self.required = np.array([name in building.existing for name in names])
         self.required[TANK] |= self.smallest[TANK] > 0  # a tank of size 0 is none, and has no fixed cost
         self.fixed_eur, self.unit_eur = np.array([purchase.annual_cost_eur(building, n) for n in names]).T
+        self.unpriced_fixed_eur = self.fixed_eur
+        """No price changes it, so it ranks the devices alike in every request."""
         self.tank_kwh_m3 = building.devices.tank.kwh_per_m3
         self.tank_keeps = 1 - building.devices.tank.loss_per_hour
         self.battery = battery.of(building)
@@ -36,16 +47,25 @@ class Site:
         self.flow_names = (*(f"{name}_kw" for name in generators), *OTHER_FLOWS)
         self.min_load = np.array([unit.min_load for unit in generators.values()])
         self.conversions = records = [kinds.conversion(building, rules, unit) for unit in generators.values()]
-        self.running_eur = np.array([each.running_eur for each in records])
-        self.fuel_kg_kwh = np.array([each.co2_kg for each in records])
-        """The CO2 of each generator's fuel, for a kWh of heat."""
+        self.output = _by_hour([each.output for each in records], rules.hours)
+        self.firm = self.output.min(axis=1)
+        """The share of each generator's size that counts towards the design heat load."""
+        self.running_eur = _by_hour([each.running_eur for each in records], rules.hours)
+        used = dict.fromkeys(
+            [resources.CO2, resources.HEAT, *(name for each in records for name in each.uses)]
+        )
+        self.uses = {
+            name: _by_hour([each.uses.get(name, 0.0) for each in records], rules.hours) for name in used
+        }
+        """By resource, generator and hour: for a kWh of heat."""
+        self.substations = np.array([name in building.devices.substations for name in names])
         standing_eur = {each.fuel: each.standing_eur for each in records if each.fuel is not None}
         self.standing_eur = np.array(list(standing_eur.values()))
         self.burners = np.array([[each.fuel == fuel for each in records] for fuel in standing_eur])
         """For each fuel, the generators that burn it."""
         self.power = np.zeros((len(self.flow_names), rules.hours))
         """Equation (A.27): what each flow adds to the net load."""
-        self.power[self.heat] = [each.power_kwh for each in records]
+        self.power[self.heat] = _by_hour([each.power_kwh for each in records], rules.hours)
         self.power[[PV, CHARGE, DISCHARGE, VEHICLE]] = [[-1.0], [1.0], [-1.0], [1.0]]
         self.waste_may_pay = bool(rules.sell.min() < 0) or rules.export_limit_kw is not None
         """Whether electricity can have a negative price, so that curtailing PV can be right."""
@@ -53,17 +73,26 @@ class Site:
     def days(self, first: int, count: int = 1) -> "Site":
         """The same site on some of its days alone."""
         hours, part = slice(first * HOURS_PER_DAY, (first + count) * HOURS_PER_DAY), copy.copy(self)
-        for name in ("electricity_kw", "heat_kw", "pv_kw_m2", "solar_kw_m2", "charger_kw", "power"):
+        series = ("electricity_kw", "heat_kw", "pv_kw_m2", "solar_kw_m2", "charger_kw")
+        for name in (*series, "power", "output", "running_eur"):
             setattr(part, name, getattr(self, name)[..., hours])
+        part.uses = {name: amounts[:, hours] for name, amounts in self.uses.items()}
         hourly = ("import_eur_kwh", "export_eur_kwh", "sharing_fee_eur_kwh")
         tariffs = {name: getattr(self.rules, name)[hours] for name in hourly}
         part.rules = replace(self.rules, day_weights=self.rules.day_weights[first : first + count], **tariffs)
         return part
 
-    def taxed(self, co2_eur_kg: float) -> "Site":
-        """With this price on the CO2 of its fuels. That of the grid belongs in the price of electricity."""
+    def priced(self, prices: Mapping[str, Values]) -> "Site":
+        """With these annuities on top for each unit of a resource. They may be negative.
+
+        The price of CO2 falls on the fuels only: that of the grid's CO2 belongs in the price of electricity.
+        """
         twin = copy.copy(self)
-        twin.running_eur = self.running_eur + co2_eur_kg * self.fuel_kg_kwh
+        for name, price in prices.items():
+            if name in self.uses and np.any(price):
+                twin.running_eur = twin.running_eur + price * self.uses[name]
+        twin.fixed_eur = self.fixed_eur + prices.get(resources.CONNECTION, 0.0) * self.substations
+        twin.unit_eur = self.unit_eur + prices.get(resources.CONTRACTED, 0.0) * self.substations
         return twin
 
     def costless(self) -> "Site":
@@ -72,14 +101,18 @@ class Site:
             setattr(twin, name, 0 * getattr(self, name))
         return twin
 
-    def without_battery(self) -> "Site":
-        twin = copy.copy(self)
-        twin.smallest, twin.largest, twin.required = (
-            self.smallest.copy(),
-            self.largest.copy(),
-            self.required.copy(),
-        )
-        twin.smallest[BATTERY] = twin.largest[BATTERY] = twin.required[BATTERY] = 0
+    def without(self, *devices: str) -> "Site":
+        """Even if the building has them already."""
+        twin, kept = copy.copy(self), np.array([name not in devices for name in self.names])
+        twin.smallest, twin.largest = np.where(kept, [self.smallest, self.largest], 0.0)
+        twin.required = self.required & kept
+        return twin
+
+    def requiring(self, *devices: str) -> "Site":
+        twin, chosen = copy.copy(self), np.array([name in devices for name in self.names])
+        if np.count_nonzero(self.largest[chosen]) < len(set(devices)):
+            raise ValueError(f"building {self.building.id} cannot have {', '.join(devices)}")
+        twin.required = self.required | chosen
         return twin
 
     def empty_plan(self) -> Plan:
@@ -88,6 +121,22 @@ class Site:
     def net_kw(self, plan: Plan) -> Array:
         net: Array = self.electricity_kw + (self.power * plan.flows).sum(axis=0)
         return net
+
+    def _over_generators(self, per_kwh: Array, plan: Plan) -> Array:
+        return np.asarray(np.einsum("kt,kt->t", per_kwh, plan.flows[self.heat]))
+
+    def usage(self, plan: Plan) -> dict[str, Values]:
+        """Of each resource: kW or kg/h in each hour, or one figure. The CO2 is that of fuels and grid."""
+        usage: dict[str, Values] = {
+            name: self._over_generators(each, plan) for name, each in self.uses.items()
+        }
+        usage[resources.CO2] += self.rules.grid_kg_kwh * self.net_kw(plan)
+        contracted_kw = float(plan.sizes @ self.substations)
+        return usage | {resources.CONNECTION: float(contracted_kw > 0), resources.CONTRACTED: contracted_kw}
+
+    def spare_kw(self, sizes: Array) -> Array:
+        """Equation (A.28), for one set of sizes or for each row: by how much they exceed the design load."""
+        return np.asarray(sizes[..., self.heat] @ self.firm - self.building.design_heat_load_kw)
 
     def fixed_costs_eur(self, sizes: Array) -> Array:
         """For one set of sizes, or for each row: what does not depend on how large the devices are."""
@@ -101,7 +150,7 @@ class Site:
 
     def fuel_eur(self, plan: Plan) -> Array:
         """For each typical day."""
-        return self.rules.daily_sum(self.running_eur @ plan.flows[self.heat])
+        return self.rules.daily_sum(self._over_generators(self.running_eur, plan))
 
     def own_cost_eur(self, plan: Plan) -> float:
         """Equation (14): all that the building pays apart from electricity."""
@@ -122,16 +171,22 @@ class Site:
     def cost_eur(self, plan: Plan, curve: Curve) -> float:
         return self.own_cost_eur(plan) + curve.annual_eur(self.rules, self.net_kw(plan))
 
+    def annual_fuel_kwh(self, plan: Plan) -> dict[str, float]:
+        """Of each fuel that one of its generators could burn."""
+        return {
+            fuel: self.rules.annual_kwh(self._over_generators(self.uses[resources.fuel(fuel)], plan))
+            for fuel in dict.fromkeys(each.fuel for each in self.conversions)
+            if fuel is not None
+        }
+
     def annual_gas_kwh(self, plan: Plan) -> float:
-        gas_kwh = np.array([each.fuel_kwh * (each.fuel == GAS) for each in self.conversions])
-        return self.rules.annual_kwh(gas_kwh @ plan.flows[self.heat])
+        return self.annual_fuel_kwh(plan).get(GAS, 0.0)
 
     def fuel_co2_kg(self, plan: Plan) -> float:
-        return self.rules.annual_kwh(self.fuel_kg_kwh @ plan.flows[self.heat])
+        return self.rules.annual_kwh(self._over_generators(self.uses[resources.CO2], plan))
 
     def daily_co2_kg(self, plan: Plan) -> Array:
-        fuels_kg = self.fuel_kg_kwh @ plan.flows[self.heat]
-        return self.rules.daily_sum(fuels_kg + self.rules.grid_kg_kwh * self.net_kw(plan))
+        return self.rules.daily_sum(np.asarray(self.usage(plan)[resources.CO2]))
 
     def co2_kg(self, plan: Plan) -> float:
         return float(self.daily_co2_kg(plan).sum())

@@ -12,7 +12,7 @@ from protocol.rules import HOURS_PER_DAY, Array
 
 @compiled
 def _follow(lowest: Array, highest: Array) -> Array:
-    """A cyclic series for each day that stays within these limits, and moves only when it must."""
+    """path[t] = clip(path[t − 1], lowest[t], highest[t]), twice around each day so that it is a cycle."""
     path = np.empty(len(lowest))
     for first in range(0, len(lowest), 24):
         value = lowest[first]

@@ -32,13 +32,14 @@ def heatings(site: Site) -> list[int]:
         for k, bit in enumerate(bits(site)[:BATTERY].tolist())
     ]
     every = np.array([sum(chosen) for chosen in product(*choices)])
-    capacity_kw = largest(site, every)[:, site.heat].sum(axis=1)
-    enough: list[int] = every[capacity_kw >= site.building.design_heat_load_kw - 1e-9].tolist()
+    enough: list[int] = every[site.spare_kw(largest(site, every)) >= -1e-9].tolist()
     return enough
 
 
 def batteries(site: Site) -> list[int]:
-    return [0] * (not site.required[BATTERY]) + [WITH_BATTERY] * bool(site.largest[BATTERY] > 0)
+    if site.required[BATTERY]:
+        return [WITH_BATTERY]
+    return [0, WITH_BATTERY] if site.largest[BATTERY] > 0 else [0]
 
 
 def heating_of(configuration: int) -> int:
@@ -47,7 +48,7 @@ def heating_of(configuration: int) -> int:
 
 def largest(site: Site, configurations: NDArray[np.int64]) -> NDArray[np.float64]:
     """A row of sizes for each configuration."""
-    return np.asarray(site.largest * (configurations[:, None] & bits(site) > 0))
+    return np.where(configurations[:, None] & bits(site), site.largest, 0.0)
 
 
 def fixings(site: Site, configuration: int, with_vehicles: bool = True) -> Fixings:
@@ -58,7 +59,8 @@ def fixings(site: Site, configuration: int, with_vehicles: bool = True) -> Fixin
 def against(site: Site, table: NDArray[np.int64], first: int, second: int) -> NDArray[np.bool_]:
     """Which configurations disagree with the first on the dearest device that only one of the two has."""
     differs = (first ^ second) & bits(site) > 0
-    bit = bits(site)[np.argmax(np.where(differs, site.fixed_eur, -np.inf))] * differs.any()
+    dearest = np.argmax(np.where(differs, site.unpriced_fixed_eur, -np.inf))
+    bit = bits(site)[dearest] if differs.any() else 0
     return np.asarray((table ^ first) & bit > 0)
 
 

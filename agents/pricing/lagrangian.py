@@ -19,6 +19,7 @@ from protocol.rules import HOURS_PER_DAY, Array
 class _Terms(NamedTuple):
     running_eur: Array
     """By generator and hour, electricity included."""
+    output: Array
     pv_eur: Array
     solar_kw_m2: Array
     tank_keeps: float
@@ -27,10 +28,14 @@ class _Terms(NamedTuple):
 
 @in_place
 def _margins(terms: _Terms, heat_prices: Array, earns: Array) -> None:
-    """What a unit of each size earns in each hour."""
+    """What a unit of each size earns in each hour:
+
+    generator: output[t] · (λ[t] − running cost[t])      PV: price[t] · yield[t]
+    tank: kWh per m³ · (keeps · λ[t + 1] − λ[t])         collector: λ[t] · yield[t]
+    """
     for k in range(len(terms.running_eur)):
         for t in range(len(heat_prices)):
-            earns[k, t] = heat_prices[t] - terms.running_eur[k, t]
+            earns[k, t] = terms.output[k, t] * (heat_prices[t] - terms.running_eur[k, t])
     for t in range(len(heat_prices)):
         later = heat_prices[t + 1 if (t + 1) % HOURS_PER_DAY else t + 1 - HOURS_PER_DAY]
         earns[PV, t] = terms.pv_eur[t]
@@ -39,18 +44,23 @@ def _margins(terms: _Terms, heat_prices: Array, earns: Array) -> None:
 
 
 @in_place
-def _least(slopes: Array, sizes: Array, first: int, stop: int, sign: float, amount: float) -> float:
-    """Of slopes·sizes over some devices, whose sum is at least (`sign` 1) or at most (-1) the amount.
+def _least(
+    slopes: Array, sizes: Array, weights: Array, first: int, stop: int, sign: float, amount: float
+) -> float:
+    """min Σ slope·size over some devices, with Σ weight·size at least (`sign` 1) or at most (-1) the amount.
 
-    That row is priced too. Its best price is 0 or one of the slopes, so trying those is exact.
+    That row is priced too. Its best price is 0 or some slope over its weight, so trying those is exact.
     """
     best = -np.inf
     for candidate in range(first, stop + 1):
-        price = 0.0 if candidate == stop else slopes[candidate]
+        price = (
+            0.0 if candidate == stop or weights[candidate] == 0 else slopes[candidate] / weights[candidate]
+        )
         if candidate == stop or price * sign > 0:
             value = amount * price
             for k in range(first, stop):
-                value += (slopes[k] - price) * sizes[int(slopes[k] < price), k]
+                reduced = slopes[k] - price * weights[k]
+                value += reduced * sizes[1 if reduced < 0 else 0, k]
             best = max(best, value)
     return float(best)
 
@@ -62,10 +72,14 @@ def _bounds(
     heat_kw: Array,
     unit_eur: Array,
     sizes: Array,
+    weights: Array,
     load_kw: float,
     roof_m2: float,
 ) -> Array:
-    """`sizes` has each configuration's smallest and largest, and the bounds lack its fixed costs."""
+    """max over λ of: λ·demand + min Σ (unit cost − Σ_t max(earns, 0)) · size, within (A.10) and (A.28).
+
+    `sizes` has each configuration's smallest and largest, and the bounds lack its fixed costs.
+    """
     earns, slopes = np.zeros((len(unit_eur), len(heat_kw))), np.empty(len(unit_eur))
     best = np.full(len(sizes), -np.inf)
     for row in heat_prices:
@@ -79,26 +93,35 @@ def _bounds(
                 slope -= max(earns[k, t], 0.0)
             slopes[k] = slope
         for c in range(len(sizes)):
-            bound = demand_eur + _least(slopes, sizes[c], 0, len(terms.running_eur), 1.0, load_kw)  # (A.28)
-            bound += _least(slopes, sizes[c], PV, SOLAR + 1, -1.0, roof_m2)  # (A.10)
-            best[c] = max(best[c], bound + _least(slopes, sizes[c], TANK, TANK + 1, 0.0, 0.0))
+            bound = demand_eur + _least(
+                slopes, sizes[c], weights, 0, len(terms.running_eur), 1.0, load_kw
+            )  # (A.28)
+            bound += _least(slopes, sizes[c], weights, PV, SOLAR + 1, -1.0, roof_m2)  # (A.10)
+            best[c] = max(best[c], bound + _least(slopes, sizes[c], weights, TANK, TANK + 1, 0.0, 0.0))
     return best
 
 
 class LagrangianBounds:
     def __init__(self, site: Site, heatings: list[int]) -> None:
-        self.site = site
-        """It may be replaced by the same site under another CO2 price."""
         self.largest = configurations.largest(site, np.array(heatings, dtype=np.int64))
-        self.smallest = site.smallest * (self.largest > 0) * ~configurations.relaxed_collectors(site)
-        self.fixed_eur = site.fixed_costs_eur(self.largest)
+        self.smallest = np.where(
+            (self.largest > 0) & ~configurations.relaxed_collectors(site), site.smallest, 0.0
+        )
         self._sizes = np.ascontiguousarray(np.stack([self.smallest, self.largest], axis=1))
+        self._output, self._weights = np.array(site.output, order="C"), np.ones(len(site.names))
+        self._weights[site.heat] = site.firm
+        self.reprice(site)
+
+    def reprice(self, site: Site) -> None:
+        """The same site under other prices."""
+        self.site, self.fixed_eur = site, site.fixed_costs_eur(self.largest)
+        self._running_eur = np.ascontiguousarray(site.running_eur * site.rules.hour_weights)
 
     def _terms(self, price_eur_kwh: Array) -> _Terms:
         site, dual = self.site, self.site.rules.annuity * price_eur_kwh
-        running_eur = site.running_eur[:, None] * site.rules.hour_weights + site.power[site.heat] * dual
+        running_eur = self._running_eur + site.power[site.heat] * dual
         tank = float(site.tank_keeps), float(site.tank_kwh_m3)
-        return _Terms(running_eur, dual * site.pv_kw_m2, site.solar_kw_m2, *tank)
+        return _Terms(running_eur, self._output, dual * site.pv_kw_m2, site.solar_kw_m2, *tank)
 
     def guesses(self, price_eur_kwh: Array) -> Array:
         """Rows of λ that need no solver: heat at each generator's mean or least running cost of the day."""
@@ -118,11 +141,13 @@ class LagrangianBounds:
         limits = float(site.building.design_heat_load_kw), float(site.building.roof_area_m2)
         unit_eur = np.ascontiguousarray(site.unit_eur)
         return np.asarray(
-            _bounds(terms, heat_prices, site.heat_kw, unit_eur, self._sizes, *limits) + self.fixed_eur
+            _bounds(terms, heat_prices, site.heat_kw, unit_eur, self._sizes, self._weights, *limits)
+            + self.fixed_eur
         )
 
 
 def compile_kernels() -> None:
     day, table = np.zeros(HOURS_PER_DAY), np.zeros((1, HOURS_PER_DAY))
-    _bounds(_Terms(table, day, day, 1.0, 1.0), table, day, np.zeros(5), np.zeros((1, 2, 5)), 0.0, 0.0)
-    _margins(_Terms(table, day, day, 1.0, 1.0), day, np.zeros((5, HOURS_PER_DAY)))
+    terms, five = _Terms(table, table, day, day, 1.0, 1.0), np.ones(5)
+    _bounds(terms, table, day, five, np.zeros((1, 2, 5)), five, 0.0, 0.0)
+    _margins(terms, day, np.zeros((5, HOURS_PER_DAY)))

@@ -60,10 +60,10 @@ class PricedProgram:
         self._solver.unload()
 
     def solve(self, site: Site, curve: Curve, anchor: Anchor | None = None) -> Optimum | None:
-        """`site` may be the first one under another CO2 price."""
+        """`site` may be the first one under other prices."""
         model, payment, annuity = self._model, self._payment, site.rules.annuity
         price = curve.prices_eur_kwh[0]
-        costs = model.costs_at(self._solver.cost, site.running_eur, None if payment else price)
+        costs = model.costs_at(self._solver.cost, site, None if payment else price)
         if payment:
             costs[payment.segments] = annuity * curve.prices_eur_kwh
         if self._pull and anchor:

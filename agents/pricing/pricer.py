@@ -49,11 +49,12 @@ class Pricer:
         return self.lagrangian.site
 
     def begin(self, site: Site, anchored: bool = False) -> None:
-        """A new request, perhaps under another CO2 price. Programs that have lain idle are let go; an
+        """A new request, perhaps under other prices. Programs that have lain idle are let go; an
         anchored round does not count for that, as the others are needed right after it.
         """
-        self.lagrangian.site = site
-        self._quotes += not anchored
+        self.lagrangian.reprice(site)
+        if not anchored:
+            self._quotes += 1
         for key in [*self._programs]:
             if self._quotes - self._last_used[key] > IDLE_QUOTES + self._rebuilds:
                 self._shelve(key)
@@ -87,7 +88,8 @@ class Pricer:
         plain = _key(name, curve)
         key = (plain, "anchored") if anchor else plain
         if (program := self._programs.pop(key, None)) is None:
-            self._rebuilds += key in self._bases
+            if key in self._bases:
+                self._rebuilds += 1
             start = self._bases.pop(key, None)
             if start is None and anchor:
                 start = self._programs[plain].basis if plain in self._programs else self._bases.get(plain)

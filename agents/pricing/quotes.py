@@ -81,10 +81,10 @@ class Quote(ABC):
         `ceiling_eur` is what an exact plan is thought to cost; no bound can get past that.
         """
         pricer, done = self.pricer, set[int]()
-        lumpy = counts_hours(pricer.site, pricer.lagrangian.largest)
+        counted = counts_hours(pricer.site, pricer.lagrangian.largest)
         while len(done) < 2 + 2 * effort and (found := self.best(extra_eur, ceiling_eur)) is not None:
             table = self.bounds() + extra_eur
-            gain_eur = min(ceiling_eur, table[~lumpy].min(initial=np.inf)) - table.min()
+            gain_eur = min(ceiling_eur, table[~counted].min(initial=np.inf)) - table.min()
             if found[0] in done or gain_eur < 0.5:
                 return
             done.add(found[0])

@@ -16,7 +16,7 @@ def is_exact(site: Site, plan: Plan) -> bool:
         return False
     program = Program()
     charging = plan.flows[CHARGE] > plan.flows[DISCHARGE]
-    largest = site.largest * (bought | site.required)
+    largest = np.where(bought, site.largest, 0.0)
     model = BuildingModel(program, site, Fixings(site.smallest, largest, plan.running, charging))
     matrix, values = program.matrix(), model.values(plan)
     activity = np.bincount(matrix.entry_row, matrix.entry_value * values[matrix.entry_column], program.rows)

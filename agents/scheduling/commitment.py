@@ -1,7 +1,6 @@
-"""A dynamic program over the tank's level, which picks the hours in which each generator runs.
+"""Commitment by dynamic programming over the tank's level: in which hours of a day each generator runs.
 
 It only proposes on/off patterns, each checked to be feasible. SCIP then sets the flows.
-All kernels of the program are in this one file, because numba's cache does not follow imports.
 """
 
 from typing import NamedTuple
@@ -10,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.runtime.compiled import compiled, in_place
+from agents.scheduling import merit_order
+from agents.scheduling.merit_order import COST, SLACK, TOTAL, Pieces, Sources
 from protocol.rules import Array
 
-POINTS = 16
-SLACK = 1e-9
 MARGIN = 5
 """Buckets beyond an empty and a full tank, since a path's bucket drifts from its level by rounding."""
 GOLDEN = 0.6180339887
@@ -22,20 +21,11 @@ GOLDEN = 0.6180339887
 class Heating(NamedTuple):
     """A heating system of fixed sizes. The source after its generators is the collector."""
 
-    sizes_kw: Array
-    min_load: Array
-    running_eur: Array
+    sources: Sources
+    pieces: Pieces
     capacity_kwh: float
     keeps: float
     demand_kw: Array
-    solar_kw: Array
-    power: Array
-    idle_kw: Array
-    """The net load with every generator off and all PV running."""
-    pv_kw: Array
-    """What may be curtailed."""
-    breaks_kw: Array
-    prices_eur: Array
 
 
 class Menu(NamedTuple):
@@ -48,7 +38,7 @@ class Menu(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """The cheapest way found into each bucket of levels. The last bucket is for the guide's level."""
+    """The cheapest way found into each bucket of the tank's level. The last is for the guide's level."""
 
     rank_eur: Array
     """The cost less the value of the heat in the tank, before and after a step."""
@@ -60,89 +50,25 @@ class Paths(NamedTuple):
     heat_kw: Array
 
 
-@in_place
-def _electricity_eur(system: Heating, t: int, net_kw: float) -> float:
-    breaks, prices = system.breaks_kw, system.prices_eur
-    if prices[0, t] < 0:  # curtail PV for as long as more load earns money
-        cheapest = np.inf
-        for k in range(len(breaks) - 1, -1, -1):
-            if prices[k + 1, t] >= 0:
-                cheapest = breaks[k, t]
-        net_kw = min(max(cheapest, net_kw), net_kw + system.pv_kw[t])
-    cost = prices[0, t] * net_kw
-    for k in range(len(breaks)):
-        cost += (prices[k + 1, t] - prices[k, t]) * (
-            max(net_kw - breaks[k, t], 0.0) - max(-breaks[k, t], 0.0)
-        )
-    return float(cost)
-
-
-@in_place
-def _merit_order(
-    system: Heating, t: int, running: int, until_kw: float, heat: Array, cost: Array, output: Array
-) -> int:
-    """Raise the cheapest source step by step from the minimum loads; returns the number of points."""
-    net, total, fuel = system.idle_kw[t], 0.0, 0.0
-    output[:], collector = 0.0, len(system.sizes_kw)
-    for g in range(collector):
-        if running >> g & 1:
-            output[g] = system.min_load[g] * system.sizes_kw[g]
-            total += output[g]
-            net += system.power[g, t] * output[g]
-            fuel += system.running_eur[g] * output[g]
-    electricity = _electricity_eur(system, t, net)
-    heat[0], cost[0] = total, fuel + electricity
-    for point in range(1, POINTS):
-        best, best_slope, best_step = -1, np.inf, 0.0
-        for g in range(collector + 1):
-            most = system.solar_kw[t] if g == collector else system.sizes_kw[g] * (running >> g & 1)
-            step = min(most - output[g], until_kw - total)
-            if step <= SLACK:
-                continue
-            slope = 0.0 if g == collector else system.running_eur[g]
-            if g < collector and system.power[g, t] != 0:
-                for k in range(len(system.breaks_kw)):
-                    for curtailed in (0.0, system.pv_kw[t]):
-                        reach = (system.breaks_kw[k, t] - curtailed - net) / system.power[g, t]
-                        if 1e-6 < reach < step and point < POINTS - 1 - collector:
-                            step = reach
-                slope += (_electricity_eur(system, t, net + system.power[g, t] * step) - electricity) / step
-            if slope < best_slope:
-                best, best_slope, best_step = g, slope, step
-        if best < 0:
-            return point
-        output[best] += best_step
-        total += best_step
-        if best < collector:
-            net += system.power[best, t] * best_step
-            electricity = _electricity_eur(system, t, net)
-        heat[point], cost[point] = total, cost[point - 1] + best_slope * best_step
-    return POINTS
-
-
 @compiled
 def _menu(system: Heating) -> Menu:
-    generators, always = len(system.sizes_kw), 0
-    for g in range(generators):
-        if system.min_load[g] == 0:
-            always |= 1 << g
-    sets, count = np.zeros(1 << generators, np.int64), 0
-    for running in range(1 << generators):
-        if running & always == always:
-            sets[count] = running
-            count += 1
-    hours, output = len(system.demand_kw), np.zeros(generators + 1)
-    points = np.zeros((hours, count), np.int64)
-    heat, cost = np.empty((hours, count, POINTS)), np.empty((hours, count, POINTS))
-    for t in range(hours):
-        for c in range(count):
-            points[t, c] = _merit_order(system, t, sets[c], np.inf, heat[t, c], cost[t, c], output)
-    return Menu(sets[:count], points, heat, cost)
+    sets, work = (
+        merit_order.running_sets(system.sources),
+        merit_order.workspace(system.sources, system.pieces),
+    )
+    shape = len(system.demand_kw), len(sets), work.shape[1]
+    points, heat, cost = np.zeros(shape[:2], np.int64), np.empty(shape), np.empty(shape)
+    for t in range(shape[0]):
+        for c in range(len(sets)):
+            points[t, c] = merit_order.polyline(system.sources, system.pieces, t, sets[c], np.inf, work)
+            for j in range(points[t, c]):
+                heat[t, c, j], cost[t, c, j] = work[TOTAL, j], work[COST, j]
+    return Menu(sets, points, heat, cost)
 
 
 @compiled
 def _paths(menu: Menu, buckets: int) -> Paths:
-    states, moves = (2, buckets + 2 * MARGIN + 2), (24, 2 * menu.points.shape[1] * POINTS + 3)
+    states, moves = (2, buckets + 2 * MARGIN + 2), (24, 2 * menu.heat_kw.shape[1] * menu.heat_kw.shape[2] + 3)
     return Paths(
         np.empty(states),
         np.zeros(states),
@@ -166,17 +92,19 @@ def _advance(
     ceiling_kwh: float,
     move: int,
 ) -> None:
-    """One move for a run of buckets. The loop is vectorised only without branches and signed indices.
+    """level' = keeps·level + gain, and rank' = min(rank', rank + extra), for a run of buckets.
+
+    The loop is vectorised only without branches and signed indices.
     Adding 0 keeps the compiler from a masked store, which is slow on many processors.
     """
-    ranks, levels, moved, old, new = paths.rank_eur, paths.level_kwh, paths.move, step & 1, ~step & 1
+    ranks, stored, moved, old, new = paths.rank_eur, paths.level_kwh, paths.move, step & 1, ~step & 1
     for i in range(count):
         a, b = np.uint64(source + i), np.uint64(target + i)
-        level, rank = keeps * levels[old, a] + gain_kwh, ranks[old, a] + extra_eur
-        held_rank, held_level, held_move = ranks[new, b] + 0.0, levels[new, b], moved[step, b]
+        level, rank = keeps * stored[old, a] + gain_kwh, ranks[old, a] + extra_eur
+        held_rank, held_level, held_move = ranks[new, b] + 0.0, stored[new, b], moved[step, b]
         better = (rank < held_rank) & (level >= -SLACK) & (level <= ceiling_kwh + SLACK)
         ranks[new, b] = rank if better else held_rank
-        levels[new, b] = level if better else held_level
+        stored[new, b] = level if better else held_level
         moved[step, b] = move if better else held_move
 
 
@@ -190,20 +118,22 @@ def _forward(
     guide_kwh: Array,
     heat_value_eur: float,
 ) -> None:
-    """Levels stay exact. Of two paths into one bucket, the one that is cheaper net of its heat survives.
+    """V[t](s') = min V[t − 1](s) + cost[t, set](q), where s' = keeps·s + q − demand[t] fits the tank.
+
+    Each path's level stays exact. Of two paths into one bucket, the cheaper net of its heat survives.
 
     The buckets narrow from hour to hour by the tank's loss. So a given heat moves every path by the same
     number of buckets, and the processor takes several paths at once. Heat between two points of the menu
     serves only to end the hour empty, full, or at the guide's level.
     """
-    ranks, levels, moved, shifts, choices, supplied = paths
+    ranks, stored, moved, shifts, choices, supplied = paths
     heat, cost, points, keeps = menu.heat_kw, menu.cost_eur, menu.points, system.keeps
     guided, ceiling = ranks.shape[1] - 1, system.capacity_kwh
     last_scale = (guided - 2 * MARGIN - 1) / max(ceiling, 1e-6)
     scale, drawn = last_scale * keeps**24, 0.0
     ranks[0] = np.inf
     first = guided if abs(start_kwh - guide_kwh[hours[23]]) < 1e-6 else MARGIN + int(start_kwh * scale + 0.5)
-    ranks[0, first], levels[0, first] = 0.0, start_kwh
+    ranks[0, first], stored[0, first] = 0.0, start_kwh
     for step in range(24):
         t, old, new, move, old_scale = hours[step], step & 1, ~step & 1, 0, scale
         demand, kept = system.demand_kw[t], keeps ** (23 - step)
@@ -220,11 +150,11 @@ def _forward(
                 source, target, count = max(-shift, 0), max(shift, 0), max(guided - abs(shift), 0)
                 _advance(paths, step, source, target, count, keeps, gain, extra, ceiling, move)
                 move += 1
-                level, rank = keeps * levels[old, guided] + gain, ranks[old, guided] + extra
+                level, rank = keeps * stored[old, guided] + gain, ranks[old, guided] + extra
                 if rank < np.inf and -SLACK <= level <= ceiling + SLACK:
                     to = guided if abs(level - guide_kwh[t]) < 1e-6 else MARGIN + int(level * scale + 0.5)
                     if rank < ranks[new, to]:
-                        ranks[new, to], levels[new, to], moved[step, to] = rank, level, move
+                        ranks[new, to], stored[new, to], moved[step, to] = rank, level, move
                         shifts[step, move], choices[step, move], supplied[step, move] = to - guided, c, q
                         move += 1
         for aim in range(3):
@@ -239,11 +169,11 @@ def _forward(
                     highest = min(max(int((needed - low) * reach) + 2 * MARGIN, lowest), guided)
                     for near in range(lowest, highest + 1):
                         parent = guided if near == highest else near
-                        q = needed - keeps * levels[old, parent]
+                        q = needed - keeps * stored[old, parent]
                         rank = ranks[old, parent] + cost[t, c, j - 1] + slope * (q - low)
                         rank -= value_eur * (q - demand)
                         if (rank < ranks[new, to]) & (q >= low - SLACK) & (q <= high + SLACK):
-                            ranks[new, to], levels[new, to], moved[step, to] = rank, level, move
+                            ranks[new, to], stored[new, to], moved[step, to] = rank, level, move
                             shifts[step, move], choices[step, move], supplied[step, move] = to - parent, c, q
             move += 1
 

@@ -15,8 +15,8 @@ WORTHWHILE = 2e-4
 """Share of a building's own cost below which a loss to the on/off rules is left alone."""
 CANDIDATES = 6, 10, 24
 TRIALS = 0, 16, 60
-"""By effort: the sizes that a lumpy design starts from, and the changes to them in each generation."""
-SMOOTH_TRIALS = 5
+"""By effort: the sizes that a full-load design starts from, and the changes to them in each generation."""
+MODULATING_TRIALS = 5
 
 
 def realise(site: Site, start: Plan, curve: Curve, effort: int, known: Plan | None = None) -> Plan | None:
@@ -25,12 +25,12 @@ def realise(site: Site, start: Plan, curve: Curve, effort: int, known: Plan | No
     `known` is an exact plan with these generators, from an earlier search.
     """
     base = sizing.buyable(site, start.sizes)
-    candidates, fallback, lumpy = [base], None, full_load.is_lumpy(site, base, curve)
+    candidates, fallback, at_full_load = [base], None, full_load.applies(site, base, curve)
     if not site.min_load[base[site.heat] > 0].any():
         plan = flows.optimise(site, flows.resizable(site, base, "relaxed"), curve)
         if plan is not None:
             return plan
-    if lumpy:
+    if at_full_load:
         if known is None or effort > 0:
             candidates += full_load.candidates(site, base, curve, CANDIDATES[min(effort, 2)])
         if known is not None:
@@ -43,7 +43,7 @@ def realise(site: Site, start: Plan, curve: Curve, effort: int, known: Plan | No
         candidates += sizing.other_collectors(site, base)
     population = Population(site, start, curve)
     population.add(candidates)
-    population.tune(1 + (effort > 0))
+    population.tune(2 if effort else 1)
     if base[TANK] == 0 < site.largest[TANK]:  # the relaxation needs no tank, but a minimum load may
         population.rescue(sizing.roomier(site, base, m3) for m3 in (0.1, 0.3))
     if population.plan is None and fallback is not None:
@@ -51,31 +51,31 @@ def realise(site: Site, start: Plan, curve: Curve, effort: int, known: Plan | No
     for extra_m3 in (0.1, 0.3, 0.8, np.inf):
         if population.plan is None:
             population.rescue([sizing.roomier(site, base, extra_m3)])
-    if population.plan is None and lumpy:
+    if population.plan is None and at_full_load:
         population.rescue(full_load.roomy(site, base, curve))
-    _evolve(site, population, effort, lumpy, site.cost_eur(start, curve))
+    _evolve(site, population, effort, at_full_load, site.cost_eur(start, curve))
     return population.plan
 
 
 def retune(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
     """From an exact plan, and from fresh sizes for its devices. Never returns a dearer plan."""
-    population, lumpy = Population(site, plan, curve), full_load.is_lumpy(site, plan.sizes, curve)
+    population, at_full_load = Population(site, plan, curve), full_load.applies(site, plan.sizes, curve)
     population.offer(plan)
-    if lumpy and effort:
+    if at_full_load and effort:
         population.add(
             full_load.candidates(
                 site, sizing.roomier(site, plan.sizes, -0.3), curve, CANDIDATES[min(effort, 2)]
             )
         )
-    elif not lumpy and plan.sizes[SOLAR] > 0:
+    elif not at_full_load and plan.sizes[SOLAR] > 0:
         population.add(sizing.other_collectors(site, plan.sizes))
-    _evolve(site, population, effort, lumpy, -np.inf)
+    _evolve(site, population, effort, at_full_load, -np.inf)
     return population.plan or plan
 
 
-def _evolve(site: Site, population: Population, effort: int, lumpy: bool, floor_eur: float) -> None:
+def _evolve(site: Site, population: Population, effort: int, at_full_load: bool, floor_eur: float) -> None:
     """Alternate between patterns and sizes while that can pay."""
-    trials = TRIALS[min(effort, 2)] if lumpy else SMOOTH_TRIALS * (effort > 0)
+    trials = TRIALS[min(effort, 2)] if at_full_load else MODULATING_TRIALS if effort else 0
     for generation in range(1 + effort):
         if (plan := population.plan) is None:
             return
@@ -83,7 +83,7 @@ def _evolve(site: Site, population: Population, effort: int, lumpy: bool, floor_
             return
         population.add([plan.sizes], thorough=effort > 0)
         population.breed(trials, np.random.default_rng([generation, round(abs(population.cost_eur))]))
-        population.tune(1 + (effort > 1), effort + (effort > 0))
+        population.tune(2 if effort > 1 else 1, effort + 1 if effort else 0)
 
 
 def reschedule(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
@@ -109,4 +109,8 @@ def _follows_from_pattern(site: Site, plan: Plan) -> bool:
     present = np.flatnonzero(plan.sizes[site.heat])
     modulating = present[site.min_load[present] < 1]
     shiftable = plan.sizes[BATTERY] > 0 or site.vehicle_kwh > 0 or site.waste_may_pay
-    return not shiftable and len(modulating) <= 1 and not site.power[modulating].any()
+    varying = (
+        site.power[modulating].any()
+        or np.ptp(site.running_eur[modulating].reshape(-1, HOURS_PER_DAY), axis=1).any()
+    )
+    return not shiftable and len(modulating) <= 1 and not varying

@@ -16,7 +16,7 @@ from protocol.rules import Array
 
 def resizable(site: Site, sizes: Array, running: Running, charging: Running = "relaxed") -> Fixings:
     """The same devices and running hours, at any size."""
-    return Fixings(site.smallest, site.largest * ((sizes > 0) | site.required), running, charging)
+    return Fixings(site.smallest, np.where((sizes > 0) | site.required, site.largest, 0.0), running, charging)
 
 
 def optimise(site: Site, fixings: Fixings, curve: Curve) -> Plan | None:

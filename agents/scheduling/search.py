@@ -26,9 +26,8 @@ FEW_DAYS = 4
 def decisions(site: Site, plan: Plan) -> Fixings:
     """The purchases and on/off decisions in a plan from SCIP, whose integers are only nearly whole."""
     sizes = np.where(plan.sizes >= site.smallest / 2, plan.sizes, 0.0)
-    running = (plan.flows[site.heat] > (site.min_load * sizes[site.heat])[:, None] / 2) & (
-        sizes[site.heat] > 0
-    )[:, None]
+    least_kw = (site.min_load * sizes[site.heat])[:, None] * site.output
+    running = (plan.flows[site.heat] > least_kw / 2) & (sizes[site.heat] > 0)[:, None]
     return flows.resizable(site, sizes, running, plan.flows[CHARGE] > plan.flows[DISCHARGE])
 
 

@@ -15,11 +15,17 @@ def buyable(site: Site, sizes: Array) -> Array:
         excess_m2 = sizes[PV] + sizes[SOLAR] - site.building.roof_area_m2
         if excess_m2 > 1e-7 and not site.required[k]:
             sizes[k] = sizes[k] - excess_m2 if sizes[k] - excess_m2 >= site.smallest[k] else 0.0
-    for k in np.argsort(site.unit_eur[site.heat]):
-        if sizes[k] > 0:
-            missing_kw = site.building.design_heat_load_kw - sizes[site.heat].sum()
-            sizes[k] = min(sizes[k] + max(missing_kw, 0.0), site.largest[k])
+    counting = [k for k in range(site.heat.stop) if sizes[k] > 0 and site.firm[k] > 0]
+    for k in sorted(counting, key=lambda k: site.unit_eur[k] / site.firm[k]):
+        if (missing_kw := -float(site.spare_kw(sizes))) <= 0:
+            break
+        sizes[k] = min(sizes[k] + missing_kw / site.firm[k], site.largest[k])
     return sizes
+
+
+def replacing_kw(site: Site, main: int, spare: int) -> float:
+    """The size of one generator that counts as much towards the design heat load as a kW of the main one."""
+    return float(site.firm[main] / site.firm[spare]) if site.firm[spare] else 0.0
 
 
 def roomier(site: Site, sizes: Array, extra_m3: float) -> Array:
@@ -51,20 +57,20 @@ def neighbour(site: Site, sizes: Array, rng: np.random.Generator) -> Array:
     """
     changed, spread = sizes.copy(), (0.005, 0.02, 0.06)[rng.integers(3)]
     present = sorted(np.flatnonzero(sizes[site.heat]).tolist(), key=lambda k: -site.unit_eur[k])
-    lumpy, (which, second, tank, collector) = [k for k in present if site.min_load[k] > 0.5], rng.random(4)
-    if lumpy and which < 0.7:
-        main, spare = lumpy[0], present[-1]
+    rigid, (which, second, tank, collector) = [k for k in present if site.min_load[k] > 0.5], rng.random(4)
+    if rigid and which < 0.7:
+        main, spare = rigid[0], present[-1]
         changed[main] = np.clip(sizes[main] * rng.normal(1, spread), site.smallest[main], site.largest[main])
-        if spare != main and sizes[site.heat].sum() < site.building.design_heat_load_kw + 1e-6:
-            changed[spare] = max(sizes[spare] + sizes[main] - changed[main], site.smallest[spare])
-    if lumpy[1:] and second < 0.15:
-        changed[rng.choice(lumpy[1:])] *= np.exp(rng.normal(0, 2 * spread))
-    if tank < 0.5 or which > 0.85 or not lumpy:
+        if spare != main and site.spare_kw(sizes) < 1e-6:
+            more_kw = (sizes[main] - changed[main]) * replacing_kw(site, main, spare)
+            changed[spare] = max(sizes[spare] + more_kw, site.smallest[spare])
+    if rigid[1:] and second < 0.15:
+        changed[rng.choice(rigid[1:])] *= np.exp(rng.normal(0, 2 * spread))
+    if tank < 0.5 or which > 0.85 or not rigid:
         changed[TANK] *= np.exp(rng.normal(0, 0.05 + 2 * spread))
     if (collector < 0.25 or 0.7 <= which <= 0.85) and site.largest[SOLAR] > 0:
         changed[SOLAR] = max(sizes[SOLAR] + rng.normal(0, 0.8), 0.0)
         if sizes[PV] > 0 and sizes[PV] + sizes[SOLAR] > site.building.roof_area_m2 - 0.1:
-            changed[PV] = site.building.roof_area_m2 - changed[SOLAR] * (
-                changed[SOLAR] >= site.smallest[SOLAR] / 2
-            )
+            taken_m2 = changed[SOLAR] if changed[SOLAR] >= site.smallest[SOLAR] / 2 else 0.0
+            changed[PV] = site.building.roof_area_m2 - taken_m2
     return buyable(site, changed)

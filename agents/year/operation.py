@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.model.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, PV, SOLAR, TANK, VEHICLE, Plan
 from agents.model.site import Site
+from agents.scheduling.merit_order import Sources
 from agents.year import prices, store
 from agents.year.prices import MarginalPrices
 from agents.year.store import Store
@@ -48,14 +49,14 @@ class Operation:
         site, sizes = self.site, self.plan.sizes
         power_kw = sizes[site.heat] @ np.abs(site.power[site.heat]).mean(axis=1)
         heating_kw = min(power_kw, site.heat_kw.mean() + self.tank_kwh / 4) / 2
-        curtailed_kw = site.waste_may_pay * sizes[PV] * site.pv_kw_m2.mean()
+        curtailed_kw = sizes[PV] * site.pv_kw_m2.mean() if site.waste_may_pay else 0.0
         return float(heating_kw + sizes[BATTERY] / 3 + site.vehicle_kwh / 4 + curtailed_kw)
 
     def respond(self, marginal: MarginalPrices, hours: Indices, paths: int) -> None:
-        """Runs these consecutive hours anew. The stores begin at their levels before them, and end no lower
+        """Runs these consecutive hours anew. The stores begin with what they held before, and end no lower
         than they did. What they hold beyond that is given up, so that all other hours stay as they are.
         """
-        spell, flows, levels = _Spell(self, marginal, hours, paths), self.plan.flows, [TANK, BATTERY]
+        spell, flows, stores = _Spell(self, marginal, hours, paths), self.plan.flows, [TANK, BATTERY]
         spell.run_heating(self.tank_kwh)
         if self.site.vehicle_kwh:
             spell.run_cars()
@@ -65,7 +66,7 @@ class Operation:
         colder = spell.unmet_heat_kw.sum() > self.unmet_heat_kw[hours].sum() + NOTHING
         emptier = spell.flows[TANK, -1] < flows[TANK, hours[-1]] - NOTHING
         if len(hours) == self.site.rules.hours or not (colder or emptier):
-            spell.flows[levels, -1] = np.minimum(spell.flows[levels, -1], flows[levels, hours[-1]])
+            spell.flows[stores, -1] = np.minimum(spell.flows[stores, -1], flows[stores, hours[-1]])
             flows[:, hours], self.unmet_heat_kw[hours] = spell.flows, spell.unmet_heat_kw
 
 
@@ -85,7 +86,7 @@ class _Spell:
         self.flows[PV] = marginal.pv_kw[hours]
         self._before, self._after = plan.flows[:, hours[0] - 1], plan.flows[:, hours[-1]]
         self._none = self.unmet_heat_kw = self._cheapest_kw = np.zeros(len(hours))
-        # Heat comes before the levels at the end, and those come before the transformer's limit.
+        # Heat comes before what is stored at the end, and that comes before the transformer's limit.
         self._end_eur = 10 * years.STEEPEST * years.overload_eur_kwh(site.rules)
         self._unmet_eur = 10 * self._end_eur
 
@@ -99,17 +100,20 @@ class _Spell:
         return np.column_stack([self._none + column for column in columns])
 
     def _operate(self, each: Store) -> tuple[Array, Array]:
-        ends_kw, ones = (each.power * each.least_kw, each.power * each.most_kw), np.ones(len(each.least_kw))
-        lowest_kw = each.other_kw + np.minimum(*ends_kw) @ ones - NOTHING
-        highest_kw = each.other_kw + np.maximum(*ends_kw) @ ones + NOTHING
+        sources, ones = each.sources, np.ones(each.sources.most_kw.shape[1])
+        ends_kw = sources.power * np.minimum(sources.least_kw, 0), sources.power * sources.most_kw
+        lowest_kw = sources.other_kw + np.minimum(*ends_kw) @ ones - NOTHING
+        highest_kw = sources.other_kw + np.maximum(*ends_kw) @ ones + NOTHING
         found = prices.within(self._marginal, self._hours, lowest_kw, highest_kw)
         self._cheapest_kw = found.cheapest_kw
-        inflows_kw, level_kwh = store.operate(each, found, self._paths)
+        inflows_kw, level_kwh = store.operate(each, found.pieces, self._paths)
         return inflows_kw.T, level_kwh
 
     def run_heating(self, tank_kwh: float) -> None:
         site, sizes, demand_kw = self._site, self._sizes, self._site.heat_kw[self._hours]
         bought = np.flatnonzero(sizes[site.heat]).tolist()
+        most_kw = sizes[bought, None] * site.output[np.ix_(bought, self._hours)]
+        running_eur = site.running_eur[np.ix_(bought, self._hours)] / site.rules.electricity_factor
         tank = Store(
             capacity_kwh=self._none + tank_kwh,
             outflow_kw=demand_kw,
@@ -117,12 +121,13 @@ class _Spell:
             start_kwh=self._before[TANK],
             end_kwh=self._after[TANK],
             end_eur=self._end_eur,
-            least_kw=np.zeros(len(bought) + 2),
-            running_kw=np.r_[sizes[bought] * site.min_load[bought], 0, 0],
-            most_kw=self._table(*sizes[bought], sizes[SOLAR] * site.solar_kw_m2[self._hours], demand_kw),
-            own_eur=np.r_[site.running_eur[bought] / site.rules.electricity_factor, 0, self._unmet_eur],
-            power=self._table(*self._power[bought], 0.0, 0.0),
-            other_kw=self._net_kw(without=bought),
+            sources=Sources(
+                least_kw=self._table(*site.min_load[bought, None] * most_kw, 0.0, 0.0),
+                most_kw=self._table(*most_kw, sizes[SOLAR] * site.solar_kw_m2[self._hours], demand_kw),
+                own_eur=self._table(*running_eur, 0.0, self._unmet_eur),
+                power=self._table(*self._power[bought], 0.0, 0.0),
+                other_kw=self._net_kw(without=bought),
+            ),
         )
         inflows_kw, self.flows[TANK] = self._operate(tank)
         self.flows[[*bought, SOLAR]] = inflows_kw[:-1]
@@ -130,7 +135,7 @@ class _Spell:
 
     def run_cars(self) -> None:
         """The cars are a store that must give up a day's energy at midnight."""
-        due_kwh = self._site.vehicle_kwh * (self._hours % HOURS_PER_DAY == HOURS_PER_DAY - 1)
+        due_kwh = np.where(self._hours % HOURS_PER_DAY == HOURS_PER_DAY - 1, self._site.vehicle_kwh, 0.0)
         cars = Store(
             capacity_kwh=self._site.vehicle_kwh - due_kwh,
             outflow_kw=due_kwh,
@@ -138,12 +143,13 @@ class _Spell:
             start_kwh=0.0,
             end_kwh=0.0,
             end_eur=self._end_eur,
-            least_kw=np.zeros(2),
-            running_kw=np.zeros(2),
-            most_kw=self._table(self._site.charger_kw[self._hours], due_kwh),
-            own_eur=np.array([0, self._unmet_eur]),
-            power=self._table(1.0, 0.0),
-            other_kw=self._net_kw(without=[VEHICLE]),
+            sources=Sources(
+                least_kw=self._table(0.0, 0.0),
+                most_kw=self._table(self._site.charger_kw[self._hours], due_kwh),
+                own_eur=self._table(0.0, self._unmet_eur),
+                power=self._table(1.0, 0.0),
+                other_kw=self._net_kw(without=[VEHICLE]),
+            ),
         )
         self.flows[VEHICLE] = self._operate(cars)[0][0]
 
@@ -158,12 +164,13 @@ class _Spell:
             start_kwh=self._before[BATTERY],
             end_kwh=self._after[BATTERY],
             end_eur=self._end_eur,
-            least_kw=np.array([0, -most_out_kw / out]),
-            running_kw=np.zeros(2),
-            most_kw=self._table(most_in_kw * into, 0.0),
-            own_eur=np.zeros(2),
-            power=self._table(1 / into, out),
-            other_kw=self._net_kw(without=[CHARGE, DISCHARGE]),
+            sources=Sources(
+                least_kw=self._table(0.0, -most_out_kw / out),
+                most_kw=self._table(most_in_kw * into, 0.0),
+                own_eur=self._table(0.0, 0.0),
+                power=self._table(1 / into, out),
+                other_kw=self._net_kw(without=[CHARGE, DISCHARGE]),
+            ),
         )
         inflows_kw, self.flows[BATTERY] = self._operate(cells)
         stored_kw = inflows_kw.sum(axis=0)  # a negative price would pay for going both ways at once

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.runtime.compiled import compiled
+from agents.scheduling.merit_order import Pieces
 from protocol.economy.days import Indices
 from protocol.rules import Array
 
@@ -30,18 +31,17 @@ class MarginalPrices(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """Hour by hour, pieces of rising price. Those of hour t are `starts[t]` to `starts[t + 1]`."""
-
-    starts: Indices
-    ends_kw: Array
-    """Of the net load before curtailing. The last of an hour is infinite."""
-    prices_eur: Array
+    pieces: Pieces
     cheapest_kw: Array
     """For each hour, the net load below which more load earns money, so that PV is curtailed."""
 
 
 @compiled
 def within(marginal: MarginalPrices, hours: Indices, lowest_kw: Array, highest_kw: Array) -> Prices:
+    """price(net) = exported·sell + imported·buy + surcharge + levy + share·fee, each at its step.
+
+    Pieces with a negative price end sooner by all the PV, which is curtailed there.
+    """
     steps, exported, imported, surcharges, origin, sell, buy, levy, fee_steps, fee_shares, fee, pv = marginal
     most = len(hours) * (len(steps) + len(fee_steps) + 2)
     starts, ends, prices = np.empty(len(hours) + 1, np.int64), np.empty(most), np.empty(most)
@@ -68,9 +68,14 @@ def within(marginal: MarginalPrices, hours: Indices, lowest_kw: Array, highest_k
                 if pv[t] > 0 and begin > lowest_kw[i]:  # load up to here only spares PV from being curtailed
                     ends[count], prices[count] = begin, 0.0
                     count += 1
-            if end - earning * pv[t] > lowest_kw[i]:
-                ends[count], prices[count] = end - earning * pv[t], price
+            uncurtailed_end = end - pv[t] if earning else end
+            if uncurtailed_end > lowest_kw[i]:
+                ends[count], prices[count] = uncurtailed_end, price
                 count += 1
-            k, j, begin = k + (shared_end == end), j + (own_end == end), end
+            if shared_end == end:
+                k += 1
+            if own_end == end:
+                j += 1
+            begin = end
         ends[count - 1], starts[i + 1] = np.inf, count
-    return Prices(starts, ends, prices, cheapest_kw)
+    return Prices(Pieces(starts, ends, prices), cheapest_kw)

@@ -11,6 +11,7 @@ from agents.runtime.memory import Memory
 from agents.year.operation import Operation
 from agents.year.prices import MarginalPrices
 from protocol import messages as m
+from protocol import resources
 from protocol.economy import year as years
 from protocol.rules import Array
 
@@ -37,7 +38,7 @@ class Replayer:
         self._sizes, self._peak_kw = design.sizes.round(7), round(design.peak_kw, 3)
 
     def replay(self, request: m.Replay) -> m.Shift:
-        site = self._site.taxed(request.co2_eur_kg)
+        site = self._site.priced({resources.CO2: request.co2_eur_kg})
         if not request.days:
             operation = Operation.unshifted(site, self._sizes, self._marginal(request, None))
             self._keep(operation)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from agents.building import Building
+from agents.devices import solar_thermal
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.keys.place import Place
 
@@ -12,18 +13,22 @@ _TOLERANCE = 1e-6
 
 
 def check_servable(building: Building, day_names: Sequence[str], place: Place) -> None:
-    capacity_kw = sum(building.size_range(name)[1] for name in building.devices.generators)
-    remedy = _remedy(building)
-    if building.design_heat_load_kw > capacity_kw + _TOLERANCE:
+    outputs_kw = [
+        building.size_range(name)[1] * unit.output_at(building.temperature_c)
+        for name, unit in building.devices.generators.items()
+    ]
+    firm_kw, remedy = float(sum(map(np.min, outputs_kw))), _remedy(building)
+    if building.design_heat_load_kw > firm_kw + _TOLERANCE:
         raise place.error(
             f"design_heat_load_kw is {building.design_heat_load_kw:g}, but all allowed generators together "
-            f"reach {capacity_kw:g} kW. Check that it is in kW. {remedy}"
+            f"reach {firm_kw:g} kW. Check that it is in kW. {remedy}"
         )
-    if max(building.heat_kw) <= capacity_kw:
+    if max(building.heat_kw) <= firm_kw:
         return
     tank_kwh = building.size_range("tank")[1] * building.devices.tank.kwh_per_m3
     heat_kw = np.reshape(building.heat_kw, (-1, HOURS_PER_DAY))
-    lacking_kw = heat_kw - capacity_kw - _largest_collector_kw(building).reshape(heat_kw.shape)
+    collector_kw = solar_thermal.yield_kw_m2(building) * building.size_range("solar_thermal")[1]
+    lacking_kw = heat_kw - sum(outputs_kw, collector_kw).reshape(heat_kw.shape)
     for name, heat, lacking in zip(day_names, heat_kw, lacking_kw, strict=True):
         if lacking.sum() > _TOLERANCE:
             raise place.error(
@@ -35,7 +40,7 @@ def check_servable(building: Building, day_names: Sequence[str], place: Place) -
         if drawn_kwh.max() > tank_kwh + _TOLERANCE:
             raise place.error(
                 f"on {name}, the heat demand up to hour {(drawn_kwh.argmax() - 1) % HOURS_PER_DAY} exceeds "
-                f"all allowed generators ({capacity_kw:g} kW) by {drawn_kwh.max():,.0f} kWh, but the largest "
+                f"all allowed generators ({firm_kw:g} kW) by {drawn_kwh.max():,.0f} kWh, but the largest "
                 f"tank holds {tank_kwh:,.0f} kWh. Check the heat demand's peak. {remedy}"
             )
 
@@ -45,14 +50,6 @@ def tank_draw_kwh(lacking_kw: Array) -> Array:
     so_far_kwh = np.cumsum(np.r_[0, lacking_kw])
     drawn_kwh: Array = so_far_kwh - np.minimum.accumulate(so_far_kwh)
     return drawn_kwh
-
-
-def _largest_collector_kw(building: Building) -> Array:
-    collector = building.devices.solar_thermal
-    lift_k = np.maximum(collector.fluid_temperature_c - np.array(building.temperature_c), 0)
-    loss_w_m2 = (collector.loss_w_m2k + collector.loss_w_m2k2 * lift_k) * lift_k
-    yield_w_m2: Array = np.maximum(collector.efficiency * np.array(building.irradiance_w_m2) - loss_w_m2, 0)
-    return yield_w_m2 / 1000 * building.size_range("solar_thermal")[1]
 
 
 def _remedy(building: Building) -> str:

@@ -22,10 +22,10 @@ def with_heat_reserve(building: Building, year_heat_kw: Array) -> Building:
     (smallest_m3, largest_m3), usable_kwh_m3 = building.size_range("tank"), _USABLE_SHARE * tank.kwh_per_m3
     if _drawn_kwh(year_heat_kw, load_kw) <= smallest_m3 * usable_kwh_m3:
         return building
-    ranges = {name: building.size_range(name) for name in building.devices.generators}
     offers = sorted(
-        (0.0 if name in building.existing else building.devices[name].unit_cost_eur, largest_kw)
-        for name, (_, largest_kw) in ranges.items()
+        (0.0 if name in building.existing else unit.unit_cost_eur / firm, building.size_range(name)[1] * firm)
+        for name, unit in building.devices.generators.items()
+        if (firm := building.firm_share(name))
     )
     unit_eur, offered_kw = np.array([(0.0, 0.0), *offers]).T
     loads_kw = np.linspace(load_kw, max(min(year_heat_kw.max(), offered_kw.sum()), load_kw), 25)

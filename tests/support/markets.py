@@ -92,7 +92,7 @@ class Neighbours:
             terms = [term for each in model.models for term in each.net_terms]
             program.require(rules.hours, [*terms, (least, -1.0)], upper=-demand_kw)
         else:
-            kg = np.sum([each.co2_kg_each() for each in model.models], axis=0) - (
+            kg = np.sum([each.usage_each("co2") for each in model.models], axis=0) - (
                 np.arange(least + 1) == least
             )
             row = program.require(1, [], upper=-rules.co2_kg(rules.annual_kwh(demand_kw), 0))
