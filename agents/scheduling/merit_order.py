@@ -108,8 +108,13 @@ def polyline(sources: Sources, pieces: Pieces, t: int, running: int, until_kw: f
                 for h in range(count):
                     if power[t, h] > 0 and work[LIMIT, h] - work[INFLOW, h] > SLACK:
                         part = power[t, h] / (power[t, h] - power[t, g])
-                        if (both := part * own[t, g] + (1 - part) * own[t, h]) < slope:
-                            first, second, slope, share = g, h, both, part
+                        if part * own[t, g] + (1 - part) * own[t, h] < slope:
+                            first, second, slope, share = (
+                                g,
+                                h,
+                                part * own[t, g] + (1 - part) * own[t, h],
+                                part,
+                            )
         if first < 0 or total >= until_kw - SLACK:
             return corner
         step = min((work[LIMIT, first] - work[INFLOW, first]) / share, until_kw - total)

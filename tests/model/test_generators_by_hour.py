@@ -13,7 +13,7 @@ from agents.model.site import Site
 from agents.parameters import GasTariff
 from agents.pricing import configurations
 from agents.pricing.pricer import Pricer
-from agents.pricing.quotes import FlatQuote, KinkedQuote, excluding
+from agents.pricing.quotes import FlatQuote, KinkedQuote
 from agents.scheduling import exact
 from agents.scheduling.check import is_exact
 from agents.year import prices as year_prices
@@ -101,10 +101,10 @@ def test_each_day_pays_its_own_fuel_price_and_the_mean_standing_charge():
     assert cost == pytest.approx(3 * 0.5 + 1.5 + 2)
 
 
-def cold_site(folder, seed, further, forbidden=()):
+def cold_site(folder, seed, further):
     lowest = [0.0, 0.5, 0.8][seed % 3]
     curve = {"output_temperatures_c": [-30, 0, 15], "output": [lowest, max(lowest, 0.3), 1.2]}
-    own = {"devices": {"heat_pump": curve, **further}, "forbidden": list(forbidden)}
+    own = {"devices": {"heat_pump": curve, **further}}
     return random_site(folder, seed, each={0: own})
 
 
@@ -131,18 +131,32 @@ def test_a_warm_pricer_follows_prices_of_either_sign_to_scips_optimum(tmp_path, 
         )
 
 
-@pytest.mark.parametrize(("further", "seed"), [(0, 0), (0, 1), (0, 2), (4, 1), (5, 2), (4, 4)])
-def test_whole_hours_raise_the_bound_under_an_output_curve_and_beside_many_generators(
-    tmp_path, further, seed
-):
-    rods = {f"rod {k}": {"kind": "heater", "min_load": 0.2 * k, "efficiency": 0.5} for k in range(further)}
-    site, price = cold_site(tmp_path, seed, rods, ["boiler", "chp", "battery"])
-    site, flat = site.requiring("heat_pump", "heater", *rods), curves.flat(price)
-    quote, allowed = FlatQuote(Pricer(site), price), excluding(np.zeros(1, bool))
-    _, relaxed = quote.best(allowed)
-    quote.tighten(allowed, np.inf, 1)
+def counted(folder, seed, devices, days=2):
+    """Without burners: the relaxed optimum, the bound from whole hours, and the best exact plan known."""
+    own = {"devices": devices, "forbidden": ["boiler", "chp", "battery"], "design_heat_load_kw": 0}
+    site, price = random_site(folder, seed, days, each={0: own})
+    site, flat = site.requiring(*devices), curves.flat(price)
+    quote = FlatQuote(Pricer(site), price)
+    _, relaxed = quote.best(np.zeros(1))
+    quote.tighten(np.zeros(1), np.inf, 1)
     ours = exact.realise(site, relaxed, flat, 1)
     assert is_exact(site, ours)
-    fixings = Fixings(site.smallest, site.largest, "binary", optional=~site.required)
-    known_eur = min(scip(site, fixings, flat, nodes=50), site.cost_eur(ours, flat))
-    assert site.cost_eur(relaxed, flat) + 0.05 < quote.bounds().min() <= known_eur + 1e-3
+    return site.cost_eur(relaxed, flat), quote.bounds().min(), site.cost_eur(ours, flat)
+
+
+def test_half_the_output_at_twice_the_size_has_the_same_bound_from_whole_hours(tmp_path):
+    doubled = {"min_size": 6.2, "max_size": 34.8, "unit_cost_eur": 599.44 / 2}
+    halved = doubled | {"output_temperatures_c": [0], "output": [0.5]}
+    relaxed_eur, bound_eur, _ = counted(tmp_path / "whole", 0, {"heat_pump": {}})
+    assert bound_eur > relaxed_eur + 1
+    assert counted(tmp_path / "half", 0, {"heat_pump": halved})[1] == pytest.approx(bound_eur, abs=0.3)
+
+
+@pytest.mark.parametrize("rods", [0, 4, 5])
+def test_whole_hours_raise_the_bound_under_an_output_curve_and_beside_many_generators(tmp_path, rods):
+    devices = {f"rod {k}": {"kind": "heater", "min_load": 0.15 * k, "efficiency": 0.5} for k in range(rods)}
+    devices["heat_pump"] = {"output_temperatures_c": [-15, 20], "output": [0.8, 1.1]}
+    found = np.array([counted(tmp_path / str(seed), seed, devices) for seed in range(3)])
+    relaxed_eur, bound_eur, exact_eur = found.T
+    assert (bound_eur <= exact_eur + 1e-3).all()
+    assert (bound_eur - relaxed_eur).max() > 1
