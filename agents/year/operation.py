@@ -112,8 +112,8 @@ class _Spell:
     def run_heating(self, tank_kwh: float) -> None:
         site, sizes, demand_kw = self._site, self._sizes, self._site.heat_kw[self._hours]
         bought = np.flatnonzero(sizes[site.heat]).tolist()
-        most_kw = sizes[bought, None] * site.output[np.ix_(bought, self._hours)]
-        running_eur = site.running_eur[np.ix_(bought, self._hours)] / site.rules.electricity_factor
+        most_kw = sizes[bought, None] * site.output[bought][:, self._hours]
+        running_eur = site.running_eur[bought][:, self._hours] / site.rules.electricity_factor
         tank = Store(
             capacity_kwh=self._none + tank_kwh,
             outflow_kw=demand_kw,

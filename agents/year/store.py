@@ -153,7 +153,7 @@ def _search(
         level_kwh[t], choice, path = stored[t + 1, path], choices[t, path], parents[t, path]
         inflow = level_kwh[t] + outflow[t] - store.keeps * stored[t, path]
         merit_order.polyline(sources, pieces, t, choice, inflow, work)
-        for g in range(inflows.shape[1]):
+        for g in range(sources.most_kw.shape[1]):
             inflows[t, g] = work[INFLOW, g]
     return inflows, level_kwh
 
