@@ -161,9 +161,6 @@ class BuildingModel:
         grid = np.full(rules.hours, rules.co2_eur_kwh(1.0)) if resource == resources.CO2 else None
         return self.costs_at(np.zeros(self.program.columns), counting, grid)
 
-    def co2_kg_each(self) -> Array:
-        return self.usage_each(resources.CO2)
-
     def plan(self, values: Array) -> Plan:
         plan = self.site.empty_plan()
         for k, bought in self.purchases.items():

@@ -73,12 +73,7 @@ def write_plan(out: Path, site: Site, plan: Plan) -> None:
 
 def fuel_kwh(site: Site, plan: Plan) -> dict[str, float]:
     """A year's use of each fuel that is burnt."""
-    found: dict[str, float] = {}
-    for conversion, heat_kw in zip(site.conversions, plan.flows[site.heat], strict=True):
-        if conversion.fuel and heat_kw.any():
-            kwh = site.rules.annual_kwh(conversion.fuel_kwh * heat_kw)
-            found[conversion.fuel] = found.get(conversion.fuel, 0.0) + kwh
-    return found
+    return {fuel: kwh for fuel, kwh in site.annual_fuel_kwh(plan).items() if kwh}
 
 
 def read_dispatch(folder: Path, hours: int = -1) -> dict[str, Array]:

@@ -25,7 +25,7 @@ from coordinator.market.outcome import Outcome, unmet_cap, unmet_limit
 from coordinator.market.session import Round, relative_gap
 from coordinator.run.job import Job
 from coordinator.study import start
-from protocol import answers
+from protocol import answers, resources
 from protocol import messages as m
 from protocol.economy import curve as curves
 from protocol.errors import InputError, KiezgridError
@@ -70,7 +70,7 @@ class Compact:
                 row = program.require(
                     1, [], upper=rules.cap_kg_a - rules.co2_kg(rules.annual_kwh(demand_kw), 0)
                 )
-                kg = np.sum([model.co2_kg_each() for model in models], axis=0)
+                kg = np.sum([model.usage_each(resources.CO2) for model in models], axis=0)
                 program.extend(row.repeat(len(kg)), (np.arange(len(kg)), kg))
             if hard_limits and (rules.import_limit_kw, rules.export_limit_kw) != (None, None):
                 lowest_kw, highest_kw = rules.limits_kw
