@@ -15,8 +15,9 @@ from agents.model.site import Site
 from agents.output import costs, results
 from agents.output.billing import Bill
 from agents.output.sheet.words import LANGUAGES
-from agents.runtime import guard, heap
+from agents.runtime import heap
 from agents.runtime import memory as stored
+from agents.runtime.guard import Guard
 from agents.runtime.memory import Memory
 from agents.scheduling.check import is_exact
 from agents.year import days as year_days
@@ -64,8 +65,9 @@ class Agent:
         folders.memory.mkdir(parents=True, exist_ok=True, mode=0o700)
         self._memory_file = folders.memory / f"memory-{welcome.run}-{enrolment.position}.sqlite"
         self.run_digest = run = secure.digest(frame or wire.encode(welcome))
-        owner = run + hashlib.sha256(msgspec.json.encode(building)).digest()
-        self._store = Memory(self._memory_file, owner, durable=folders.durable and group is not None)
+        owner = hashlib.sha256(msgspec.json.encode(building)).digest()
+        self._store = Memory(self._memory_file, run + owner, durable=folders.durable and group is not None)
+        self._days_seq = 0
         self._year_site: tuple[m.Side, Site] | None = None
         self._awaits_days = year_file.beside(folders.memory).exists()
         if (redraw := self._store.get("days")) is None:
@@ -73,8 +75,11 @@ class Agent:
         else:
             self._redraw(msgspec.msgpack.decode(redraw, type=m.Redraw))
         self.masker: secure.Masker | None = None
+        self._guard: Guard | None = None
         if group is not None:
             self.masker = secure.Masker(building.id, group.signing_key, group.roster, run, self._store.seed)
+            notes = folders.memory / f"guard-{enrolment.position}.sqlite"
+            self._guard = Guard(notes, owner, welcome.run, folders.durable)
 
     def _begin(self, building: Building, rules: Rules, memory: Memory) -> None:
         self._site, self._memory = Site(building, rules), memory
@@ -83,10 +88,13 @@ class Agent:
     def _redraw(self, request: m.Redraw) -> None:
         building = year_days.on_days(year_file.read(self._folders.memory)[0], request)
         self._begin(building, request.rules, self._store.within(f"after {request.seq}: "))
-        self._awaits_days = False
+        self._awaits_days, self._days_seq = False, request.seq
 
-    def close(self, forget: bool) -> None:
+    def close(self, forget: bool, finished: bool = False) -> None:
+        """The guard's notes outlast every run that has not `finished`."""
         self._store.close()
+        if self._guard is not None:
+            self._guard.close(forget=finished)
         if forget:
             stored.erase(self._memory_file)
 
@@ -105,21 +113,23 @@ class Agent:
             if self._awaits_days and not isinstance(request, m.Redraw):
                 raise ProtocolError("forgotten", "this agent has no record of the market's days")
             wire.check_request(request, self._site.rules)
-            if self.masker:
-                guard.check(request, self._memory)
-            answer = self._answer(request)
-            text = wire.encode(
-                self.masker.mask(request.seq, digest, answers.to_vector(answer)) if self.masker else answer
-            )
+            text = self._answer_text(request, digest)
             memory.put("last", msgspec.msgpack.encode((request.seq, digest, text)))
             memory.commit()
         finally:
             memory.rollback()
         tightened = isinstance(request, m.Price) and request.tighten is not None
         if tightened or isinstance(request, m.Design | m.Redraw | m.Replay | m.Review):
-            del answer
             heap.trim()
         return text
+
+    def _answer_text(self, request: m.Request, digest: bytes) -> str:
+        if self._guard is None or self.masker is None:
+            return wire.encode(self._answer(request))
+        request = self._guard.admit(request, self._site.rules, self._memory, self._days_seq)
+        with self._guard.answering():
+            values = answers.to_vector(self._answer(request))
+            return wire.encode(self.masker.mask(request.seq, digest, values))
 
     def _answer(self, request: m.Request) -> m.Answer:
         bidder = self._bidder

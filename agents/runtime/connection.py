@@ -15,6 +15,7 @@ from yarl import URL
 from agents.enrolment.building_file import Enrolment
 from agents.runtime import pace
 from agents.runtime.agent import Agent, Folders
+from agents.runtime.guard import LastRefusalError
 from protocol import messages as m
 from protocol import wire
 from protocol.errors import InputError, KiezgridError, ProtocolError
@@ -23,6 +24,10 @@ from protocol.security import secure
 
 PASSING_REFUSALS = ("stale", "duplicate", "timeout")
 """After these the agent carries on. Any other refusal would only come again."""
+
+
+class _VersionRefusedError(KiezgridError):
+    pass
 
 
 def endpoint(address: str, enrolment: Enrolment) -> tuple[URL, ssl.SSLContext | None]:
@@ -69,6 +74,7 @@ class Connection:
         self._agent: Agent | None = None
         self._work: asyncio.Task[None] | None = None
         self._last_contact = time.monotonic()
+        self._last_refusal: LastRefusalError | None = None
 
     async def run(self, patience_s: float, heartbeat_s: float | None) -> m.Stop:
         """Take part until the coordinator says stop, or has been out of reach for `patience_s`."""
@@ -78,7 +84,7 @@ class Connection:
                 while True:
                     before, cause = self._last_contact, "the connection closed"
                     try:
-                        if stop := await self._attend(http, heartbeat_s):
+                        if stop := await self._dial(http, heartbeat_s):
                             return stop
                     except aiohttp.ClientConnectorCertificateError:
                         raise KiezgridError(
@@ -87,6 +93,8 @@ class Connection:
                         ) from None
                     except (aiohttp.ClientError, ConnectionError, ssl.SSLError, TimeoutError) as error:
                         cause = (str(error) or type(error).__name__) + self._advice(error)
+                    if self._last_refusal is not None:
+                        raise self._last_refusal
                     if time.monotonic() - self._last_contact > patience_s:
                         raise KiezgridError(f"No contact with {self._url} for {patience_s:.0f} s: {cause}")
                     if self._last_contact != before:
@@ -97,7 +105,8 @@ class Connection:
                     pause_s = min(2 * pause_s, 5.0)
         finally:
             if self._agent is not None and (self._work is None or self._work.done()):
-                self._agent.close(forget=bool(stop and stop.success))
+                finished = bool(stop and stop.success)
+                self._agent.close(forget=finished, finished=finished)
 
     def _advice(self, error: Exception) -> str:
         """A wrong scheme looks like a broken line, and the agent would try it until its patience ends."""
@@ -109,7 +118,16 @@ class Connection:
             return ". If `serve` prints an address with TLS, try https://"
         return ""
 
-    async def _attend(self, http: aiohttp.ClientSession, heartbeat_s: float | None) -> m.Stop | None:
+    async def _dial(self, http: aiohttp.ClientSession, heartbeat_s: float | None) -> m.Stop | None:
+        """A coordinator of an older release refuses a version that it does not know."""
+        for version in range(m.VERSION, m.FIRST_VERSION, -1):
+            with contextlib.suppress(_VersionRefusedError):
+                return await self._attend(http, heartbeat_s, version)
+        return await self._attend(http, heartbeat_s, m.FIRST_VERSION)
+
+    async def _attend(
+        self, http: aiohttp.ClientSession, heartbeat_s: float | None, version: int
+    ) -> m.Stop | None:
         async with http.ws_connect(
             self._url,
             ssl=self._tls or True,
@@ -118,7 +136,7 @@ class Connection:
             max_msg_size=wire.MAX_TO_AGENT_BYTES,
         ) as socket:
             enrolment = self._enrolment
-            hello = m.Hello(version=m.VERSION, building=enrolment.building.id, secret=enrolment.secret)
+            hello = m.Hello(version=version, building=enrolment.building.id, secret=enrolment.secret)
             await socket.send_str(wire.encode(hello))
             heard = False
             async for frame in socket:
@@ -146,7 +164,8 @@ class Connection:
     ) -> None:
         if isinstance(message, m.Refusal):
             if message.code not in PASSING_REFUSALS:
-                raise KiezgridError(f"The coordinator refused this agent ({message.code}): {message.reason}")
+                kind = _VersionRefusedError if message.code == "version" else KiezgridError
+                raise kind(f"The coordinator refused this agent ({message.code}): {message.reason}")
             self._say("refused", code=message.code, reason=message.reason)
         elif isinstance(message, m.Welcome):
             if self._rules not in (None, message.rules):
@@ -154,7 +173,8 @@ class Connection:
             if self._agent is None or self._agent.run_digest != secure.digest(frame):
                 await self._idle()
                 if self._agent is not None:
-                    self._agent.close(forget=self._agent.welcome.run != message.run)
+                    earlier, self._agent = self._agent, None
+                    earlier.close(forget=earlier.welcome.run != message.run)
                 self._agent = Agent(self._enrolment, message, self._folders, frame)
             masker = self._agent.masker
             await socket.send_str(wire.encode(m.Ready(key=masker.signed_key if masker else None)))
@@ -192,12 +212,16 @@ class Connection:
                 await asyncio.sleep(pace.release_s(message, ready_s, self._pace_s) - ready_s)
         except Exception as error:  # whatever went wrong, the coordinator must hear of it
             refusal = _refusal(error)
-            self._say("refusing", code=refusal.code, reason=refusal.reason)
+            self._say("refusing", code=refusal.code, reason=_refusal(error.__cause__ or error).reason)
+            if isinstance(error, LastRefusalError):
+                self._last_refusal = error
             text = wire.encode(refusal)
         try:
             await socket.send_str(text)
         except (aiohttp.ClientError, ConnectionError):
             self._say("answer_kept", seq=getattr(message, "seq", None))  # it is asked for again
+        if self._last_refusal is not None:
+            await socket.close()
 
 
 def _refusal(error: Exception) -> m.Refusal:

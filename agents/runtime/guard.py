@@ -1,40 +1,173 @@
-"""The requests that an agent refuses in secure mode, because their sums could single out a member."""
+"""What an agent refuses in secure mode, because sums or refusals could single out a member.
 
+The guard judges a request by its text and by earlier requests alone, so every member of a group decides
+alike, and a refusal tells nothing. Its notes have a file of their own, which no welcome and no new run wipes.
+"""
+
+import contextlib
 import hashlib
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
 
 import msgspec
 import numpy as np
 
+from agents.runtime import memory as stored
 from agents.runtime.memory import Memory
 from protocol import messages as m
 from protocol import wire
+from protocol.economy.days import DAYS
 from protocol.errors import ProtocolError
-from protocol.security import secure
+from protocol.rules import HOURS_PER_DAY, Rules
+from protocol.security import limits, secure
+
+PUBLIC_REFUSALS = ("forgotten", "malformed", "no-year", "bad-key")
+"""Those that come up while answering, and yet follow from the requests alone."""
+AMOUNTS = ("battery_bonus_eur", "grid_share_cents", "rebate_cents")
 
 
-def check(request: m.Request, memory: Memory) -> None:
-    """Also notes the request in the memory, for later checks."""
-    if isinstance(request, m.Price):
-        if request.avoid or request.sides:
+class LastRefusalError(ProtocolError):
+    """A failure that may depend on private data. The agent answers nothing after it."""
+
+
+class Guard:
+    def __init__(self, path: Path, owner: bytes, run: str, durable: bool) -> None:
+        """`owner` stands for the building's data, so whoever changes those begins afresh."""
+        self._path, self._run, self._notes = path, run, Memory(path, owner, durable)
+        self._of_run = self._notes.within(f"run {run}: ")
+
+    def close(self, forget: bool) -> None:
+        forget = forget and self._notes.get("failure") is None
+        self._notes.close()
+        if forget:
+            stored.erase(self._path)
+
+    def admit(self, request: m.Request, rules: Rules, memory: Memory, days: int) -> m.Request:
+        """The request as it may be answered. `days` is the `seq` of the redraw in force, or 0."""
+        if (failure := self._notes.get("failure")) is not None:
+            code, reason = msgspec.msgpack.decode(failure, type=tuple[str, str])
+            raise LastRefusalError(code, f"{reason}. That was an earlier request. {self._remedy}")
+        _check_bounds(request, rules)
+        if isinstance(request, m.Price) and (request.avoid or request.sides):
             raise ProtocolError("singles-out", "ruling out an option affects only the members that chose it")
-        price = hashlib.sha256((np.array(request.price_eur_kwh) + 0.0).tobytes()).hexdigest()  # -0 is 0
-        if request.co2_eur_kg:
-            price += f" {request.co2_eur_kg!r}"
-        limits = msgspec.structs.replace(request, co2_eur_kg=None)
-        _only_once(
-            limits, memory, f"price {price}", "only the members that the new limits affect would change"
-        )
-    elif isinstance(request, m.Tally):
-        # Gains are cut off at zero, so unlike all other sums, many tallies would tell the members apart.
-        _only_once(request, memory, "tally", "a second tally could tell the members' bills apart")
-    elif isinstance(request, m.Settle):
-        # Each member rounds its own payment up, so the sum steps at levies that give away single gains.
-        levy = m.Settle(seq=request.seq, levy=request.levy)
-        _only_once(levy, memory, "levy", "a second levy could tell the members' gains apart")
+        for seq in _named_answers(request):
+            memory.configuration(seq)  # while answering, only some members might come to miss it
+        try:
+            self._note(request, days)
+            if isinstance(request, m.Adopt) and rules.fee.any():
+                request = self._rationed(request, days)
+            self._notes.commit()
+        finally:
+            self._notes.rollback()
+        return request
+
+    @contextlib.contextmanager
+    def answering(self) -> Iterator[None]:
+        """Whether a building fails tells one bit about it. Asked again and again, it would tell all."""
+        try:
+            yield
+        except (OSError, sqlite3.Error):
+            raise
+        except Exception as error:
+            code, reason = "failed", type(error).__name__  # its text may quote private figures
+            if isinstance(error, ProtocolError):
+                code, reason = error.code, error.reason
+            if code in PUBLIC_REFUSALS:
+                raise
+            self._notes.put("failure", msgspec.msgpack.encode((code, reason)))
+            self._notes.commit()
+            raise LastRefusalError(code, reason) from error
+
+    @property
+    def _remedy(self) -> str:
+        return f"If you trust the coordinator, delete {self._path.name} beside the building's file"
+
+    def _note(self, request: m.Request, days: int) -> None:
+        # No number may come to stand for a second plan, even if the plans were wiped meanwhile.
+        latest = msgspec.msgpack.encode((request.seq, _digest(request)))
+        before = self._of_run.get("latest") or latest
+        if before != latest and request.seq <= msgspec.msgpack.decode(before)[0]:
+            raise ProtocolError("replayed", f"the number {request.seq} has been used or passed")
+        self._of_run.put("latest", latest)
+        match request:
+            case m.Price() | m.Polish() | m.Solve() | m.Probe():
+                unpriced = {} if isinstance(request, m.Solve) else {"co2_eur_kg": 0.0}
+                rest = msgspec.structs.replace(request, seq=1, **unpriced)
+                if not _same(self._of_run, f"days {days}, prices {_prices_digest(request)}", _digest(rest)):
+                    reason = "at the same prices, only those members would change whom the rest affects"
+                    raise ProtocolError("singles-out", reason)
+            case m.Alone() | m.Finish():
+                self._notes.put("written", f"{self._run} {request.seq}".encode())
+            case m.Tally():
+                # Gains are cut off at zero, so unlike other sums, many tallies would tell the members apart.
+                content = _digest(msgspec.structs.replace(request, seq=1))
+                if not _same(self._notes, "tally", content + (self._notes.get("written") or b"")):
+                    reason = f"a second tally could tell the members' bills apart. {self._remedy}"
+                    raise ProtocolError("singles-out", reason)
+            case m.Settle():
+                # Each member rounds its payment up, so the sum steps at levies that give away single gains.
+                if not _same(self._notes, "levy", repr(request.levy).encode()):
+                    reason = f"a second levy could tell the members' gains apart. {self._remedy}"
+                    raise ProtocolError("singles-out", reason)
+
+    def _rationed(self, request: m.Adopt, days: int) -> m.Adopt:
+        """The fee on a crafted schedule is one reading of the load of whoever follows it."""
+        if request.owned_kw_kwh:
+            raise ProtocolError("singles-out", "under a sharing fee an owned battery takes no schedule")
+        if request.share_kw and self._turn(f"days {days}, shares", request) > limits.MOST_SHARES:
+            request = msgspec.structs.replace(request, share_kw=(), tickets=())
+        mixed = not request.share_kw and len(request.plan.answers) > 1
+        if mixed and self._turn(f"days {days}, restatements", request) > limits.MOST_RESTATEMENTS:
+            reason = f"the fees of so many blends could show a member's load. {self._remedy}"
+            raise ProtocolError("singles-out", reason)
+        return request
+
+    def _turn(self, kind: str, request: m.Request) -> int:
+        """Counts from 1, over all runs. A request that comes again after a crash keeps its turn."""
+        name = f"{kind}, request {request.seq}"
+        if (turn := self._of_run.get(name)) is None:
+            turn = b"%d" % (int(self._notes.get(kind) or 0) + 1)
+            self._notes.put(kind, turn)
+            self._of_run.put(name, turn)
+        return int(turn)
 
 
-def _only_once(request: m.Request, memory: Memory, name: str, reason: str) -> None:
-    content = secure.digest(wire.encode(msgspec.structs.replace(request, seq=1)))
-    if memory.get(name) not in (None, content):
-        raise ProtocolError("singles-out", reason)
-    memory.put(name, content)
+def _same(notes: Memory, name: str, content: bytes) -> bool:
+    """Notes the content, and says whether it is the only one that this name has had."""
+    before = notes.get(name)
+    notes.put(name, content)
+    return before in (None, content)
+
+
+def _digest(request: m.Request) -> bytes:
+    return secure.digest(wire.encode(request))
+
+
+def _prices_digest(request: m.Price | m.Polish | m.Solve | m.Probe) -> str:
+    prices = np.array([*request.price_eur_kwh, getattr(request, "co2_eur_kg", None) or 0.0])
+    return hashlib.sha256((prices + 0.0).tobytes()).hexdigest()  # -0 is 0
+
+
+def _named_answers(request: m.Request) -> list[int]:
+    named = list(getattr(request, "revalue", ()))
+    if (like := getattr(request, "like", None)) is not None:
+        named.append(like)
+    for holder in (request, getattr(request, "near", None)):
+        if (blend := getattr(holder, "plan", None)) is not None:
+            named += blend.answers
+    return named
+
+
+def _check_bounds(request: m.Request, rules: Rules) -> None:
+    """Beyond them an answer could overflow the group's sum, and whether it does would tell its size."""
+    prices_eur = [getattr(request, "co2_eur_kg", None) or 0.0]
+    for holder in (request, getattr(request, "signal", None)):
+        if (hourly := getattr(holder, "price_eur_kwh", None)) is not None:
+            prices_eur.append(rules.annual_kwh(np.abs(hourly)) / (DAYS * HOURS_PER_DAY))
+    if max(prices_eur) > limits.MOST_PRICE_EUR:
+        reason = f"in secure mode no price may be beyond {limits.MOST_PRICE_EUR:.0f} EUR in the year's mean"
+        raise ProtocolError("out-of-range", reason)
+    for name in AMOUNTS:
+        if abs(getattr(request, name, None) or 0) > limits.MOST_AMOUNT:
+            raise ProtocolError("out-of-range", f"{name} must be within ±{limits.MOST_AMOUNT:.0f}")

@@ -98,18 +98,6 @@ def test_a_new_co2_price_is_a_new_price(start):
     assert costs_eur[1] > costs_eur[0]
 
 
-def test_a_second_tally_or_a_second_levy_is_refused(start):
-    agent = start()[0]
-    tally = m.Tally(seq=4, price_eur_kwh=[0.2] * 24, grid_share_cents=0, round_up=False)
-    finish = m.Finish(seq=3, plan=m.Blend(answers=[2], weights=[[1.0]]))
-    draft, final = m.Settle(seq=5, levy=0.5), m.Settle(seq=6, levy=0.5, rebate_cents=0)
-    for request in (m.Alone(seq=1, gap=0.05), m.Recall(seq=2), finish, tally, draft, final):
-        agent.respond(request)
-    for request in (msgspec.structs.replace(tally, seq=7, grid_share_cents=9), m.Settle(seq=7, levy=0.501)):
-        with pytest.raises(ProtocolError, match="singles-out"):
-            agent.respond(request)
-
-
 def test_the_coordinator_cannot_talk_an_agent_into_open_mode(street, tmp_path):
     with pytest.raises(ProtocolError, match="privacy"):
         Agent(street[0][0], msgspec.structs.replace(street[1], privacy="open"), Folders(*[tmp_path] * 3))
