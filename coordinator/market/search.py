@@ -116,6 +116,22 @@ async def tighten(search: Search) -> None:
     await search.pool.tighten(search.relaxed, search.appraised, {}, search.session.settings.effort)
 
 
+async def resize(search: Search) -> None:
+    """A large fleet's first designs are made without effort, which leaves full-load generators badly sized.
+    Size them again, if the on/off rules cost more than the plan lacks to the asked gap.
+    """
+    session = search.session
+    surcharges_eur = search.appraised.solution.cost_eur - search.relaxed.solution.cost_eur
+    missing_eur = (session.gap - session.budget.gap) * abs(session.incumbent_eur)
+    if session.settings.effort or not session.has_plan or surcharges_eur < missing_eur:
+        return
+    responses = search.responses()
+    await responses.redesign(0, 1, rethink=False)
+    if session.unfinished:
+        await responses.reschedule(0, 1)
+    await responses.commit()
+
+
 async def catch_up(search: Search) -> None:
     """What a rough first pass has put off, in case it would not be needed."""
     session = search.session
@@ -178,7 +194,7 @@ async def tighten_harder(search: Search) -> None:
 
 BUILDING: tuple[Phase, ...] = (relax, appraise, first_plan, repair)
 """These always run. The others do while the gap is too wide and there is time."""
-PHASES: tuple[Phase, ...] = (*BUILDING, tighten, catch_up, branch, restart, improve, tighten_harder)
+PHASES: tuple[Phase, ...] = (*BUILDING, tighten, resize, catch_up, branch, restart, improve, tighten_harder)
 
 
 async def _plan(
