@@ -34,6 +34,22 @@ class FuelPrices(Record, frozen=True, kw_only=True):
     """Laid over the building's own."""
 
 
+class Stock(Record, frozen=True, kw_only=True):
+    """What is known of a building's equipment beyond the sizes in `existing`."""
+
+    renewals: dict[str, NonNegative] = field(default_factory=dict)
+    """The present value of a device's replacements less its residual value, as a share of its price."""
+    scrappable: tuple[str, ...] = ()
+    """Existing devices that a plan may give up."""
+    worn_out: tuple[str, ...] = ()
+    """Devices that were there until now."""
+    tank_m3: NonNegative = 0.0
+    """A tank that is there, and to which a plan may add volume."""
+
+
+_NO_STOCK = Stock()
+
+
 class Building(Record, frozen=True, kw_only=True):
     """The four series have one value for each hour of the market's rules."""
 
@@ -56,6 +72,23 @@ class Building(Record, frozen=True, kw_only=True):
     vehicles: Vehicles | None = None
     prices_by_day: tuple[FuelPrices, ...] | UnsetType = UNSET
     """One for each day, in place of `gas` and `fuels`. A standing charge counts with its weighted mean."""
+    stock: Stock | UnsetType = UNSET
+
+    @property
+    def owned(self) -> Stock:
+        return self.stock or _NO_STOCK
+
+    def has(self, device: str) -> bool:
+        return device in self.existing or (device == "tank" and self.owned.tank_m3 > 0)
+
+    def must_keep(self, device: str) -> bool:
+        return device in self.existing and device not in self.owned.scrappable
+
+    def owning_tank(self, volume_m3: float) -> "Building":
+        tank = self.devices.tank
+        tank = structs.replace(tank, min_size=volume_m3, max_size=max(tank.max_size, volume_m3))
+        stock = structs.replace(self.owned, tank_m3=volume_m3)
+        return structs.replace(self, devices=structs.replace(self.devices, tank=tank), stock=stock)
 
     def size_range(self, device: str) -> tuple[float, float]:
         """The smallest and the largest size if the building has the device; (0, 0) if it cannot."""
@@ -81,16 +114,25 @@ class Building(Record, frozen=True, kw_only=True):
         return sum(size * self.firm_share(name) for name, size in self.existing.items() if name in generators)
 
     def carrying_on(self) -> "Building":
-        """The building if nobody plans: it keeps what it has, and buys only the tank that all heat passes.
+        """The building if nobody plans. Where its generators suffice it buys nothing, not even a tank.
 
-        Where its generators do not suffice it gets the usual one, forbidden or not, and in any size it needs.
+        Otherwise it renews those that are worn out. If that is not enough it gets the usual one, forbidden or
+        not, and in any size it needs.
         """
         days = range(0, len(self.heat_kw), HOURS_PER_DAY)
         coldest_day_kw = (
             max(sum(self.heat_kw[start : start + HOURS_PER_DAY]) for start in days) / HOURS_PER_DAY
         )
+        lacking_kw = max(self.design_heat_load_kw, coldest_day_kw) - self.existing_firm_kw - 1e-9
         existing, devices, allowed = dict(self.existing), self.devices, {"tank"}
-        if self.existing_firm_kw < max(self.design_heat_load_kw, coldest_day_kw) - 1e-9:
+        stock = structs.replace(self.owned, scrappable=())
+        if lacking_kw <= 0 and "tank" not in (*existing, *stock.worn_out):
+            stock = structs.replace(stock, tank_m3=devices.tank.max_size)
+        if lacking_kw > 0:
+            renewed = {*stock.worn_out} & devices.generators.keys() - {*self.forbidden}
+            allowed |= renewed
+            lacking_kw -= sum(self.size_range(name)[1] * self.firm_share(name) for name in renewed)
+        if lacking_kw > 0:
             existing.pop(USUAL_GENERATOR, None)
             allowed.add(USUAL_GENERATOR)
             usual, needed_kw = devices[USUAL_GENERATOR], max(self.design_heat_load_kw, *self.heat_kw)
@@ -99,4 +141,4 @@ class Building(Record, frozen=True, kw_only=True):
                 devices, **{USUAL_GENERATOR: structs.replace(usual, max_size=largest_kw)}
             )
         forbidden = tuple(name for name in devices.names if name not in allowed and name not in existing)
-        return structs.replace(self, devices=devices, existing=existing, forbidden=forbidden)
+        return structs.replace(self, devices=devices, existing=existing, forbidden=forbidden, stock=stock)

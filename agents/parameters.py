@@ -73,6 +73,10 @@ class Device(Record, frozen=True, kw_only=True):
     """The share of the first investment that others pay."""
     replacements: NonNegative = 0.0
     """The present value of all replacements within the period, as a share of the first investment."""
+    maintenance_eur_a: NonNegative | UnsetType = UNSET
+    """Beside the share `maintenance`."""
+    grant_ceiling_eur: NonNegative | UnsetType = UNSET
+    """The grant is paid on no more of the investment than this."""
 
 
 class Generator(Device, frozen=True, kw_only=True, tag_field="kind"):

@@ -25,13 +25,14 @@ _ADDED: dict[int, dict[str, tuple[object, ...]]] = {
         **dict.fromkeys(("prices", "usage"), ({},)),
         **dict.fromkeys(("feeders", "report", "lowest_kw", "highest_kw"), ((), [])),
         "network": (None,),
+        **dict.fromkeys(("stock", "maintenance_eur_a", "grant_ceiling_eur"), ()),
         **dict.fromkeys(("output", "prices_by_day"), ()),
     },
 }
 """The keys that each version added, each with the values at which it changes nothing."""
 _SINCE = {key: version for version, keys in _ADDED.items() for key in keys}
 _NEUTRAL = {key: values for keys in _ADDED.values() for key, values in keys.items()}
-_WHOLE = ("further", "fuels", "existing", "roster", "prices", "usage", "feeders", "network")
+_WHOLE = ("further", "fuels", "existing", "roster", "prices", "usage", "feeders", "network", "stock")
 """What is under these stays as it is: its keys are users' names, or no older version has any of it."""
 _CO2_USAGE = {"proposal": "co2_kg", "change": "daily_co2_kg"}
 """Version 2's key for it, by the type of answer."""

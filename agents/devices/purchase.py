@@ -3,10 +3,15 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+from msgspec import UNSET
+
 from agents.building import Building
 from agents.parameters import Device
 from protocol.lp.program import Program
 from protocol.rules import Array
+
+_CRUMB = 1e-6
 
 
 @dataclass(frozen=True)
@@ -27,30 +32,56 @@ class Price(NamedTuple):
     """Its annual cost without the upkeep."""
 
 
-def _paid_share(device: Device) -> float:
-    """Equation (A.4): what each EUR of a new device's price comes to over the period."""
-    return 1 - device.grant + device.replacements - device.residual_value
+def _new_and_kept_eur(building: Building, name: str) -> tuple[Array, Array]:
+    """The price of what is bought and of what is there, each as a fixed part and a part for each unit."""
+    device, tank_m3 = building.devices[name], building.owned.tank_m3 if name == "tank" else 0.0
+    price_eur = np.array([device.fixed_cost_eur, device.unit_cost_eur])
+    if name in building.existing or tank_m3 >= device.max_size:
+        kept_eur = price_eur
+    elif tank_m3:
+        kept_eur = np.array([price_eur @ (1, tank_m3), 0.0])
+    else:
+        kept_eur = np.zeros(2)
+    return price_eur - kept_eur, kept_eur
+
+
+def _granted_eur(device: Device, new_eur: Array) -> Array:
+    """A scenario offers a device on one side of its grant's ceiling, so its smallest size tells which."""
+    ceiling_eur = device.grant_ceiling_eur
+    if ceiling_eur is not UNSET and new_eur @ (1, device.min_size) >= ceiling_eur - _CRUMB:
+        return np.array([device.grant * ceiling_eur, 0.0])
+    return device.grant * new_eur
+
+
+def _capital_eur(building: Building, name: str, new_eur: Array) -> Array:
+    """Equation (A.4)."""
+    device = building.devices[name]
+    paid_eur = (1 + device.replacements - device.residual_value) * new_eur - _granted_eur(device, new_eur)
+    return building.economics.capital_recovery_factor * paid_eur
 
 
 def annual_cost_eur(building: Building, name: str) -> tuple[float, float]:
     """Equations (A.4) and (A.5): the fixed part and the part for each unit of size."""
     device, economics = building.devices[name], building.economics
-    investment = _paid_share(device)
-    share = economics.capital_recovery_factor * (
-        investment * (name not in building.existing) + economics.price_factor_general * device.maintenance
+    new_eur, kept_eur = _new_and_kept_eur(building, name)
+    upkeep_eur_a = device.maintenance * (new_eur + kept_eur) + (device.maintenance_eur_a or 0.0, 0.0)
+    keeping_eur = (
+        building.owned.renewals.get(name, 0.0) * kept_eur + economics.price_factor_general * upkeep_eur_a
     )
-    return share * device.fixed_cost_eur, share * device.unit_cost_eur
+    annual_eur = _capital_eur(building, name, new_eur) + economics.capital_recovery_factor * keeping_eur
+    return float(annual_eur[0]), float(annual_eur[1])
 
 
 def prices(building: Building, sizes: Array) -> dict[str, Price]:
-    """Of each device that is newly bought."""
+    """Of each device that is newly bought, and of the volume that is added to a tank."""
     found = {}
     for name, size in zip(building.devices.names, sizes.tolist(), strict=True):
-        if size > 0 and name not in building.existing:
-            device = building.devices[name]
-            price_eur = device.fixed_cost_eur + device.unit_cost_eur * size
-            capital_eur = building.economics.capital_recovery_factor * _paid_share(device) * price_eur
-            found[name] = Price(price_eur, device.grant * price_eur, capital_eur)
+        owned = building.owned.tank_m3 + _CRUMB if name == "tank" else 0.0
+        if size > owned and name not in building.existing:
+            new_eur = _new_and_kept_eur(building, name)[0]
+            granted_eur = _granted_eur(building.devices[name], new_eur)
+            lines = (new_eur, granted_eur, _capital_eur(building, name, new_eur))
+            found[name] = Price(*(float(line @ (1, size)) for line in lines))
     return found
 
 

@@ -29,7 +29,7 @@ class Site:
         self.pv_kw_m2, self.solar_kw_m2 = pv.yield_kw_m2(building), solar_thermal.yield_kw_m2(building)
         self.names = names = building.devices.names
         self.smallest, self.largest = np.array([building.size_range(name) for name in names]).T
-        self.required = np.array([name in building.existing for name in names])
+        self.required = np.array([building.must_keep(name) for name in names])
         self.required[TANK] |= self.smallest[TANK] > 0  # a tank of size 0 is none, and has no fixed cost
         self.fixed_eur, self.unit_eur = np.array([purchase.annual_cost_eur(building, n) for n in names]).T
         self.unpriced_fixed_eur = self.fixed_eur

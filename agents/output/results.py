@@ -59,7 +59,9 @@ def write_plan(out: Path, site: Site, plan: Plan) -> None:
     )
     design = {
         "sizes": dict(zip(site.names, plan.sizes.round(7).tolist(), strict=True)),
-        "existing": sorted(building.existing),
+        "existing": sorted(
+            {*filter(building.has, site.names)} - purchase.prices(building, plan.sizes).keys()
+        ),
         "own_cost_eur": round(site.own_cost_eur(plan), 4),
         "gas_kwh": round(site.annual_gas_kwh(plan), 3),
         "fuel_kwh": {fuel: round(kwh, 3) for fuel, kwh in fuel_kwh(site, plan).items()},

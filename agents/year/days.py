@@ -34,4 +34,6 @@ def for_side(year: Building, planned: Building, side: Side) -> Building:
     if side != "carrying-on":
         return year
     kept = planned.carrying_on()
-    return replace(year, devices=kept.devices, existing=kept.existing, forbidden=kept.forbidden)
+    return replace(
+        year, devices=kept.devices, existing=kept.existing, forbidden=kept.forbidden, stock=kept.stock
+    )

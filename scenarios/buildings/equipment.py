@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from agents.parameters import MOST_GENERATORS, Devices
+from scenarios.buildings.ageing import Standing
 from scenarios.catalogues.device_names import known_name
 from scenarios.keys.names import twin
 from scenarios.keys.place import Place
@@ -12,9 +13,13 @@ from scenarios.keys.schema import BuildingKeys
 _SEPARATORS = r"\s,;|/+\[\]"
 
 
-def existing_devices(keys: BuildingKeys, devices: Devices, roof_m2: float, place: Place) -> dict[str, float]:
-    given = {known_name(name, devices.names, "existing", place): size for name, size in keys.existing.items()}
-    sizes = {name: given[name] for name in devices.names if given.get(name)}
+def existing_devices(
+    standing: dict[str, Standing], year: int, roof_m2: float, place: Place
+) -> dict[str, float]:
+    """The sizes of those that last, and keep their size."""
+    sizes = {
+        name: own.size for name, own in standing.items() if not (own.is_worn_out(year) or own.extendable)
+    }
     taken_m2 = sizes.get("pv", 0) + sizes.get("solar_thermal", 0)
     if taken_m2 > roof_m2 + 1e-9:
         raise place.error(

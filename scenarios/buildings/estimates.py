@@ -12,6 +12,7 @@ from msgspec import structs
 
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.buildings.entry import Entry
+from scenarios.buildings.roofs import suggested_keys
 from scenarios.catalogues.offer import USUAL_SUPPLY_C
 from scenarios.days.calendar_year import DAYS
 from scenarios.demand.generated import DemandGenerator, occupants
@@ -20,6 +21,7 @@ from scenarios.demand.space_heat import ENVELOPE_SHARE
 from scenarios.demand.uses import BUSINESSES, known_use
 from scenarios.files.series import Series
 from scenarios.keys.schema import BuildingKeys
+from scenarios.weather.source import Weather
 
 USUAL_YEAR = 1970
 POTSDAM_DEGREE_DAYS = 2377.0
@@ -52,6 +54,14 @@ class Completed(NamedTuple):
     estimated: dict[str, str]
     """For each key that was not given, what it comes from."""
 
+    @property
+    def dwellings(self) -> int:
+        """A business counts as the dwellings that its floor area would hold."""
+        area_m2 = self.keys.floor_area_m2
+        if self.keys.apartments is None and self.keys.use in BUSINESSES and area_m2:
+            return max(int(area_m2 // _M2_PER_APARTMENT), 1)
+        return occupants(self.keys)[0]
+
 
 def degree_days(temperature_c: Array) -> float:
     daily_c = temperature_c.reshape(-1, HOURS_PER_DAY).mean(axis=1)
@@ -61,12 +71,15 @@ def degree_days(temperature_c: Array) -> float:
 class Estimate:
     """One building's keys, while they are being completed."""
 
-    def __init__(self, entry: Entry) -> None:
+    def __init__(self, entry: Entry, roof_under: Weather | None = None) -> None:
+        """`roof_under` is given where the roof is to be taken from the map."""
         keys, place, estimated = entry.keys, entry.place, entry.mapped.estimated
         self.use = known_use(keys.use, place)
         self.business = BUSINESSES.get(self.use)
         self.keys = keys if keys.use is None else structs.replace(keys, use=self.use)
         self.estimated, self.place = dict(estimated), place
+        if roof_under:
+            self._roof(*suggested_keys(entry.mapped, roof_under))
         self._areas()
 
     def _fill(self, key: str, value: Any, origin: str) -> None:
@@ -79,6 +92,18 @@ class Estimate:
         if self.keys.design_heat_load_kw is None and self.keys.floor_area_m2 is None:
             raise self.place.error(_NO_LOAD)
 
+    def _roof(self, suggested: dict[str, float], origin: str) -> None:
+        stated_plane = (self.keys.tilt_deg, self.keys.azimuth_deg) != (None, None)
+        for key, value in suggested.items():
+            if key == "roof_area_m2":
+                self._fill(key, max(value, self._covered_m2), origin)
+            elif not stated_plane:
+                self._fill(key, value, origin)
+
+    @property
+    def _covered_m2(self) -> float:
+        return sum(self.keys.existing_size(name) for name in ("pv", "solar_thermal"))
+
     def _areas(self) -> None:
         keys, usual = self.keys, self.business.storeys if self.business else _USUAL_STOREYS
         if keys.footprint_m2 is not None and keys.floor_area_m2 is None:
@@ -90,12 +115,12 @@ class Estimate:
             footprint_m2 = keys.floor_area_m2 / _FLOOR_SHARE / (keys.storeys or usual)
             origin = "floor area and storeys"
         if footprint_m2 is not None:
-            covered_m2 = sum(keys.existing.get(name, 0) for name in ("pv", "solar_thermal"))
-            self._fill("roof_area_m2", max(round(_ROOF_SHARE * footprint_m2, 1), covered_m2), origin)
+            self._fill("roof_area_m2", max(round(_ROOF_SHARE * footprint_m2, 1), self._covered_m2), origin)
 
     def completed(self, measured: dict[str, Series], generator: DemandGenerator | None) -> Completed:
         """There is no generator where the files hold typical days."""
         if generator:
+            self.business = generator.businesses.get(self.use)
             self._occupants(measured)
         self._heat(measured, generator)
         if self.keys.year_built is not None:

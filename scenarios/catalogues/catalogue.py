@@ -10,6 +10,7 @@ from scenarios.keys.conform import conform
 from scenarios.keys.document import overlaid, plain_data, read_document
 from scenarios.keys.place import Place, quoted, suggestion
 from scenarios.keys.schema import CatalogueKeys, DailyShapes, PriceKeys, Source
+from scenarios.prices.paths import without_paths
 
 PAPER = "paper"
 _FOLDER = Path(__file__).parent
@@ -47,6 +48,25 @@ class Catalogue(NamedTuple):
     def daily_shapes(self) -> DailyShapes:
         return self._topmost("daily_shapes") or DailyShapes()
 
+    @property
+    def year(self) -> int | None:
+        """A catalogue that states the plan's first year expects a date of each existing device."""
+        year: int | None = self._topmost("year")
+        return year
+
+    @property
+    def roofs_from_map(self) -> bool:
+        return bool(self._topmost("roofs_from_map"))
+
+    @property
+    def futures(self) -> dict[str, Any]:
+        return self._topmost("futures") or {}
+
+    @property
+    def demand_model(self) -> int:
+        """No key of the file, since households of every release read de-2025 from an announcement."""
+        return 2 if any(layer.name == "de-2025" for layer in self.layers) else 1
+
     def _topmost(self, key: str) -> Any:
         """None if no layer states it."""
         values = (getattr(layer.keys, key) for layer in reversed(self.layers))
@@ -81,7 +101,7 @@ class Catalogue(NamedTuple):
         layer = Layer(name, document, conform(document, CatalogueKeys, place), place)
         catalogue = Catalogue((*self.layers, layer))
         # Checked now, while a message can still name this layer's file.
-        for key in conform(catalogue.prices, PriceKeys, place).tariff.files:
+        for key in conform(without_paths(catalogue.prices, None, place)[0], PriceKeys, place).tariff.files:
             raise place.error(
                 f"tariff.{key} names a file, which a catalogue cannot. Move it to the scenario."
             )

@@ -1,9 +1,97 @@
 # What is not stated here comes from de-2025.yaml. docs/catalogues.md explains the keys.
+#
+# KWW: Langreder et al. (2024), Technikkatalog Wärmeplanung 1.1, for the BMWK, CC BY 4.0.
+# IW: the IW-Report 2026 on the Gebäudemodernisierungsgesetz, second-hand.
 title: Germany from 2026 on, net of VAT
 base: de-2025
+year: 2026
+roofs_from_map: true
+
+economics: {price_growth: {export: 0}}
 
 tariff:
+  gas_boiler_eur_kwh: {2026: 0.0963, 2045: 0.1174, indexed: true}
+  gas_chp_eur_kwh: {2026: 0.0902, 2045: 0.1113, indexed: true}
   sharing_fee_eur_kwh: 0.122
 
+emissions:
+  grid_kg_kwh: {2025: 0.26, 2030: 0.11, 2035: 0.045, 2040: 0.025, 2045: 0.015}
+  co2_price_eur_t: {2026: 60, 2045: 250, indexed: true}
+  priced_kg_kwh: {grid: 0, gas: 0.203, pellets: 0}
+
+futures:
+  low:
+    weight: 0.25
+    tariff:
+      import_eur_kwh: {2026: 0.262, 2045: 0.21, indexed: true}
+      gas_boiler_eur_kwh: {2026: 0.0963, 2045: 0.0875, indexed: true}
+      gas_chp_eur_kwh: {2026: 0.0902, 2045: 0.0814, indexed: true}
+    emissions: {co2_price_eur_t: {2026: 55, 2045: 150, indexed: true}}
+  middle: {weight: 0.5}
+  high:
+    weight: 0.25
+    tariff:
+      import_eur_kwh: {2026: 0.262, 2045: 0.314, indexed: true}
+      gas_boiler_eur_kwh: {2026: 0.0963, 2045: 0.1518, indexed: true}
+      gas_chp_eur_kwh: {2026: 0.0902, 2045: 0.1457, indexed: true}
+    emissions: {co2_price_eur_t: {2026: 65, 2045: 350, indexed: true}}
+
 devices:
-  battery: {max_size: 20}
+  boiler: {max_size: 3000}
+  pellet_boiler: {grant_ceiling_eur_by_dwelling: &ceilings [23529, 12605, 12605, 12605, 12605, 12605, 6723]}
+  heat_pump: {maintenance_eur_a: 330, maintenance: 0.005, grant_ceiling_eur_by_dwelling: *ceilings,
+              radiators_c: 50, radiators_share: 0.15,
+              output_temperatures_c: [-20, -15, -7, 2, 7], output: [0.59, 0.71, 0.9, 1, 1.23]}
+  ground_heat_pump: {maintenance_eur_a: 315, maintenance: 0.003, grant_ceiling_eur_by_dwelling: *ceilings,
+                     radiators_c: 50, radiators_share: 0.085}
+  chp: {maintenance: 0.07}
+  pv: {losses: 0.14}
+  solar_thermal: {grant_ceiling_eur_by_dwelling: *ceilings}
+  battery: {max_size_by_dwellings: {1: 20, 3: 40, 8: 80, 20: 200}}
+
+sources:
+  tariff:
+    year: 2026
+    text: >-
+      Examples, all second-hand. Power (31.2 ct with VAT) and feed-in, which is fixed for 20 years, are from
+      price portals. A shared kWh pays grid fee and levies (§42c EnWG). Gas is IW's middle path for supply,
+      tax and grid fee, read as today's money, and turned from the gross to the net calorific value. CHP
+      units pay no energy tax. The meter and the CHP subsidy are assumed. The quota of green gas for new
+      boilers is left out.
+  emissions:
+    year: 2026
+    text: >-
+      KWW sheet 1, with the supply chain. The CO2 price is IW's middle path. Gas pays it on what is burnt,
+      wood pays none, and the power tariff holds its own.
+  futures:
+    year: 2026
+    text: IW's low and high paths for gas and CO2, and its fifth less or more for power. The weights are assumed.
+  grant:
+    year: 2026
+    text: >-
+      An example, second-hand: the base rate of KfW 458, without bonuses, on up to 28,000 EUR with VAT for the
+      first dwelling, 15,000 each up to the sixth, and 8,000 beyond.
+  heat_pump:
+    year: 2023
+    text: >-
+      KWW sheet 10, air to water, with radiators for 50 °C and its upkeep. The COP is that of Ruhnau et al.
+      (2019), second-hand. The size is the output at 2 °C, and the curve that of a Vitocal 251-A08 between 45
+      and 55 °C, from the Modelica Buildings library.
+    costs_eur: {5: 14775, 10: 25175, 20: 43674, 30: 52974, 40: 63155, 50: 87455, 60: 100755, 80: 125840,
+                110: 160940}
+  chp:
+    year: 2023
+    text: >-
+      KWW sheet 15. Maintenance includes the part that goes by the kWh, for 5,000 hours a year. It is within
+      11% of the sheet's from 21 kW on, and up to half above it for smaller units.
+    costs_eur: {4.8: 40000, 10.8: 58000, 21.3: 75000, 40.6: 111000, 58.2: 135000, 88.2: 218000, 155.6: 360000}
+  pv:
+    year: 2025
+    text: >-
+      PyPSA technology-data, second-hand: 1,309 EUR/kW on houses and 904 on businesses, taken here as 8 and
+      100 kW. Shade, dirt, wiring and downtime lose PVWatts' usual 14%. The efficiency and the lifetime are
+      assumed.
+    costs_eur: {38.1: 10472, 476.2: 90400}
+  battery:
+    year: 2026
+    text: Second-hand from price portals in mid-2026. The lifetime, the power and the largest sizes are assumed.

@@ -17,16 +17,18 @@ from agents.parameters import (
     Devices,
     Generator,
     HeatPump,
+    Pv,
     Substation,
 )
 from scenarios.catalogues.catalogue import Catalogue
 from scenarios.catalogues.cop import AIR_C, cop_curve
 from scenarios.catalogues.device_names import check_generator_name
+from scenarios.catalogues.fitting import by_dwellings, by_radiators
 from scenarios.keys.conform import conform, is_empty, unknown_key
 from scenarios.keys.document import overlaid
 from scenarios.keys.names import twin
 from scenarios.keys.place import Place, nearest, quoted, suggestion
-from scenarios.keys.schema import LifetimeKeys, LiftKeys
+from scenarios.keys.schema import DwellingKeys, LifetimeKeys, LiftKeys, LossKeys
 from scenarios.prices.economics import Finance, Rates
 
 Section = dict[str, Any]
@@ -34,6 +36,17 @@ Section = dict[str, Any]
 USUAL_SUPPLY_C = 55.0
 _RECORDS = {name: type(Devices()[name]) for name in DEVICES} | {SUBSTATION: Substation}
 _DERIVED = ("replacements",)
+_USUAL_LIFETIME_YEARS = 20.0
+_SWITCHES_OFF = {
+    "cop": LiftKeys.__struct_fields__,
+    "source_temperature_c": ("output", "output_temperatures_c"),
+    "fixed_cost_eur": ("radiators_share",),
+    "unit_cost_eur": ("radiators_share",),
+    "max_size": ("max_size_by_dwellings",),
+    "max_size_by_dwellings": ("max_size_by_dwellings",),
+    "grant_ceiling_eur": ("grant_ceiling_eur_by_dwelling",),
+}
+"""To state a key is to drop these from the layers below."""
 
 
 def device_keys(kind: str) -> tuple[str, ...]:
@@ -41,7 +54,8 @@ def device_keys(kind: str) -> tuple[str, ...]:
     record = _RECORDS[kind]
     own = (key for key in record.__struct_fields__ if key not in _DERIVED)
     lift = LiftKeys.__struct_fields__ if record is HeatPump else ()
-    return (*own, *LifetimeKeys.__struct_fields__, *lift)
+    losses = LossKeys.__struct_fields__ if kind == "pv" else ()
+    return (*own, *LifetimeKeys.__struct_fields__, *DwellingKeys.__struct_fields__, *lift, *losses)
 
 
 @dataclass(frozen=True)
@@ -89,18 +103,16 @@ class Offer:
                     )
                 )
             below = sections.get(name, (self.starts or sections).get(kind, {}))
-            if keys.get("cop") is not None:
-                below = {
-                    word: value for word, value in below.items() if word not in LiftKeys.__struct_fields__
-                }
+            dropped = {off for word in keys if keys[word] is not None for off in _SWITCHES_OFF.get(word, ())}
+            below = {word: value for word, value in below.items() if word not in dropped}
             # Popped, so that a message points at this layer's line.
             sections.pop(name, None)
             sections[key] = overlaid(below, keys)
         return replace(self, sections=sections, kinds=kinds, place=place)
 
-    def devices(self, supply_temperature_c: float = USUAL_SUPPLY_C) -> Devices:
+    def devices(self, supply_temperature_c: float = USUAL_SUPPLY_C, dwellings: int = 1) -> Devices:
         found: dict[str, Any] = {
-            str(name): self._device(name, supply_temperature_c, self.place.under(name))
+            str(name): self._device(name, supply_temperature_c, dwellings, self.place.under(name))
             for name in self.sections
         }
         further = {name: found.pop(name) for name in self.kinds if name not in DEVICES}
@@ -117,7 +129,16 @@ class Offer:
             keys = self.paper.get(self.kinds[name], {}) if self.rates.period_years != self.paper_years else {}
         return _part(keys, LifetimeKeys, self.place.under(name)).lifetime_years  # type: ignore[no-any-return]
 
-    def _device(self, name: str, supply_temperature_c: float, place: Place) -> Device:
+    @property
+    def follows_dwellings(self) -> bool:
+        return any(key in keys for keys in self.sections.values() for key in DwellingKeys.__struct_fields__)
+
+    def service_years(self, name: str) -> float:
+        """How long an existing one lasts."""
+        usual = _part(self.paper.get(self.kinds[name], {}), LifetimeKeys, self.place).lifetime_years
+        return self.lifetime_years(name) or usual or _USUAL_LIFETIME_YEARS
+
+    def _device(self, name: str, supply_temperature_c: float, dwellings: int, place: Place) -> Device:
         kind, stated = self.kinds[name], self.sections[name]
         device: Device = _part(overlaid(self.paper.get(kind, {}), stated), _RECORDS[kind], place)
         changes: dict[str, Any] = {}
@@ -130,9 +151,14 @@ class Offer:
             changes = {"replacements": max(replacements - excess, 0.0), "residual_value": residual - excess}
         lift: LiftKeys = _part(stated, LiftKeys, place)
         if lift.cop_by_lift:
-            changes |= {"cop_temperatures_c": AIR_C, "cop": cop_curve(lift, supply_temperature_c)}
+            sink_c = min(supply_temperature_c, lift.radiators_c or supply_temperature_c)
+            changes |= {"cop_temperatures_c": AIR_C, "cop": cop_curve(lift, sink_c)}
+            changes |= by_radiators(device, lift, supply_temperature_c)
         elif lift != LiftKeys():
             raise place.error(f"{place.key} has no cop_by_lift to apply its other lift keys to. Add it.")
+        changes |= by_dwellings(_part(stated, DwellingKeys, place), device, dwellings)
+        if isinstance(device, Pv) and (losses := _part(stated, LossKeys, place).losses):
+            changes["inverter_efficiency"] = device.inverter_efficiency * (1 - losses)
         if isinstance(device, Burner):
             changes["fuel"] = self._fuel(device.fuel, place)
         return _checked(structs.replace(device, **changes), place)

@@ -33,8 +33,15 @@ def hour_name(hour: int) -> str:
 class Calendar:
     """Takes its weekdays from the year that begins on `first_day`, so that year's files never move."""
 
-    def __init__(self, first_day: dt.date | None = None) -> None:
-        self.first_day = first_day or dt.date(PLAIN_YEAR, 1, 1)
+    def __init__(self, first_day: dt.date | None = None, wall_clock: dt.tzinfo = dt.UTC) -> None:
+        self.first_day, self.wall_clock = first_day or dt.date(PLAIN_YEAR, 1, 1), wall_clock
+
+    def in_standard_time(self, by_wall_clock: Array) -> Array:
+        """Both in the shape (365, 24). In summer time, what people do at 7 happens in the model's hour 6."""
+        noons = (dt.datetime(PLAIN_YEAR, 1, 1, 12) + dt.timedelta(days=day) for day in range(DAYS))
+        offsets = np.array([self.wall_clock.utcoffset(noon) for noon in noons])
+        summer = offsets > offsets.min()
+        return np.where(summer[:, None], np.roll(by_wall_clock, -1, axis=1), by_wall_clock)
 
     @cached_property
     def weekdays(self) -> Indices:

@@ -26,12 +26,12 @@ def business_shapes(business: Business, calendar: Calendar, temperature_c: Array
             **part,
         )
         values: Array = building.get_normalized_bdew_profile().to_numpy(dtype=float)
-        return values
+        return calendar.in_standard_time(values.reshape(DAYS, HOURS_PER_DAY))
 
-    hot_water = heat(ww_incl=True).reshape(DAYS, HOURS_PER_DAY)
+    hot_water = heat(ww_incl=True)
     shapes = {
         "electricity": standard_year(business.electricity_profile, calendar).ravel(),
-        "space_heat": heat(ww_incl=False),
+        "space_heat": heat(ww_incl=False).ravel(),
         # Each day takes the same amount, in that day's rhythm.
         "hot_water": (hot_water / hot_water.sum(axis=1, keepdims=True)).ravel(),
     }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from protocol.rules import Array
 from scenarios.demand.daily_shapes import with_daily_shape
 from scenarios.demand.generated import DemandGenerator, occupants
-from scenarios.demand.uses import BUSINESSES, Business
+from scenarios.demand.uses import Business
 from scenarios.files.series import Series
 from scenarios.keys.place import Place
 from scenarios.keys.schema import BuildingKeys
@@ -36,7 +36,7 @@ def typical_day_demand(keys: BuildingKeys, measured: dict[str, Series], place: P
 def year_demand(
     keys: BuildingKeys, measured: dict[str, Series], generator: DemandGenerator, place: Place
 ) -> Demand:
-    business = BUSINESSES.get(keys.use or "")
+    business = generator.businesses.get(keys.use or "")
     household = business is None and (keys.apartments, keys.residents) != (None, None)
     if "electricity" not in measured and keys.annual_electricity_kwh is None and not household:
         raise place.error(

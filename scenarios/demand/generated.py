@@ -10,7 +10,7 @@ from scenarios.days.calendar_year import HOURS, Calendar
 from scenarios.demand.business import business_shapes
 from scenarios.demand.household import Households
 from scenarios.demand.space_heat import Habits, space_heat_per_kw
-from scenarios.demand.uses import Business
+from scenarios.demand.uses import BUSINESSES, FIRST_BUSINESSES, Business
 from scenarios.keys.schema import BuildingKeys, DailyShapes
 from scenarios.weather.source import Weather
 
@@ -35,8 +35,12 @@ def occupants(keys: BuildingKeys) -> tuple[int, int]:
 class DemandGenerator:
     """The draws depend on the seed and the id alone, so adding a building changes no other."""
 
-    def __init__(self, seed: int, calendar: Calendar, weather: Weather, daily_shapes: DailyShapes) -> None:
-        self.seed, self.calendar, self.weather, self.daily_shapes = seed, calendar, weather, daily_shapes
+    def __init__(
+        self, seed: int, calendar: Calendar, weather: Weather, daily_shapes: DailyShapes, demand_model: int
+    ) -> None:
+        self.seed, self.weather, self.daily_shapes = seed, weather, daily_shapes
+        self.calendar = calendar if demand_model == 1 else Calendar(calendar.first_day, weather.zone)
+        self.businesses = FIRST_BUSINESSES if demand_model == 1 else BUSINESSES
         self._per_kw = cache(self._simulate)
         self.business_shapes = cache(self._business_shapes)
 

@@ -43,7 +43,8 @@ class Households:
         self.activity = np.maximum(electricity_rhythm(calendar) - _STANDBY_SHARE, 0.01)
         self.tapping = hot_water_rhythm(calendar)
         hour = np.arange(HOURS_PER_DAY)
-        self.working_hours = (calendar.weekdays[:, None] < 5) & (hour >= 8) & (hour < 16)
+        at_work = (calendar.weekdays[:, None] < 5) & (hour >= 8) & (hour < 16)
+        self.working_hours = calendar.in_standard_time(at_work)
 
     def draw(self, residents: int, random: np.random.Generator) -> tuple[Array, Array]:
         """Electricity and hot water in kW, for 8,760 hours."""

@@ -20,7 +20,7 @@ def read_measured(keys: BuildingKeys, reader: SeriesReader, place: Place) -> dic
         if keys.profile:
             files = _profile_columns(series_file(keys.profile), files, keys, reader) | files
         measured = {name: reader.read(file, name) for name, file in files.items()}
-    if keys.existing.get("pv") and "electricity" in measured and _is_net_of_pv(measured["electricity"]):
+    if keys.existing_size("pv") and "electricity" in measured and _is_net_of_pv(measured["electricity"]):
         reader.warnings.append(
             place.note(
                 f"{files['electricity'].file} seems to hold what came from the grid, which is net of the "

@@ -20,9 +20,8 @@ def standard_year(profile: str, calendar: Calendar) -> Array:
     """One of BDEW's profiles for electricity, in the shape (365, 24)."""
     days = _standard_days(profile)
     seasons = np.searchsorted(_SEASON_STARTS, _DAY_NUMBERS, side="right")
-    return np.array(
-        [days[_SEASONS[s], weekday] for s, weekday in zip(seasons, calendar.weekdays, strict=True)]
-    )
+    year = [days[_SEASONS[s], weekday] for s, weekday in zip(seasons, calendar.weekdays, strict=True)]
+    return calendar.in_standard_time(np.array(year))
 
 
 def electricity_rhythm(calendar: Calendar) -> Array:
@@ -38,7 +37,7 @@ def hot_water_rhythm(calendar: Calendar) -> Array:
     year = np.where(calendar.weekdays[:, None] == 6, sunday, workday)
     year[calendar.weekdays == 5] = (workday + sunday) / 2
     year *= 1 + 0.1 * np.cos(2 * np.pi * (_DAY_NUMBERS[:, None] - 45) / DAYS)
-    return year / float(year.mean())
+    return calendar.in_standard_time(year) / float(year.mean())
 
 
 @cache

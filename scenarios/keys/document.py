@@ -4,6 +4,7 @@ Every scalar stays text until the schema says what it is, so the ids `007` and `
 is built from the parser's events, because PyYAML's own composer has no limit on depth or aliases.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
@@ -17,6 +18,7 @@ from scenarios.keys.limits import MAX_SCENARIO_BYTES, MAX_YAML_ALIASES, MAX_YAML
 from scenarios.keys.place import Place, quoted
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_YEAR = re.compile(r"[12][0-9]{3}")
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "null", "map", "seq")}
 
 
@@ -133,12 +135,23 @@ class _Composer:
         return own | {key: value for key, value in inherited.items() if key not in own}
 
 
+def is_path(value: Any) -> bool:
+    """Whether it maps years to values. One path replaces another whole."""
+    return isinstance(value, dict) and any(
+        _YEAR.fullmatch(str(key)) and not isinstance(item, dict | None) for key, item in value.items()
+    )
+
+
+def _are_sections(*values: Any) -> bool:
+    return all(isinstance(value, dict) and not is_path(value) for value in values)
+
+
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     result = dict(base)
     for key, value in changes.items():
         # Popped, so that a message about a changed value does not point at the old one's line.
         old = result.pop(key, None)
-        result[key] = merged(old, value) if isinstance(old, dict) and isinstance(value, dict) else value
+        result[key] = merged(old, value) if _are_sections(old, value) else value
     return result
 
 
@@ -149,7 +162,7 @@ def overlaid(defaults: Mapping[str, Any], section: Mapping[str, Any]) -> dict[st
         old = result.get(key)
         if value is not None and not (isinstance(old, dict) and is_empty(value)):
             result.pop(key, None)
-            result[key] = overlaid(old, value) if isinstance(old, dict) and isinstance(value, dict) else value
+            result[key] = overlaid(old, value) if _are_sections(old, value) else value
     return result
 
 

@@ -4,16 +4,18 @@ from typing import Annotated, Any, TypeAlias
 
 from msgspec import Meta, field
 
-from agents.parameters import Celsius, Fuel, NonNegative, Positive, Record
+from agents.parameters import Celsius, Fuel, NonNegative, Positive, Record, Share
 from scenarios.keys.file_keys import Azimuth, Price, PriceFile, SeriesFile, TableFile, Tilt, WeatherKeys
 
 FORMAT_VERSION = 1
+USUAL_YEAR = 2026
 HOURLY_PRICES = ("import_eur_kwh", "export_eur_kwh", "sharing_fee_eur_kwh")
 
 Hour = Annotated[int, Meta(ge=0, le=24)]
 Seed = Annotated[int, Meta(ge=0, le=2**63 - 1)]
 Area = Annotated[float, Meta(gt=0, le=1e6)]
 HourlyPrice: TypeAlias = Price | list[Price] | str | PriceFile
+Year = Annotated[int, Meta(ge=1900, le=2200)]
 Rate = Annotated[float, Meta(ge=-0.2, le=0.5)]
 DailyShape = Annotated[list[Annotated[float, Meta(ge=1e-6, le=1e9)]], Meta(min_length=24, max_length=24)]
 
@@ -40,6 +42,8 @@ class EmissionKeys(Record, frozen=True, kw_only=True):
     grid_kg_kwh: NonNegative
     gas_kg_kwh: NonNegative
     co2_price_eur_t: NonNegative = 0.0
+    priced_kg_kwh: dict[str, NonNegative] = field(default_factory=dict)
+    """For `grid`, `gas` or a fuel: the CO2 that pays the price, where that is not all of it."""
     cap_kg_a: Annotated[float, Meta(ge=-1e12, le=1e12)] | None = None
 
 
@@ -47,6 +51,7 @@ class PriceGrowth(Record, frozen=True, kw_only=True):
     electricity: Rate | None = None
     gas: Rate | None = None
     general: Rate | None = None
+    export: Rate | None = None
 
 
 class EconomicsKeys(Record, frozen=True, kw_only=True):
@@ -73,6 +78,13 @@ class VehicleKeys(Record, frozen=True, kw_only=True):
     away: tuple[Hour, ...] = (8, 18)
 
 
+class ExistingKeys(Record, frozen=True, kw_only=True):
+    size: NonNegative | None = None
+    """A generator without one is taken to meet the design heat load."""
+    installed: Year | None = None
+    extendable: bool = False
+
+
 class BuildingKeys(Record, frozen=True, kw_only=True):
     id: str
     design_heat_load_kw: NonNegative | None = None
@@ -94,11 +106,15 @@ class BuildingKeys(Record, frozen=True, kw_only=True):
     heat: str | SeriesFile | None = None
     space_heat: str | SeriesFile | None = None
     hot_water: str | SeriesFile | None = None
-    existing: dict[str, NonNegative] = field(default_factory=dict)
+    existing: dict[str, NonNegative | ExistingKeys] = field(default_factory=dict)
     forbidden: list[str] | str = field(default_factory=list)
     vehicles: VehicleKeys | None = None
     devices: Any = None
     """Checked once it is laid over the scenario's own `devices`."""
+
+    def existing_size(self, device: str) -> float:
+        stated = self.existing.get(device, 0.0)
+        return (stated.size or 0.0) if isinstance(stated, ExistingKeys) else stated
 
 
 class LifetimeKeys(Record, frozen=True, kw_only=True):
@@ -107,12 +123,30 @@ class LifetimeKeys(Record, frozen=True, kw_only=True):
     lifetime_years: Annotated[float, Meta(ge=1, le=200)] | None = None
 
 
+class DwellingKeys(Record, frozen=True, kw_only=True):
+    """Of any device, in place of one figure for all buildings."""
+
+    grant_ceiling_eur_by_dwelling: tuple[NonNegative, ...] = ()
+    """What the first dwelling adds, the second, and so on. The last holds for all further ones."""
+    max_size_by_dwellings: dict[Annotated[int, Meta(ge=1)], Positive] = field(default_factory=dict)
+    """From so many dwellings on."""
+
+
+class LossKeys(Record, frozen=True, kw_only=True):
+    """Of PV."""
+
+    losses: Annotated[float, Meta(ge=0, le=0.9)] = 0.0
+
+
 class LiftKeys(Record, frozen=True, kw_only=True):
     """Of a heat pump, in place of a fixed COP curve."""
 
     cop_by_lift: tuple[Annotated[float, Meta(ge=-100, le=100)], ...] = ()
     cop_factor: Annotated[float, Meta(gt=0, le=2)] = 1.0
     source_temperature_c: Celsius | None = None
+    radiators_c: Annotated[float, Meta(ge=25, le=95)] | None = None
+    """Its price includes radiators that need no more than this."""
+    radiators_share: Share = 0.0
 
 
 class RosterFile(TableFile, frozen=True, kw_only=True):
@@ -134,6 +168,14 @@ class PriceKeys(Record, frozen=True, kw_only=True):
     fuels: dict[str, Fuel] = field(default_factory=dict)
 
 
+class FutureKeys(Record, frozen=True, kw_only=True):
+    weight: Positive = 1.0
+    tariff: Any = None
+    emissions: Any = None
+    fuels: Any = None
+    """These three are checked once they are laid over the scenario's."""
+
+
 class Source(Record, frozen=True, kw_only=True):
     text: str
     year: int | None = None
@@ -151,6 +193,9 @@ class DailyShapes(Record, frozen=True, kw_only=True):
 class CatalogueKeys(Record, frozen=True, kw_only=True):
     title: str = ""
     base: str = "paper"
+    year: Year | None = None
+    roofs_from_map: bool | None = None
+    futures: dict[str, Any] | None = None
     extreme_days: bool | None = None
     days_by_load: bool | None = None
     daily_shapes: DailyShapes | None = None
@@ -167,6 +212,10 @@ class ScenarioKeys(PriceKeys, frozen=True, kw_only=True):
     format_version: Annotated[int, Meta(ge=1)] = FORMAT_VERSION
     name: str | None = None
     catalogue: str = "paper"
+    year: Year | None = None
+    futures: Any = None
+    roofs_from_map: bool | None = None
+    demand_model: Annotated[int, Meta(ge=1, le=2)] | None = None
     weather: str | WeatherKeys
     time_zone: str | None = None
     typical_days: Annotated[int, Meta(ge=1, le=365)] | None = None

@@ -20,6 +20,8 @@ _FIGURES = {
     "annual_heat_kwh": "annual heat",
     "design_heat_load_kw": "design heat load",
     "roof_area_m2": "roof",
+    "tilt_deg": "tilt",
+    "azimuth_deg": "azimuth",
     "supply_temperature_c": "supply at {:g} °C",
 }
 
@@ -33,17 +35,18 @@ class Description:
         self.reserves = 0
 
     def add(self, reduced: Reduced, planned: Building) -> None:
-        entry, _, demand, building = reduced
-        keys, devices, usual = entry.keys, building.devices, self.setting.devices
+        entry, demand, building = reduced.entry, reduced.demand, reduced.building
+        keys, devices, usual = reduced.completed.keys, building.devices, self.setting.devices
         figures = []
         for power_kw in (demand.electricity_kw, demand.heat_kw):
             figures += [self.setting.file_days.annual(power_kw), float(power_kw.max())]
         notes = [*filter(None, [entry.mapped.label]), demand.source, *_origins(reduced)]
         if keys.tilt_deg is not None or keys.azimuth_deg is not None:
             notes.append(_plane(self.setting.weather.roof_plane_deg(keys.tilt_deg, keys.azimuth_deg)))
-        notes += [
-            f"existing {name} {size:g} {devices.unit(name)}" for name, size in building.existing.items()
-        ]
+        for name, own in reduced.standing.items():
+            state = "worn-out" if name in building.owned.worn_out else "existing"
+            dates = f" from {own.installed} to {own.lasts_until:g}" if own.lasts_until else ""
+            notes.append(f"{state} {name} {own.size:g} {devices.unit(name)}{dates}")
         if building.forbidden:
             notes.append(f"forbidden: {', '.join(building.forbidden)}")
         if keys.devices and devices != usual:

@@ -10,8 +10,8 @@ _SHIPPED = Path(__file__).parents[1]
 
 
 def as_earlier(path: Path, changes: Mapping[str, Any]) -> tuple[Path, dict[str, Any]]:
-    """The file and the changes to load instead. They are the given ones where nothing differs."""
-    return _earlier_file(locate(path)), dict(changes)
+    """The file and the changes to load instead."""
+    return _earlier_file(locate(path)), {"demand_model": 1, **changes}
 
 
 def _earlier_file(path: Path) -> Path:

@@ -2,6 +2,8 @@
 
 from textwrap import wrap
 
+from msgspec import UNSET
+
 from agents.parameters import Burner
 from protocol.rules import Array
 from scenarios.loading.inputs import Inputs
@@ -45,11 +47,27 @@ def tariff_lines(inputs: Inputs) -> list[str]:
             "kg/kWh"
             for name, fuel in setting.keys.fuels.items()
         ),
-        f"CO2 {emissions.co2_price_eur_t:g} EUR/t on top, at {emissions.grid_kg_kwh:g} kg/kWh "
+        f"CO2 {emissions.co2_price_eur_t:.4g} EUR/t on top, at {emissions.grid_kg_kwh:g} kg/kWh "
         f"from the grid and {emissions.gas_kg_kwh:g} kg/kWh of gas",
     ]
+    if emissions.co2_price_eur_t and emissions.priced_kg_kwh:
+        priced = ", ".join(f"{kg:.3g} kg/kWh of {name}" for name, kg in emissions.priced_kg_kwh.items())
+        lines.append(f"the CO2 price is paid on {priced}")
     if emissions.cap_kg_a is not None:
         lines.append(f"CO2 cap {emissions.cap_kg_a:,.0f} kg a year")
+    if paths := setting.keys.paths:
+        lines.append(
+            f"paths from {setting.keys.first_year} on; a price above is the first year's that would cost as "
+            "much at the usual growth:"
+        )
+        lines += [f"  {key}: {path}" for key, path in paths.items()]
+    for name, future in setting.keys.future_prices.items():
+        own = future.keys
+        lines.append(
+            f"future {name}, weight {future.weight:.0%}: import "
+            f"{setting.under(future).prices['import_eur_kwh'].values.mean():.4f} and gas "
+            f"{own.tariff.gas_boiler_eur_kwh:.4f} EUR/kWh, CO2 {own.emissions.co2_price_eur_t:.0f} EUR/t"
+        )
     return lines
 
 
@@ -58,6 +76,7 @@ def economics_lines(setting: Setting) -> list[str]:
     return [
         f"{rates.period_years} years at {rates.interest_rate:.2%} interest; prices grow by "
         f"{rates.electricity:.1%} (electricity), {rates.gas:.1%} (fuels), {rates.general:.1%} (general)"
+        + ("" if rates.export is None else f", {rates.export:.1%} (export)")
     ] * setting.finance.from_rates + [
         f"capital recovery factor {factors.capital_recovery_factor:.4f}; price factors "
         f"{factors.price_factor_electricity:.4f} (electricity), {factors.price_factor_gas:.4f} (gas), "
@@ -72,11 +91,19 @@ def device_lines(setting: Setting) -> list[str]:
         what = [setting.offer.kinds[name]] * (name in devices.further)
         what += [device.fuel] if isinstance(device, Burner) else []
         largest = "the roof" if device.max_size >= 1e9 else f"{device.max_size:g} {unit}"
+        if setting.offer.sections[name].get("max_size_by_dwellings"):
+            largest += " for one dwelling"
+        ceiling = (
+            "" if device.grant_ceiling_eur is UNSET else f" of up to {device.grant_ceiling_eur:,.0f} EUR"
+        )
+        if ceiling and setting.offer.sections[name].get("grant_ceiling_eur_by_dwelling"):
+            ceiling += " for one dwelling"
         parts = [
             f"{device.fixed_cost_eur:,.0f} EUR + {device.unit_cost_eur:,.0f} a {unit}",
             f"{device.min_size:g} {unit} to {largest}",
             f"maintenance {device.maintenance:.1%}",
-            *[f"grant {device.grant:.0%}"] * bool(device.grant),
+            *([f"and {device.maintenance_eur_a:g} EUR/a"] if device.maintenance_eur_a else []),
+            *([f"grant {device.grant:.0%}{ceiling}"] if device.grant else []),
             *([f"{years:g} years"] if years else []),
             *[f"replacements {device.replacements:.1%}"] * bool(device.replacements),
             f"residual value {device.residual_value:.1%}",

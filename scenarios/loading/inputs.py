@@ -9,14 +9,17 @@ import numpy as np
 from msgspec import structs
 
 from agents.building import Building
-from agents.parameters import Devices
+from agents.parameters import Devices, Fuel, GasTariff
 from agents.year.days import floats
 from protocol.rules import Array, Rules
+from scenarios.buildings.ageing import Standing, aged, standing_devices, with_tank_in_place
 from scenarios.buildings.entry import Entry
 from scenarios.buildings.equipment import existing_devices, forbidden_devices
 from scenarios.buildings.estimates import Completed, Estimate
 from scenarios.buildings.roster import Roster
 from scenarios.buildings.vehicles import resolve_vehicles
+from scenarios.catalogues.fitting import within_ceilings
+from scenarios.catalogues.offer import Offer
 from scenarios.days.calendar_year import HOURS, Calendar
 from scenarios.days.extreme_days import DayChooser
 from scenarios.days.heat_reserve import with_heat_reserve
@@ -36,6 +39,17 @@ class Reduced(NamedTuple):
     completed: Completed
     demand: Demand
     building: Building
+    standing: dict[str, Standing]
+
+
+class Future(NamedTuple):
+    """What takes the place of the scenario's rules, and of each building's `gas` and `fuels`."""
+
+    name: str
+    weight: float
+    rules: Rules
+    gas: GasTariff
+    fuels: dict[str, Fuel]
 
 
 class Inputs:
@@ -49,7 +63,7 @@ class Inputs:
         self.calendar = calendar or Calendar(self._first_day())
         self.tariffs, self.fee_eur_kwh = setting.hourly_prices(self.calendar)
         self._kept: dict[str, tuple[Completed, Demand]] = {}
-        self._usual_devices: dict[float, Devices] = {}
+        self._usual_devices: dict[tuple[float, int], Devices] = {}
 
     def _first_day(self) -> dt.date | None:
         setting = self.setting
@@ -94,12 +108,23 @@ class Inputs:
 
     def _generator(self) -> DemandGenerator:
         setting = self.setting
+        shapes = setting.catalogue.daily_shapes
         return DemandGenerator(
-            setting.keys.seed, self.calendar, setting.weather, setting.catalogue.daily_shapes
+            setting.keys.seed, self.calendar, setting.weather, shapes, setting.demand_model
         )
 
     def rules(self, days: Days) -> Rules:
         return self.setting.rules(self.tariffs, self.fee_eur_kwh, days)
+
+    def futures(self, days: Days) -> list[Future]:
+        """Empty for a scenario without futures."""
+        found = []
+        for name, prices in self.setting.keys.future_prices.items():
+            with self.setting.place.as_context(f"futures.{name}"):
+                own = self.setting.under(prices)
+                rules = own.rules(*own.hourly_prices(self.calendar), days)
+            found.append(Future(name, prices.weight, rules, own.gas, own.fuels))
+        return found
 
     def buildings(self, days: Days) -> Iterator[Reduced]:
         """As the user states them. `planned` adds what the extreme days ask for."""
@@ -115,8 +140,12 @@ class Inputs:
             keys, place = entry.keys, entry.place
             weather.check_roof(keys.tilt_deg, keys.azimuth_deg, place)
             completed, demand = self._kept.get(keys.id) or self._demand(entry, reader, generator)
-            devices = self._devices(entry, completed.supply_temperature_c)
-            existing = existing_devices(keys, devices, completed.roof_area_m2, place)
+            offer, devices = self._devices(entry, completed)
+            load_kw, year = completed.design_heat_load_kw, setting.keys.first_year
+            standing = standing_devices(keys, offer, devices, load_kw, year, place)
+            existing = existing_devices(standing, year, completed.roof_area_m2, place)
+            forbidden = forbidden_devices(keys, devices, existing, place)
+            devices = within_ceilings(devices, load_kw, (*forbidden, *existing, *devices.substations))
             building = Building(
                 id=keys.id,
                 design_heat_load_kw=completed.design_heat_load_kw,
@@ -124,32 +153,34 @@ class Inputs:
                 electricity_kw=floats(days.scaled(demand.electricity_kw)),
                 heat_kw=floats(days.scaled(demand.heat_kw)),
                 temperature_c=temperature_c,
-                irradiance_w_m2=irradiance_w_m2(keys.tilt_deg, keys.azimuth_deg),
+                irradiance_w_m2=irradiance_w_m2(completed.keys.tilt_deg, completed.keys.azimuth_deg),
                 devices=devices,
                 economics=setting.finance.economics,
                 gas=setting.gas,
                 existing=existing,
-                forbidden=forbidden_devices(keys, devices, existing, place),
+                forbidden=forbidden,
                 fuels=setting.fuels,
                 vehicles=resolve_vehicles(keys.vehicles, len(days.weights), place),
             )
-            yield Reduced(entry, completed, demand, building)
+            yield Reduced(entry, completed, demand, aged(building, standing, offer, year), standing)
 
     def planned(self, reduced: Reduced) -> Building:
-        building, heat_kw = reduced.building, reduced.demand.heat_kw
-        if not self.setting.extreme_days:
-            return building
+        building, heat_kw, setting = reduced.building, reduced.demand.heat_kw, self.setting
         generators = building.devices.generators.keys()
-        if sum(building.existing.get(name, 0) for name in generators) >= building.design_heat_load_kw > 0:
-            # The tank goes first, so that a heating that serves today is not declared too small.
-            alone = structs.replace(building, forbidden=tuple(generators - building.existing.keys()))
-            building = structs.replace(with_heat_reserve(alone, heat_kw), forbidden=building.forbidden)
-        return with_heat_reserve(building, heat_kw)
+        if building.existing_firm_kw >= building.design_heat_load_kw > 0:
+            if setting.extreme_days:
+                # The tank goes first, so that a heating that serves today is not declared too small.
+                alone = structs.replace(building, forbidden=tuple(generators - building.existing.keys()))
+                building = structs.replace(with_heat_reserve(alone, heat_kw), forbidden=building.forbidden)
+            if setting.catalogue.year:
+                building = with_tank_in_place(building)
+        return with_heat_reserve(building, heat_kw) if setting.extreme_days else building
 
     def _demand(
         self, entry: Entry, reader: SeriesReader, generator: DemandGenerator
     ) -> tuple[Completed, Demand]:
-        estimate, has_year = Estimate(entry), not self.setting.given_days
+        estimate = Estimate(entry, self.setting.weather if self.setting.roofs_from_map else None)
+        has_year = not self.setting.given_days
         if self.setting.catalogue.is_paper:
             estimate.need_load_or_area()
         measured = read_measured(estimate.keys, reader, entry.place)
@@ -162,14 +193,13 @@ class Inputs:
             self._kept[entry.keys.id] = completed, demand
         return completed, demand
 
-    def _devices(self, entry: Entry, supply_temperature_c: float) -> Devices:
-        offer = self.setting.offer
+    def _devices(self, entry: Entry, completed: Completed) -> tuple[Offer, Devices]:
+        offer, building = self.setting.offer, (completed.supply_temperature_c, completed.dwellings)
         if entry.keys.devices:
-            return offer.overlaid(entry.keys.devices, entry.place, self.setting.warnings).devices(
-                supply_temperature_c
-            )
-        if not offer.follows_supply_temperature:
-            return self.setting.devices
-        if supply_temperature_c not in self._usual_devices:
-            self._usual_devices[supply_temperature_c] = offer.devices(supply_temperature_c)
-        return self._usual_devices[supply_temperature_c]
+            offer = offer.overlaid(entry.keys.devices, entry.place, self.setting.warnings)
+            return offer, offer.devices(*building)
+        if not offer.follows_supply_temperature and not offer.follows_dwellings:
+            return offer, self.setting.devices
+        if building not in self._usual_devices:
+            self._usual_devices[building] = offer.devices(*building)
+        return offer, self._usual_devices[building]

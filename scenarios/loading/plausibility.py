@@ -123,5 +123,5 @@ def question_building(reduced: Reduced, setting: Setting, days: Days) -> Iterato
     elif reduced.entry.keys.supply_temperature_c and not setting.offer.follows_supply_temperature:
         yield setting.place.note(
             "supply_temperature_c has no effect, since every heat pump has a fixed COP curve. "
-            "Use catalogue: de-2025, or give a heat pump a cop_by_lift."
+            "Use catalogue: de-2026, or give a heat pump a cop_by_lift."
         )

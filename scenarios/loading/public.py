@@ -21,12 +21,13 @@ from scenarios.keys.conform import is_empty
 from scenarios.keys.document import plain_data, read_document
 from scenarios.keys.file_keys import Tilt
 from scenarios.keys.place import Place
-from scenarios.keys.schema import HOURLY_PRICES
+from scenarios.keys.schema import HOURLY_PRICES, PriceGrowth
 from scenarios.loading import plausibility
 from scenarios.loading.bundled import locate
 from scenarios.loading.inputs import Inputs
-from scenarios.loading.scenario import Scenario, assemble, few, read_setting, scenario_keys
+from scenarios.loading.scenario import Scenario, assemble, few, read_setting
 from scenarios.loading.setting import Setting
+from scenarios.prices.resolution import scenario_keys
 from scenarios.weather.sky import Sky
 from scenarios.weather.source import Weather
 from scenarios.weather.station import Site, Station
@@ -36,6 +37,8 @@ Air = list[Annotated[float, Meta(ge=-100, le=100)]]
 Sun = list[Annotated[float, Meta(ge=0, le=1e5)]]
 
 _SECTIONS = ("economics", "tariff", "emissions", "fuels", "transformer", "day_weights", "seed")
+_IF_STATED = ("vat_rate", "year", "demand_model")
+"""Households of an older release refuse a key that they do not know."""
 _REMEDY = "Ask for the announcement again."
 
 
@@ -78,8 +81,11 @@ def publish(path: str | Path) -> tuple[Public, tuple[str, ...]]:
     inputs, keys, weather = Inputs(setting, Roster([], [])), setting.keys, setting.weather
     days, first_day = inputs.typical_days(), inputs.calendar.first_day
     sections = {name: msgspec.to_builtins(getattr(keys, name)) for name in _SECTIONS}
-    if keys.vat_rate is not None:
-        sections["vat_rate"] = keys.vat_rate
+    sections |= {name: getattr(keys, name) for name in _IF_STATED if getattr(keys, name) is not None}
+    if not keys.emissions.priced_kg_kwh:
+        del sections["emissions"]["priced_kg_kwh"]
+    if isinstance(growth := keys.economics.price_growth, PriceGrowth) and growth.export is None:
+        del sections["economics"]["price_growth"]["export"]
     sections["tariff"] |= zip(HOURLY_PRICES, map(_short, (*inputs.tariffs, inputs.fee_eur_kwh)), strict=True)
     public = Public(
         name=keys.name or file.stem,

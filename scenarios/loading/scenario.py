@@ -9,22 +9,24 @@ from typing import Any
 from agents.building import Building
 from agents.output.sheet.owner import Owner
 from protocol.rules import Rules
+from scenarios.buildings.ageing import undated
 from scenarios.buildings.feasibility import check_servable
 from scenarios.buildings.particulars import BILLED, METERED, Particulars, particulars
 from scenarios.buildings.roster import read_roster
-from scenarios.catalogues.catalogue import PAPER, Catalogue, read_catalogue
+from scenarios.catalogues.catalogue import PAPER, read_catalogue
 from scenarios.catalogues.device_names import check_same_kinds
 from scenarios.days.typical_days import Days
 from scenarios.keys.conform import conform, is_empty
-from scenarios.keys.document import merged, overlaid, plain_data, read_document
+from scenarios.keys.document import merged, plain_data, read_document
 from scenarios.keys.place import Place
-from scenarios.keys.schema import FORMAT_VERSION, ScenarioKeys
+from scenarios.keys.schema import FORMAT_VERSION
 from scenarios.loading import plausibility
 from scenarios.loading.bundled import locate
 from scenarios.loading.description import Description
 from scenarios.loading.hard_hours import HardHours
 from scenarios.loading.inputs import Inputs
 from scenarios.loading.setting import Setting
+from scenarios.prices.resolution import scenario_keys
 
 GERMAN_VAT = 0.19
 _NET_OF_VAT = ("de-2025", "de-2026")
@@ -88,7 +90,9 @@ class Scenario:
 
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":
         """The scenario's file again, with these changes on top of the earlier ones."""
-        return load(self.path, merged(self.changes, _plain_changes(changes, self.inputs.setting.place)))
+        return load(
+            self.path, _with_changes(self.changes, _plain_changes(changes, self.inputs.setting.place))
+        )
 
     def with_stored_ids(self, stored: Iterable[str]) -> "Scenario":
         """For what an older kiezgrid stored under ids in another Unicode form, and drew its demand from."""
@@ -129,7 +133,7 @@ def load(path: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario
     """`changes` is laid over the file key by key; None restores a default. Raises InputError."""
     file = locate(path)
     plain_changes = _plain_changes({} if changes is None else changes, Place(str(file)))
-    setting = read_setting(merged(read_document(file), plain_changes), file)
+    setting = read_setting(_with_changes(read_document(file), plain_changes), file)
     inputs = Inputs(setting, read_roster(setting, setting.place))
     return assemble(inputs, inputs.typical_days(), file.resolve(), plain_changes)
 
@@ -147,10 +151,6 @@ def read_setting(document: dict[str, Any], file: Path) -> Setting:
     return Setting(scenario_keys(document, catalogue, place), catalogue, folder, place)
 
 
-def scenario_keys(document: dict[str, Any], catalogue: Catalogue, place: Place) -> ScenarioKeys:
-    return conform(overlaid(catalogue.prices, document), ScenarioKeys, place)
-
-
 def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) -> Scenario:
     setting = inputs.setting
     rules, description, hard = inputs.rules(days), Description(inputs, days), HardHours(setting, days)
@@ -164,6 +164,9 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
         told[reduced.building.id] = particulars(reduced.completed)
         buildings.append(inputs.planned(reduced))
         description.add(reduced, buildings[-1])
+    if setting.catalogue.year:
+        doubts += undated(inputs.roster.entries, setting.place)
+    inputs.futures(days)  # refused here, if their tariffs cross
     if inputs.is_whole:
         doubts += plausibility.question_limits(setting.keys, buildings, setting.place)
     name = setting.keys.name or path.stem
@@ -171,6 +174,18 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
     return Scenario(
         name, path, changes, rules, tuple(buildings), warnings, inputs, description.text(name), days, told
     )
+
+
+def _with_changes(document: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """A file that is named in the short form is its section's `file`, where the changes add to that."""
+    long_forms = {
+        key: {"file": document[key]}
+        for key in ("buildings", "weather")
+        if isinstance(document.get(key), str)
+        and isinstance(changes.get(key), dict)
+        and "try_region" not in changes[key]
+    }
+    return merged(document | long_forms, changes)
 
 
 def _plain_changes(changes: Mapping[str, Any], place: Place) -> dict[str, Any]:

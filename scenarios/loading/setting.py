@@ -1,6 +1,10 @@
 """The public part of a scenario: all that holds for every building, before it is reduced to typical days."""
 
+import copy
 from pathlib import Path
+
+import numpy as np
+from msgspec import structs
 
 from protocol.rules import Array, Rules
 from scenarios.catalogues.catalogue import Catalogue
@@ -10,9 +14,11 @@ from scenarios.days.calendar_year import Calendar
 from scenarios.days.typical_days import Days
 from scenarios.files.series import SeriesReader
 from scenarios.keys.place import Place
-from scenarios.keys.schema import HOURLY_PRICES, ScenarioKeys
+from scenarios.keys.schema import HOURLY_PRICES
 from scenarios.prices.economics import resolve_finance
+from scenarios.prices.resolution import FuturePrices, ResolvedKeys
 from scenarios.prices.tariffs import (
+    GRID,
     Tariffs,
     capped,
     checked,
@@ -31,7 +37,7 @@ class Setting:
 
     def __init__(
         self,
-        keys: ScenarioKeys,
+        keys: ResolvedKeys,
         catalogue: Catalogue,
         folder: Path,
         place: Place,
@@ -42,7 +48,7 @@ class Setting:
         if keys.day_weights is not None and not 0 < len(keys.day_weights) <= 366:
             raise place.error(f"day_weights has {len(keys.day_weights)} entries. Give 1 to 366.")
         self.keys, self.catalogue, self.folder, self.place = keys, catalogue, folder, place
-        self.warnings: list[str] = []
+        self.warnings = list(keys.notes)
         self.given_days = len(keys.day_weights) if keys.day_weights else None
         self.file_days = Days.given(keys.day_weights) if keys.day_weights else Days.whole_year()
         self.finance = resolve_finance(catalogue, keys.economics, place)
@@ -58,6 +64,21 @@ class Setting:
         reader = self.reader(keep=True)
         self.prices = {key: read_tariff(keys.tariff, key, reader, place) for key in HOURLY_PRICES}
 
+    def under(self, future: FuturePrices) -> "Setting":
+        """The same setting at one future's prices."""
+        twin, prices = copy.copy(self), structs.asdict(future.keys)
+        twin.keys = keys = structs.replace(self.keys, **prices, paths=future.paths, future_prices={})
+        twin.gas = gas_tariff(keys.tariff, keys.emissions, self.place)
+        twin.fuels = fuel_tariffs(keys.fuels, keys.emissions, self.place)
+        reader = self.reader()
+        twin.prices = {
+            key: series
+            if getattr(keys.tariff, key) == getattr(self.keys.tariff, key)
+            else read_tariff(keys.tariff, key, reader, self.place)
+            for key, series in self.prices.items()
+        }
+        return twin
+
     def reader(self, keep: bool = False) -> SeriesReader:
         """The tables that are open serve the first pass over the buildings, and are let go after it."""
         reader = self._warm_reader or SeriesReader(
@@ -70,7 +91,8 @@ class Setting:
     def extreme_days(self) -> bool:
         keys = self.keys
         limited = (keys.transformer.import_limit_kw, keys.transformer.export_limit_kw) != (None, None)
-        usual = self.catalogue.extreme_days or limited or keys.tariff.peak_eur_kw_a > 0
+        tariffs = (keys.tariff, *(future.keys.tariff for future in keys.future_prices.values()))
+        usual = self.catalogue.extreme_days or limited or any(each.peak_eur_kw_a > 0 for each in tariffs)
         return not self.given_days and (usual if keys.extreme_days is None else keys.extreme_days)
 
     @property
@@ -78,6 +100,19 @@ class Setting:
         """Whether plain typical days are chosen by the summed loads too. Extreme days always are."""
         asked = self.catalogue.days_by_load if self.keys.days_by_load is None else self.keys.days_by_load
         return asked and not self.given_days and not self.extreme_days
+
+    @property
+    def demand_model(self) -> int:
+        return self.keys.demand_model or self.catalogue.demand_model
+
+    @property
+    def roofs_from_map(self) -> bool:
+        """Not where the weather states the plane of all roofs."""
+        weather, asked = self.keys.weather, self.keys.roofs_from_map
+        usual = self.catalogue.roofs_from_map and (
+            isinstance(weather, str) or (weather.tilt_deg, weather.azimuth_deg) == (None, None)
+        )
+        return usual if asked is None else asked
 
     def hourly_prices(self, calendar: Calendar) -> tuple[Tariffs, Array]:
         """The tariffs and the sharing fee, in every hour of the files."""
@@ -93,11 +128,13 @@ class Setting:
         emissions, transformer, economics = self.keys.emissions, self.keys.transformer, self.finance.economics
         if days.medoids is not None:
             tariffs = checked(on_days(tariffs, days), days, self.place)
-        levy = co2_eur_kwh(emissions, emissions.grid_kg_kwh)
+        levy = co2_eur_kwh(emissions, GRID, emissions.grid_kg_kwh)
+        # The market has one price factor for electricity, so a slower growth shows as a lower export price.
+        sell = np.minimum(tariffs.sell * self.finance.rates.export_share, tariffs.buy)
         return Rules(
             day_weights=days.weights.tolist(),
             import_eur_kwh=(tariffs.buy + levy).tolist(),
-            export_eur_kwh=(tariffs.sell + levy).tolist(),
+            export_eur_kwh=(sell + levy).tolist(),
             electricity_factor=economics.capital_recovery_factor * economics.price_factor_electricity,
             grid_kg_kwh=emissions.grid_kg_kwh,
             gas_kg_kwh=emissions.gas_kg_kwh,

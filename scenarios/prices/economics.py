@@ -9,6 +9,7 @@ from agents.parameters import Economics
 from scenarios.catalogues.catalogue import Catalogue
 from scenarios.keys.place import Place
 from scenarios.keys.schema import EconomicsKeys, PriceGrowth
+from scenarios.prices.paths import Horizon
 
 
 def price_factor(interest_rate: float, growth: float, period_years: int) -> float:
@@ -26,6 +27,16 @@ class Rates(NamedTuple):
     """This and the next two are the yearly growth of prices."""
     gas: float = 0.0
     general: float = 0.0
+    export: float | None = None
+    """Of the feed-in tariff, if it does not grow like electricity."""
+
+    @property
+    def export_share(self) -> float:
+        """The export price's factor, as a share of that of electricity."""
+        if self.export is None:
+            return 1.0
+        export = price_factor(self.interest_rate, self.export, self.period_years)
+        return export / self.factors().price_factor_electricity
 
     def factors(self) -> Economics:
         rate, years = self.interest_rate, self.period_years
@@ -36,16 +47,18 @@ class Rates(NamedTuple):
             price_factor_general=price_factor(rate, self.general, years),
         )
 
-    def renewal(self, lifetime_years: float) -> tuple[float, float]:
+    def renewal(self, lifetime_years: float, age_years: float = 0.0) -> tuple[float, float]:
         """Present values, as shares of the first investment: all replacements, and what is left at the end.
 
         A replacement costs the price of its year. The last purchase loses its value along a straight line.
         """
-        purchases = math.ceil(self.period_years / lifetime_years - 1e-9)
+        lives = (age_years + self.period_years) / lifetime_years
+        purchases = math.ceil(lives - 1e-9)
         growth, interest = 1 + self.general, 1 + self.interest_rate
-        replacements = sum((growth / interest) ** (k * lifetime_years) for k in range(1, purchases))
-        last_price = growth ** ((purchases - 1) * lifetime_years)
-        life_left = max(purchases - self.period_years / lifetime_years, 0.0)
+        years = [k * lifetime_years - age_years for k in range(1, purchases)]
+        replacements = sum((growth / interest) ** year for year in years)
+        last_price = growth ** max(years, default=0.0)
+        life_left = max(purchases - lives, 0.0)
         return float(replacements), last_price * life_left / interest**self.period_years
 
 
@@ -55,6 +68,17 @@ class Finance(NamedTuple):
     paper_years: int
     from_rates: bool = True
     """False with ready-made factors. The rates are then the catalogue's, and serve its lifetimes only."""
+
+    def horizon(self, year: int) -> Horizon:
+        rates = self.rates
+        factors = self.economics if self.from_rates else rates.factors()
+        price_factors = {
+            "electricity": factors.price_factor_electricity,
+            "export": factors.price_factor_electricity * rates.export_share,
+            "gas": factors.price_factor_gas,
+            "general": factors.price_factor_general,
+        }
+        return Horizon(year, rates.period_years, rates.interest_rate, rates.general, price_factors)
 
     def overlaid(self, keys: EconomicsKeys, place: Place) -> "Finance":
         given = _given(keys)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import structs
 
-from agents.parameters import Fuel, GasTariff
+from agents.parameters import GAS, Fuel, GasTariff
 from protocol.economy.days import repeats_daily
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.days.calendar_year import DAYS, Calendar
@@ -15,6 +15,7 @@ from scenarios.keys.file_keys import PriceFile
 from scenarios.keys.place import Place
 from scenarios.keys.schema import EmissionKeys, TariffKeys
 
+GRID = "grid"
 _ROUNDING_EUR_KWH = 1e-9
 
 
@@ -103,26 +104,27 @@ def on_days(year: Tariffs, days: Days) -> Tariffs:
     return Tariffs(buy, buy - days.scaled(year.buy - year.sell))
 
 
-def co2_eur_kwh(emissions: EmissionKeys, kg_kwh: float) -> float:
-    return emissions.co2_price_eur_t / 1000 * kg_kwh
+def co2_eur_kwh(emissions: EmissionKeys, carrier: str, kg_kwh: float) -> float:
+    """`kg_kwh` is all that it emits, which pays the price unless `priced_kg_kwh` says otherwise."""
+    return emissions.co2_price_eur_t / 1000 * emissions.priced_kg_kwh.get(carrier, kg_kwh)
 
 
 def fuel_tariffs(fuels: dict[str, Fuel], emissions: EmissionKeys, place: Place) -> dict[str, Fuel]:
     for name, fuel in fuels.items():
-        if fuel.price_eur_kwh + co2_eur_kwh(emissions, fuel.co2_kg_kwh) > 1e4:
+        if fuel.price_eur_kwh + co2_eur_kwh(emissions, name, fuel.co2_kg_kwh) > 1e4:
             raise place.error(
                 f"{name} costs over 10,000 EUR/kWh. Check its price and emissions.co2_price_eur_t."
             )
     return {
         name: structs.replace(
-            fuel, price_eur_kwh=fuel.price_eur_kwh + co2_eur_kwh(emissions, fuel.co2_kg_kwh)
+            fuel, price_eur_kwh=fuel.price_eur_kwh + co2_eur_kwh(emissions, name, fuel.co2_kg_kwh)
         )
         for name, fuel in fuels.items()
     }
 
 
 def gas_tariff(keys: TariffKeys, emissions: EmissionKeys, place: Place) -> GasTariff:
-    levy = co2_eur_kwh(emissions, emissions.gas_kg_kwh)
+    levy = co2_eur_kwh(emissions, GAS, emissions.gas_kg_kwh)
     if max(keys.gas_boiler_eur_kwh, keys.gas_chp_eur_kwh) + levy > 1e4:
         raise place.error(
             "gas costs over 10,000 EUR/kWh. Check the gas tariffs and emissions.co2_price_eur_t."

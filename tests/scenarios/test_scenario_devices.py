@@ -171,7 +171,7 @@ def test_a_catalogue_of_ones_own_lies_between_its_base_and_the_scenario(tmp_path
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("base: de-2052\n", "Did you mean de-2025?"),
+        ("base: de-2062\n", "Did you mean de-2026?"),
         ("title: x\ntariff: {gas_meter_eur: 1}\n", "ours.yaml, line 2: unknown key"),
         ("title: x\ndevices:\n  tank: {min_size: 5}\n", "ours.yaml, line 3: devices.tank.min_size is 5"),
         ("tariff: {import_eur_kwh: spot.csv}\n", "Move it to the scenario"),

@@ -1,0 +1,101 @@
+"""How long the devices that a building has will last, and what it costs to keep them."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from msgspec import UNSET, structs
+
+from agents.building import Building, Stock
+from agents.parameters import Devices, Generator
+from scenarios.buildings.entry import Entry
+from scenarios.catalogues.device_names import known_name
+from scenarios.catalogues.offer import Offer
+from scenarios.keys.place import Place
+from scenarios.keys.schema import BuildingKeys, ExistingKeys
+
+
+class Standing(NamedTuple):
+    """A device that the scenario lists as existing, worn out or not."""
+
+    size: float
+    installed: int | None
+    lasts_until: float | None
+    extendable: bool
+
+    def is_worn_out(self, year: int) -> bool:
+        return self.lasts_until is not None and self.lasts_until <= year
+
+
+def standing_devices(
+    keys: BuildingKeys, offer: Offer, devices: Devices, load_kw: float, year: int, place: Place
+) -> dict[str, Standing]:
+    found = {}
+    for typed, stated in keys.existing.items():
+        name = known_name(typed, devices.names, "existing", place)
+        own = stated if isinstance(stated, ExistingKeys) else ExistingKeys(size=stated)
+        if own.size is None and name not in devices.generators:
+            raise place.error(f"existing.{name}.size is missing. Only a generator's is estimated. Add it.")
+        if own.installed is not None and own.installed > year:
+            raise place.error(
+                f"existing.{name}.installed is {own.installed}, after the plan's first year {year}. "
+                "Correct it, or set year."
+            )
+        if own.extendable and name != "tank":
+            raise place.error(f"existing.{name}.extendable is for the tank alone. Remove it.")
+        size = _meeting_kw(devices.generators[name], load_kw) if own.size is None else own.size
+        until = None if own.installed is None else own.installed + offer.service_years(name)
+        found[name] = Standing(size, own.installed, until, own.extendable)
+    return {name: found[name] for name in devices.names if name in found and found[name].size}
+
+
+def _meeting_kw(generator: Generator, load_kw: float) -> float:
+    return max(math.ceil(load_kw / max(min(generator.output or (1.0,)), 0.1)), generator.min_size)
+
+
+def aged(building: Building, standing: dict[str, Standing], offer: Offer, year: int) -> Building:
+    """With what the dates say. `building.existing` holds the devices that last and keep their size."""
+    renewals = {}
+    for name, device in standing.items():
+        if device.installed is not None and not device.is_worn_out(year):
+            replacements, residual = offer.rates.renewal(offer.service_years(name), year - device.installed)
+            # A device that outlasts the period is free to keep, but earns nothing.
+            renewals[name] = max(replacements - residual, 0.0)
+    stock = Stock(
+        renewals=renewals,
+        scrappable=tuple(name for name in renewals if name != "tank"),
+        worn_out=tuple(name for name, device in standing.items() if device.is_worn_out(year)),
+    )
+    building = structs.replace(building, stock=UNSET if stock == Stock() else stock)
+    tank = standing.get("tank")
+    return (
+        building.owning_tank(tank.size)
+        if tank and tank.extendable and not tank.is_worn_out(year)
+        else building
+    )
+
+
+def with_tank_in_place(building: Building) -> Building:
+    """A heating that works today has the tank that it needs, even if the scenario lists none."""
+    if building.has("tank") or "tank" in building.owned.worn_out:
+        return building
+    generators, tank = building.devices.generators, building.devices.tank
+    sizes_kw = {name: size for name, size in building.existing.items() if name in generators}
+    least_hour_kwh = min(generators[name].min_load * size_kw for name, size_kw in sizes_kw.items())
+    return building.owning_tank(min(max(tank.min_size, least_hour_kwh / tank.kwh_per_m3), tank.max_size))
+
+
+def undated(entries: Iterable[Entry], place: Place) -> Iterator[str]:
+    names = [
+        f"{name} of {entry.keys.id}"
+        for entry in entries
+        for name, own in entry.keys.existing.items()
+        if (own.installed is None and own.size != 0 if isinstance(own, ExistingKeys) else own)
+    ]
+    if names:
+        more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
+        yield place.note(
+            f"existing devices without a date never wear out, which favours keeping them: "
+            f"{', '.join(names[:5])}{more}. Give the year as `installed`, as in "
+            "existing: {boiler: {size: 18, installed: 2004}}."
+        )
