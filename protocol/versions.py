@@ -24,7 +24,7 @@ _ADDED: dict[int, dict[str, tuple[object, ...]]] = {
     3: {
         **dict.fromkeys(("prices", "usage"), ({},)),
         **dict.fromkeys(("feeders", "report", "lowest_kw", "highest_kw"), ((), [])),
-        "network": (None,),
+        **dict.fromkeys(("network", "siting"), (None,)),
         **dict.fromkeys(("stock", "maintenance_eur_a", "grant_ceiling_eur"), ()),
         **dict.fromkeys(("output", "prices_by_day"), ()),
     },

@@ -8,7 +8,7 @@ from agents.building import Building
 from agents.parameters import GAS, Record
 from protocol import files
 from protocol.errors import InputError
-from protocol.security.cards import Card, Key
+from protocol.security.cards import Card, Key, Siting
 from protocol.security.membership import Terms, fingerprint
 
 ORIGIN = "`kiezgrid join` or `kiezgrid split` writes a building.yaml."
@@ -39,6 +39,7 @@ class Applicant(Record, frozen=True, kw_only=True):
     signing_key: Key
     certificate: str
     terms: Terms
+    siting: Siting | None = None
     building: Building
 
     @property
@@ -49,7 +50,7 @@ class Applicant(Record, frozen=True, kw_only=True):
     @property
     def card(self) -> Card:
         return Card.signed(
-            self.building.id, self.terms.announcement, fingerprint(self.secret), self.signing_key
+            self.building.id, self.terms.announcement, fingerprint(self.secret), self.signing_key, self.siting
         )
 
 

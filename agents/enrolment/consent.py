@@ -56,8 +56,9 @@ def _check(own: Applicant, market: Market, path: Path) -> None:
             raise InputError(f"{path}: the card of {card.id} was changed after it was signed. {ASK}")
         if holders[card.key] > 1:
             raise InputError(f"{path}: {card.id} has the same key as another building. {ASK}")
-    for field in ("privacy", "name", "rules"):
-        if getattr(market, field) != getattr(own.terms, field):
+    announced = {"privacy": own.terms.privacy, "name": own.terms.name, "rules": own.terms.rules_with(cards)}
+    for field, value in announced.items():
+        if getattr(market, field) != value:
             raise InputError(f"{path} differs from the announcement under `{field}`. {ASK}")
     if market.privacy == "secure" and market.groups != own.terms.market(cards).groups:
         raise InputError(f"{path}: the groups are not those that the public rule draws. {ASK}")

@@ -26,7 +26,7 @@ from scenarios.files.text import decode
 from scenarios.keys.limits import MAX_BUILDINGS
 from scenarios.keys.names import twin
 from scenarios.keys.place import Place, quoted
-from scenarios.loading.public import Public, load_house, publish
+from scenarios.loading.public import Public, load_house, publish, siting_of
 
 ANNOUNCEMENT, MARKET, BUILDING, CARD = "announcement.yaml", "market.yaml", "building.yaml", "card.yaml"
 
@@ -108,6 +108,7 @@ def join(announcement: Path, house: Path, home: Path, renew: bool) -> tuple[Appl
         signing_key=earlier.signing_key if earlier else secrets.token_bytes(32),
         certificate=announced.certificate,
         terms=terms,
+        siting=siting_of(scenario),
         building=scenario.buildings[0],
     )
     if earlier and earlier.building.id != applicant.building.id:

@@ -15,13 +15,18 @@ from coordinator.server.membership import Market, Member, fingerprint
 from protocol import files
 from protocol.errors import InputError, KiezgridError
 from protocol.names import folder_name
-from protocol.security.groups import Privacy, draw
-from protocol.security.groups import grouping as grouping
+from protocol.security.groups import Privacy, by_feeder, draw, grouping
 from scenarios import Scenario
 
 
 def building_file(folder: Path, building_id: str, suffix: str) -> Path:
     return folder / folder_name(building_id) / f"building{suffix}"
+
+
+def check_groups(scenario: Scenario, privacy: Privacy, group_size: int) -> None:
+    """Refuses buildings that no group can hide."""
+    grouping(len(scenario.buildings), privacy, group_size)
+    by_feeder((building.id for building in scenario.buildings), privacy, scenario.rules.feeders)
 
 
 def enrol(
@@ -30,7 +35,7 @@ def enrol(
     """The coordinator's files go into `folder`, and a folder for each building into `buildings`."""
     by_id = {building.id: building for building in scenario.buildings}
     # From the ids alone, since keys are new in every run and the plan must not be.
-    groups, members = draw(dict.fromkeys(by_id, b""), privacy, group_size), []
+    groups, members = draw(dict.fromkeys(by_id, b""), privacy, group_size, scenario.rules.feeders), []
     certificate, positions = certificates.create(folder), itertools.count()
     for names in groups:
         keys = {name: Ed25519PrivateKey.generate() for name in names if privacy == "secure"}
@@ -51,7 +56,7 @@ def enrol(
 
 def split(scenario: Scenario, privacy: Privacy, group_size: int, out: Path) -> Market:
     """Never overwrites: keys that were handed out must go on working."""
-    grouping(len(scenario.buildings), privacy, group_size)
+    check_groups(scenario, privacy, group_size)
     ours = ["market.yaml", certificates.FILE_NAME]
     folders = [folder_name(building.id) for building in scenario.buildings]
     for name in folders:

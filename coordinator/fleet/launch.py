@@ -26,7 +26,7 @@ from scenarios import Scenario
 def check(scenario: Scenario, options: Options) -> None:
     """Refuses a fleet that cannot run, before anything is written."""
     count = len(scenario.buildings)
-    enrol.grouping(count, options.privacy, options.group_size)
+    enrol.check_groups(scenario, options.privacy, options.group_size)
     capacity.ensure_open_files(count, options.agents_per_process)
     if not options.dask:
         days, free_mb = scenario.rules.days, capacity.available_mb()

@@ -59,7 +59,7 @@ class Fleet:
             site = Site(year_days.for_side(year, planned, side), self._rules)
             design = _design(folder / "buildings" / folder_name(year.id), site.names)
             self.replayers[year.id] = Replayer(site, design, Memory(None))
-        self._groups = groups or draw(dict.fromkeys(self.replayers, b""), "open", 1)
+        self._groups = groups or draw(dict.fromkeys(self.replayers, b""), "open", 1, self._rules.feeders)
         self.unmet_heat_kwh: dict[str, float] = {}
         """By building, where there is any."""
 

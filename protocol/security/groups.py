@@ -2,13 +2,14 @@
 
 import hashlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
 from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
 
+from protocol.economy.feeders import Feeder
 from protocol.errors import InputError
 from protocol.security.secure import SMALLEST_GROUP
 
@@ -21,9 +22,12 @@ _PROBES = 6
 _NOTHING = 1e-7
 
 
-def grouping(buildings: int, privacy: Privacy, group_size: int) -> list[range]:
-    """The places of each group in a line of buildings. Groups are of nearly equal size."""
-    size = math.ceil(buildings / MOST_COLUMNS[privacy])
+def grouping(buildings: int, privacy: Privacy, group_size: int, fleet: int | None = None) -> list[range]:
+    """The places of each group in a line of buildings, which may be a part of a `fleet` of more.
+
+    Groups are of nearly equal size.
+    """
+    size = math.ceil((fleet or buildings) / MOST_COLUMNS[privacy])
     if privacy == "secure":
         if buildings < SMALLEST_GROUP:
             raise InputError(
@@ -35,18 +39,46 @@ def grouping(buildings: int, privacy: Privacy, group_size: int) -> list[range]:
     return [range(*ends) for ends in pairwise(k * buildings // count for k in range(count + 1))]
 
 
-def draw(keys: Mapping[str, bytes], privacy: Privacy, group_size: int) -> list[list[str]]:
+def by_feeder(names: Iterable[str], privacy: Privacy, feeders: Sequence[Feeder]) -> list[list[str]]:
+    """The buildings that share a price, in their given order. No group reaches beyond one such list."""
+    hung = {name: feeder.name for feeder in feeders for name in feeder.buildings}
+    lines: dict[str | None, list[str]] = {}
+    for name in names:
+        lines.setdefault(hung.get(name), []).append(name)
+    too_few = [
+        f"{'the transformer' if feeder is None else f'the feeder {feeder!r}'} has {len(line)}"
+        for feeder, line in lines.items()
+        if len(line) < SMALLEST_GROUP
+    ]
+    if privacy == "secure" and feeders and too_few:
+        raise InputError(
+            f"--privacy secure hides a building among at least {SMALLEST_GROUP} that hang on the same "
+            f"feeder, but {', '.join(too_few)}. Join such a feeder with its neighbour by giving their "
+            "buildings one `feeder`, or use --privacy open."
+        )
+    return list(lines.values())
+
+
+def draw(
+    keys: Mapping[str, bytes], privacy: Privacy, group_size: int, feeders: Sequence[Feeder] = ()
+) -> list[list[str]]:
     """`keys` has each building's public key; they are empty where one command makes them all.
 
     Every place depends on every building, so nobody can choose a place by choosing a key. The hash is
     slow, against whoever hands in the last card and tries many. Open mode hides nothing and draws nothing.
     """
-    places, line = grouping(len(keys), privacy, group_size), list(keys)
+    places, order = grouping(len(keys), privacy, group_size), list(keys)
+    if len(places) == len(keys):
+        return [[name] for name in order]
     if privacy == "secure" and len(places) > 1:
         tickets = {name: hashlib.sha256(key + name.encode()).digest() for name, key in keys.items()}
         lot = Scrypt(b"kiezgrid groups", 32, n=2**14, r=8, p=1).derive(b"".join(sorted(tickets.values())))
-        line.sort(key=lambda name: hashlib.sha256(lot + tickets[name]).digest())
-    return [line[group.start : group.stop] for group in places]
+        order.sort(key=lambda name: hashlib.sha256(lot + tickets[name]).digest())
+    return [
+        line[group.start : group.stop]
+        for line in by_feeder(order, privacy, feeders)
+        for group in grouping(len(line), privacy, group_size, len(keys))
+    ]
 
 
 def exposed(groups: Sequence[Sequence[str]]) -> set[frozenset[str]]:

@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Annotated
 
 import msgspec
+from msgspec.structs import replace
 
 from protocol import files
+from protocol.economy.network import Connection
 from protocol.errors import InputError
 from protocol.rules import Rules
 from protocol.security import secure
-from protocol.security.cards import Card, Key, Sha256, Signature
+from protocol.security.cards import Card, Key, Sha256, Signature, Siting
 from protocol.security.groups import Privacy, draw
 
 
@@ -22,7 +24,8 @@ class Member(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defau
     secret_sha256: str
     key: Key | None = None
     signature: Signature | None = None
-    """These two are from the building's card, if it enrolled itself."""
+    siting: Siting | None = None
+    """These three are from the building's card, if it enrolled itself."""
 
     def knows(self, secret: str) -> bool:
         return hmac.compare_digest(fingerprint(secret).encode(), self.secret_sha256.encode())
@@ -57,6 +60,7 @@ class Market(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
                 secret_sha256=member.secret_sha256,
                 key=member.key or b"",
                 signature=member.signature or b"",
+                siting=member.siting,
             )
             for member in self.members
         ]
@@ -87,15 +91,46 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     rules: Rules
 
     def market(self, cards: Sequence[Card]) -> Market:
-        members = {card.id: Member(card.id, card.secret_sha256, card.key, card.signature) for card in cards}
+        members = {
+            card.id: Member(card.id, card.secret_sha256, card.key, card.signature, card.siting)
+            for card in cards
+        }
         keys = dict(sorted((card.id, card.key) for card in cards))
+        rules = self.rules_with(cards)
+        groups = draw(keys, self.privacy, self.group_size, rules.feeders)
         return Market(
             name=self.name,
             privacy=self.privacy,
             announcement=self.announcement,
-            groups=[[members[name] for name in group] for group in draw(keys, self.privacy, self.group_size)],
-            rules=self.rules,
+            groups=[[members[name] for name in group] for group in groups],
+            rules=rules,
         )
+
+    def rules_with(self, cards: Sequence[Card]) -> Rules:
+        """The announced rules, with each building on the feeder and at the node that its card names."""
+        sitings = {card.id: card.siting for card in sorted(cards, key=lambda card: card.id) if card.siting}
+        network, names = self.rules.network, {None, *(feeder.name for feeder in self.rules.feeders)}
+        nodes = {
+            None,
+            *(end for pipe in (network.pipes if network else ()) for end in (pipe.start, pipe.end)),
+        }
+        for name, siting in sitings.items():
+            if siting.feeder not in names or siting.node not in nodes:
+                raise InputError(
+                    f"The card of {name!r} names a feeder or a node that was not announced. "
+                    "Its owner must join again."
+                )
+        feeders = tuple(
+            replace(feeder, buildings=tuple(name for name in sitings if sitings[name].feeder == feeder.name))
+            for feeder in self.rules.feeders
+        )
+        connections = tuple(
+            Connection(building=name, node=siting.node, largest_kw=siting.largest_kw)
+            for name, siting in sitings.items()
+            if siting.node is not None
+        )
+        network = replace(network, connections=connections) if network and connections else None
+        return replace(self.rules, feeders=feeders, network=network)
 
 
 def check_rules(rules: Rules) -> None:

@@ -50,7 +50,7 @@ class Column(NamedTuple):
 def key_columns(kinds: Mapping[str, str], headers: Iterable[str] = ()) -> dict[str, Column]:
     """By squashed header. `kinds` are the scenario's devices; `headers` may bring further ones."""
     columns = {name: Column(("id",)) for name in ("id", "buildingid", "gebaeudeid")}
-    columns["forbidden"] = Column(("forbidden",))
+    columns |= {key: Column((key,)) for key in ("forbidden", "node", "feeder")}
     columns["vehiclesaway"] = Column(("vehicles", "away"), "hours")
     columns |= dict.fromkeys(("use", "nutzung"), Column(("use",)))
     columns |= dict.fromkeys(("yearbuilt", "constructionyear", "baujahr"), Column(("year_built",), "year"))
@@ -74,7 +74,13 @@ def key_columns(kinds: Mapping[str, str], headers: Iterable[str] = ()) -> dict[s
             devices.setdefault(new[1], list(GENERATOR_KINDS))
     for name, possible in devices.items():
         for unit in ("", UNITS[possible[0]]):
-            columns.setdefault(squashed(f"existing {name} {unit}"), Column(("existing", name), "number"))
+            columns.setdefault(
+                squashed(f"existing {name} {unit}"), Column(("existing", name, "size"), "number")
+            )
+            columns.setdefault(
+                squashed(f"existing {name} size {unit}"), Column(("existing", name, "size"), "number")
+            )
+        columns[squashed(f"existing {name} installed")] = Column(("existing", name, "installed"), "year")
         for key in {"kind"}.union(*map(device_keys, possible)):
             path = ("devices", name, key)
             numeric = Column(path, "numbers" if key in _LIST_KEYS else "number")

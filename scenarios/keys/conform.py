@@ -99,7 +99,7 @@ def _fitting(value: Any, union: kinds.UnionType) -> kinds.Type:
 
 
 def _record(section: dict[str, Any], kind: kinds.StructType, place: Place) -> Any:
-    fields = {field.name: field for field in kind.fields}
+    fields = {field.encode_name: field for field in kind.fields}
     values = {}
     for key, value in section.items():
         inner = place.under(key)
@@ -112,7 +112,7 @@ def _record(section: dict[str, Any], kind: kinds.StructType, place: Place) -> An
             raise inner.error(f"{inner.key} has no value. Give one, or remove the key.")
     for field in kind.fields:
         if field.required and field.name not in values:
-            raise place.error(f"{place.under(field.name).key} is missing. Add it.")
+            raise place.error(f"{place.under(field.encode_name).key} is missing. Add it.")
     return kind.cls(**values)
 
 
@@ -158,7 +158,7 @@ def _shown(value: Any) -> str:
 
 def _expected(kind: kinds.Type) -> str:
     if isinstance(kind, kinds.StructType):
-        return f"a section with keys such as {', '.join(field.name for field in kind.fields[:3])}"
+        return f"a section with keys such as {', '.join(field.encode_name for field in kind.fields[:3])}"
     if isinstance(kind, kinds.DictType):
         return "a section of names and values, in the form {name: value}"
     if isinstance(kind, kinds.BoolType):

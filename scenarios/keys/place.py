@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from protocol.errors import InputError
+from protocol.names import printable
 
 
 class Place(NamedTuple):
@@ -44,6 +45,13 @@ def quoted(value: object) -> str:
     """Users' text for a message: short, and without codes that would steer a terminal."""
     text = str(value)
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Iterable[str], most: int = 10) -> str:
+    """The first few, and how many more there are."""
+    every = [printable(name) for name in names]
+    more = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(every[:most]) + more
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -109,6 +109,8 @@ class BuildingKeys(Record, frozen=True, kw_only=True):
     existing: dict[str, NonNegative | ExistingKeys] = field(default_factory=dict)
     forbidden: list[str] | str = field(default_factory=list)
     vehicles: VehicleKeys | None = None
+    node: str | None = None
+    feeder: str | None = None
     devices: Any = None
     """Checked once it is laid over the scenario's own `devices`."""
 
@@ -155,6 +157,7 @@ class RosterFile(TableFile, frozen=True, kw_only=True):
     layer: str | None = None
     crs: str | None = None
     swap_axes: bool | None = None
+    columns: dict[str, str] = field(default_factory=dict)
     include: list[str] = field(default_factory=list)
     exclude: list[str] = field(default_factory=list)
     defaults: Any = None
@@ -205,6 +208,7 @@ class CatalogueKeys(Record, frozen=True, kw_only=True):
     fuels: Any = None
     devices: Any = None
     """These four are checked once they are laid over the base's."""
+    heat_network: Any = None
     sources: dict[str, Source] = field(default_factory=dict)
 
 
@@ -228,5 +232,8 @@ class ScenarioKeys(PriceKeys, frozen=True, kw_only=True):
     economics: EconomicsKeys = field(default_factory=EconomicsKeys)
     transformer: TransformerKeys = field(default_factory=TransformerKeys)
     devices: Any = None
+    heat_network: bool | dict[str, Any] = False
+    feeders: dict[str, Any] = field(default_factory=dict)
+    """These two are checked in scenarios/networks."""
     buildings: list[Any] | str | RosterFile
     """Checked one by one, so that a message can name the building."""

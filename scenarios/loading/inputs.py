@@ -30,6 +30,7 @@ from scenarios.demand.generated import DemandGenerator
 from scenarios.demand.measured import read_measured
 from scenarios.files.series import SeriesReader
 from scenarios.loading.setting import Setting
+from scenarios.networks.networks import Networks
 
 DEFAULT_TYPICAL_DAYS = 12
 
@@ -75,6 +76,10 @@ class Inputs:
         return next((s.first_day for found in measured for s in found.values() if s.first_day), None)
 
     @cached_property
+    def networks(self) -> Networks:
+        return Networks.read(self.setting, self.roster.entries)
+
+    @cached_property
     def chooser(self) -> DayChooser:
         year, air_c, sun = (
             Days.whole_year(),
@@ -114,6 +119,7 @@ class Inputs:
         )
 
     def rules(self, days: Days) -> Rules:
+        """Without the feeders and the heat network, which `networks` adds."""
         return self.setting.rules(self.tariffs, self.fee_eur_kwh, days)
 
     def futures(self, days: Days) -> list[Future]:
@@ -162,7 +168,8 @@ class Inputs:
                 fuels=setting.fuels,
                 vehicles=resolve_vehicles(keys.vehicles, len(days.weights), place),
             )
-            yield Reduced(entry, completed, demand, aged(building, standing, offer, year), standing)
+            building = self.networks.placed(aged(building, standing, offer, year), place)
+            yield Reduced(entry, completed, demand, building, standing)
 
     def planned(self, reduced: Reduced) -> Building:
         building, heat_kw, setting = reduced.building, reduced.demand.heat_kw, self.setting

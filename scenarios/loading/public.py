@@ -12,6 +12,7 @@ from msgspec import Meta, structs
 from agents.parameters import Record
 from protocol.economy.days import DAYS, repeats_daily
 from protocol.rules import HOURS_PER_DAY, Array, Rules
+from protocol.security.cards import Siting
 from scenarios.buildings.roster import Roster, read_roster
 from scenarios.catalogues.catalogue import Catalogue
 from scenarios.days.calendar_year import Calendar
@@ -27,6 +28,7 @@ from scenarios.loading.bundled import locate
 from scenarios.loading.inputs import Inputs
 from scenarios.loading.scenario import Scenario, assemble, few, read_setting
 from scenarios.loading.setting import Setting
+from scenarios.networks.networks import Networks, largest_substation_kw
 from scenarios.prices.resolution import scenario_keys
 from scenarios.weather.sky import Sky
 from scenarios.weather.source import Weather
@@ -75,9 +77,10 @@ class Public(Record, frozen=True, kw_only=True):
 
 
 def publish(path: str | Path) -> tuple[Public, tuple[str, ...]]:
-    """With the warnings. The scenario's `buildings` are not read, and may be missing."""
+    """With the warnings. The scenario's `buildings` may be missing, and are read only to join streets."""
     file = locate(path)
-    setting = read_setting(read_document(file) | {"buildings": []}, file)
+    document = read_document(file)
+    setting = read_setting(document | {"buildings": []}, file)
     inputs, keys, weather = Inputs(setting, Roster([], [])), setting.keys, setting.weather
     days, first_day = inputs.typical_days(), inputs.calendar.first_day
     sections = {name: msgspec.to_builtins(getattr(keys, name)) for name in _SECTIONS}
@@ -89,7 +92,7 @@ def publish(path: str | Path) -> tuple[Public, tuple[str, ...]]:
     sections["tariff"] |= zip(HOURLY_PRICES, map(_short, (*inputs.tariffs, inputs.fee_eur_kwh)), strict=True)
     public = Public(
         name=keys.name or file.stem,
-        rules=inputs.rules(days),
+        rules=_announced_networks(setting, document, file).added_to(inputs.rules(days), days, []),
         keys=sections
         | {"devices": plain_data(keys.devices, setting.place), "extreme_days": setting.extreme_days},
         catalogue=setting.catalogue.plain(),
@@ -128,9 +131,33 @@ def load_house(public: Public, path: str | Path, origin: str) -> Scenario:
     roster = read_roster(setting, here)
     inputs = Inputs(setting, roster, _calendar(public, place), is_whole=False)
     days = setting.file_days if setting.given_days else _days(public, place)
-    if not _alike(inputs.rules(days), public.rules):
+    inputs.networks = Networks.announced(public.rules, roster.entries[0], setting.warnings)
+    if not _alike(inputs.rules(days), structs.replace(public.rules, feeders=(), network=None)):
         raise place.error(f"its rules do not follow from its tariffs and days. {_REMEDY}")
     return replace(assemble(inputs, days, file.resolve(), {}), rules=public.rules)
+
+
+def siting_of(house: Scenario) -> Siting | None:
+    """For the card of a house from `load_house`."""
+    networks, (building,) = house.inputs.networks, house.buildings
+    feeder = next((feeder.name for feeder in networks.feeders if feeder.buildings), None)
+    if largest_kw := largest_substation_kw(building):
+        return Siting(feeder=feeder, node=(networks.nodes or {})[building.id], largest_kw=largest_kw)
+    return None if feeder is None else Siting(feeder=feeder)
+
+
+def _announced_networks(setting: Setting, document: dict[str, Any], file: Path) -> Networks:
+    """With nobody on a feeder or at a node yet. Along streets, the map's outlines give the house pipes."""
+    heat, entries = setting.keys.heat_network, []
+    if (
+        heat is not False
+        and (heat is True or "pipes" not in heat)
+        and not is_empty(document.get("buildings"))
+    ):
+        whole = read_setting(document, file)
+        entries = read_roster(whole, whole.place).entries
+    networks = Networks.read(setting, entries)
+    return networks._replace(feeders=tuple(structs.replace(each, buildings=()) for each in networks.feeders))
 
 
 def _short(prices: Array) -> float | list[float]:

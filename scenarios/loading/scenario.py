@@ -111,7 +111,8 @@ class Scenario:
 
     def year_rules(self) -> Rules:
         self._need_year()
-        return self.inputs.rules(Days.whole_year())
+        year = Days.whole_year()
+        return self.inputs.networks.added_to(self.inputs.rules(year), year, self.buildings)
 
     def years(self) -> Iterator[Building]:
         """One building at a time, for a fleet whose years would not fit into memory together."""
@@ -168,6 +169,7 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
         doubts += undated(inputs.roster.entries, setting.place)
     inputs.futures(days)  # refused here, if their tariffs cross
     if inputs.is_whole:
+        rules = inputs.networks.added_to(rules, days, buildings)
         doubts += plausibility.question_limits(setting.keys, buildings, setting.place)
     name = setting.keys.name or path.stem
     warnings = few([*setting.warnings, *doubts, *hard.warnings()])
