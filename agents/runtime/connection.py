@@ -224,7 +224,7 @@ class Connection:
             await socket.close()
 
 
-def _refusal(error: Exception) -> m.Refusal:
+def _refusal(error: BaseException) -> m.Refusal:
     if isinstance(error, ProtocolError):
         return m.Refusal(code=error.code, reason=error.reason[:2000])
     if isinstance(error, OSError | sqlite3.Error):

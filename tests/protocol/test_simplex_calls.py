@@ -5,9 +5,17 @@ import pyscipopt
 import pytest
 from pytest import approx
 
+from protocol.lp import interfaces, simplex
+from protocol.lp.interfaces import Direct, Wrapped
 from protocol.lp.linear import LinearProgram
 from protocol.lp.program import Program
-from protocol.lp.simplex import Simplex
+from protocol.lp.simplex import Simplex, working_interface
+
+
+@pytest.fixture(autouse=True, params=[Direct, Wrapped])
+def interface(request, monkeypatch):
+    monkeypatch.setattr(simplex, "working_interface", lambda: request.param)
+    return request.param
 
 
 def covering(seed, rows=5, columns=9):
@@ -63,3 +71,63 @@ def test_an_unloaded_program_keeps_its_basis_and_takes_new_costs(seed):
 
 def test_a_program_without_a_feasible_point_has_no_solution():
     assert LinearProgram(matrix_of(*covering(0), most=0.01)).solve() is None
+
+
+def ints(*values):
+    return np.array(values, np.int64)
+
+
+ONE, NAN = np.ones(1), np.full(1, np.nan)
+MISUSES = {
+    "a column beyond the last": lambda lp: lp.change_costs(ints(9), ONE),
+    "a negative column": lambda lp: lp.change_bounds(ints(-1), ONE, ONE),
+    "a column that wraps around in 32 bits": lambda lp: lp.change_costs(ints(2**32), ONE),
+    "a column that is no whole number": lambda lp: lp.change_costs(np.array([0.5]), ONE),
+    "a row beyond the last": lambda lp: lp.change_sides(ints(5), ONE, ONE),
+    "too few costs": lambda lp: lp.change_costs(ints(0, 1), ONE),
+    "costs for no column": lambda lp: lp.change_costs(ints(), ONE),
+    "too few sides": lambda lp: lp.change_sides(ints(0, 1), np.ones(2), ONE),
+    "a table of costs": lambda lp: lp.change_costs(ints(0), np.ones((1, 2))),
+    "a cost that is NaN": lambda lp: lp.change_costs(ints(0), NAN),
+    "an entry beyond the last row": lambda lp: lp.add_columns(ONE, (ints(0), ints(5), ONE)),
+    "an entry without a value": lambda lp: lp.add_columns(ONE, (ints(0), ints(0, 1), ONE)),
+    "a start beyond the entries": lambda lp: lp.add_columns(np.ones(2), (ints(0, 2), ints(0), ONE)),
+    "falling starts": lambda lp: lp.add_columns(np.ones(3), (ints(0, 1, 0), ints(0), ONE)),
+    "too few marks": lambda lp: lp.delete_columns(np.array([True])),
+    "a short basis": lambda lp: lp.start_from(np.zeros(3, np.int8), np.ones(5, np.int8)),
+    "an unknown state": lambda lp: lp.start_from(np.full(9, 7, np.int8), np.ones(5, np.int8)),
+    "a solution before a solve": lambda lp: lp.solution(),
+}
+
+
+@pytest.mark.parametrize("misuse", MISUSES)
+def test_a_misuse_is_an_error_and_leaves_the_program_whole(misuse):
+    lp = Simplex(matrix_of(*covering(0)), np.arange(9), np.arange(5))
+    with pytest.raises((ValueError, IndexError, TypeError, ArithmeticError)):
+        MISUSES[misuse](lp)
+    assert lp.solve(dual=True) and lp.solution()[0] == approx(optimum(*covering(0)))
+
+
+@pytest.mark.parametrize(("columns", "rows"), [(ints(0, 1), np.arange(5)), (np.arange(9), ints(0, 1))])
+def test_a_part_that_leaves_entries_out_is_refused(columns, rows):
+    with pytest.raises((ValueError, IndexError)):
+        Simplex(matrix_of(*covering(0)), columns, rows)
+
+
+def test_both_interfaces_pass_the_trial_and_the_direct_one_is_taken(interface):
+    assert simplex.passes_trial(interface)
+    assert working_interface.__wrapped__() is Direct
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "value"),
+    [
+        (interfaces, "SCIP_VERSIONS", ()),
+        (interfaces, "_SIGNATURES", {"Hidden": (None,)}),
+        (Direct, "change_sides", lambda *_: None),
+    ],
+)
+def test_where_the_direct_calls_fail_pyscipopt_takes_over(monkeypatch, owner, name, value):
+    monkeypatch.setattr(interfaces, "_functions", interfaces._functions.__wrapped__)
+    monkeypatch.setattr(owner, name, value)
+    assert working_interface.__wrapped__() is Wrapped
