@@ -40,10 +40,10 @@ devices:
   boiler: {max_size: 3000}
   pellet_boiler: {grant_ceiling_eur_by_dwelling: &ceilings [23529, 12605, 12605, 12605, 12605, 12605, 6723]}
   heat_pump: {maintenance_eur_a: 330, maintenance: 0.005, grant_ceiling_eur_by_dwelling: *ceilings,
-              radiators_c: 50, radiators_share: 0.15,
+              radiators_c: 50, radiators_share: 0.15, min_share_of_load: 0.5,
               output_temperatures_c: [-20, -15, -7, 2, 7], output: [0.59, 0.71, 0.9, 1, 1.23]}
   ground_heat_pump: {maintenance_eur_a: 315, maintenance: 0.003, grant_ceiling_eur_by_dwelling: *ceilings,
-                     radiators_c: 50, radiators_share: 0.085}
+                     radiators_c: 50, radiators_share: 0.085, min_share_of_load: 0.5}
   chp: {maintenance: 0.07}
   pv: {losses: 0.14}
   solar_thermal: {grant_ceiling_eur_by_dwelling: *ceilings}
@@ -76,7 +76,7 @@ sources:
     text: >-
       KWW sheet 10, air to water, with radiators for 50 °C and its upkeep. The COP is that of Ruhnau et al.
       (2019), second-hand. The size is the output at 2 °C, and the curve that of a Vitocal 251-A08 between 45
-      and 55 °C, from the Modelica Buildings library.
+      and 55 °C, from the Modelica Buildings library. Its smallest size, half the design heat load, is assumed.
     costs_eur: {5: 14775, 10: 25175, 20: 43674, 30: 52974, 40: 63155, 50: 87455, 60: 100755, 80: 125840,
                 110: 160940}
   chp:

@@ -53,7 +53,12 @@ def within_ceilings(devices: Devices, load_kw: float, unavailable: Collection[st
             _USUAL_SHARE * load_kw > at_ceiling or others_kw + at_ceiling < _RESERVE * load_kw
         )
         changed[name] = structs.replace(device, **{"min_size" if larger else "max_size": at_ceiling})
+    return replaced(devices, changed)
+
+
+def replaced(devices: Devices, changed: dict[str, Any]) -> Devices:
     if not changed:
         return devices
-    further = {name: changed.pop(name, unit) for name, unit in devices.further.items()}
-    return structs.replace(devices, **changed, further=further)
+    further = {name: changed.get(name, unit) for name, unit in devices.further.items()}
+    usual = {name: device for name, device in changed.items() if name not in further}
+    return structs.replace(devices, **usual, further=further)

@@ -23,12 +23,12 @@ from agents.parameters import (
 from scenarios.catalogues.catalogue import Catalogue
 from scenarios.catalogues.cop import AIR_C, cop_curve
 from scenarios.catalogues.device_names import check_generator_name
-from scenarios.catalogues.fitting import by_dwellings, by_radiators
+from scenarios.catalogues.fitting import by_dwellings, by_radiators, replaced
 from scenarios.keys.conform import conform, is_empty, unknown_key
 from scenarios.keys.document import overlaid
 from scenarios.keys.names import twin
 from scenarios.keys.place import Place, nearest, quoted, suggestion
-from scenarios.keys.schema import DwellingKeys, LifetimeKeys, LiftKeys, LossKeys
+from scenarios.keys.schema import DwellingKeys, LifetimeKeys, LiftKeys, LoadKeys, LossKeys
 from scenarios.prices.economics import Finance, Rates
 
 Section = dict[str, Any]
@@ -42,6 +42,7 @@ _SWITCHES_OFF = {
     "source_temperature_c": ("output", "output_temperatures_c"),
     "fixed_cost_eur": ("radiators_share",),
     "unit_cost_eur": ("radiators_share",),
+    "min_size": ("min_share_of_load",),
     "max_size": ("max_size_by_dwellings",),
     "max_size_by_dwellings": ("max_size_by_dwellings",),
     "grant_ceiling_eur": ("grant_ceiling_eur_by_dwelling",),
@@ -55,7 +56,8 @@ def device_keys(kind: str) -> tuple[str, ...]:
     own = (key for key in record.__struct_fields__ if key not in _DERIVED)
     lift = LiftKeys.__struct_fields__ if record is HeatPump else ()
     losses = LossKeys.__struct_fields__ if kind == "pv" else ()
-    return (*own, *LifetimeKeys.__struct_fields__, *DwellingKeys.__struct_fields__, *lift, *losses)
+    load = LoadKeys.__struct_fields__ if kind in GENERATOR_KINDS else ()
+    return (*own, *LifetimeKeys.__struct_fields__, *DwellingKeys.__struct_fields__, *lift, *losses, *load)
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,15 @@ class Offer:
         }
         further = {name: found.pop(name) for name in self.kinds if name not in DEVICES}
         return Devices(**found, further=further)
+
+    def sized_for(self, devices: Devices, load_kw: float) -> Devices:
+        """With the smallest sizes that follow from a building's design heat load."""
+        changed = {}
+        for name, unit in devices.generators.items():
+            share = _part(self.sections[name], LoadKeys, self.place.under(name)).min_share_of_load
+            if share * load_kw > unit.min_size:
+                changed[name] = structs.replace(unit, min_size=min(round(share * load_kw, 1), unit.max_size))
+        return replaced(devices, changed)
 
     @property
     def follows_supply_temperature(self) -> bool:

@@ -134,6 +134,13 @@ class DwellingKeys(Record, frozen=True, kw_only=True):
     """From so many dwellings on."""
 
 
+class LoadKeys(Record, frozen=True, kw_only=True):
+    """Of a generator."""
+
+    min_share_of_load: Share = 0.0
+    """Its smallest size, as a share of the building's design heat load."""
+
+
 class LossKeys(Record, frozen=True, kw_only=True):
     """Of PV."""
 

@@ -204,9 +204,11 @@ class Inputs:
         offer, building = self.setting.offer, (completed.supply_temperature_c, completed.dwellings)
         if entry.keys.devices:
             offer = offer.overlaid(entry.keys.devices, entry.place, self.setting.warnings)
-            return offer, offer.devices(*building)
-        if not offer.follows_supply_temperature and not offer.follows_dwellings:
-            return offer, self.setting.devices
-        if building not in self._usual_devices:
-            self._usual_devices[building] = offer.devices(*building)
-        return offer, self._usual_devices[building]
+            devices = offer.devices(*building)
+        elif offer.follows_supply_temperature or offer.follows_dwellings:
+            if building not in self._usual_devices:
+                self._usual_devices[building] = offer.devices(*building)
+            devices = self._usual_devices[building]
+        else:
+            devices = self.setting.devices
+        return offer, offer.sized_for(devices, completed.design_heat_load_kw)
