@@ -2,13 +2,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lowest lint benchmark
+.PHONY: run test kernels lowest lint benchmark
 
 run: .venv/has-run
 	$(BIN)/python -m coordinator scenarios/136.yaml
 
 test: .venv/has-test
 	$(BIN)/python -m pytest -n 2
+
+# The kernels' tests, with a check on every index. numba's fast code reads beyond an array in silence.
+kernels: .venv/has-test
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/checked-kernels $(BIN)/python -m pytest \
+		tests/model/test_shortcuts_against_scip.py tests/model/test_generators_by_hour.py tests/year/test_store_against_scip.py
 
 # The tests on the lowest version of each dependency that pyproject.toml allows.
 LOWEST := .venv/lowest

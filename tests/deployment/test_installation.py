@@ -2,6 +2,7 @@
 
 import runpy
 import shutil
+import sys
 import zipfile
 
 import pytest
@@ -93,3 +94,47 @@ def test_a_damaged_kernel_is_compiled_again_and_cached_again(tmp_path, damage):
     (file,) = tmp_path.rglob(pattern)
     file.write_bytes(spoil(file.read_bytes()))
     assert [came_from_cache(), came_from_cache()] == [False, True]
+
+
+KERNEL = """
+import parts
+from agents.runtime.compiled import compiled
+from parts import FACTOR, TABLE, inner
+
+@compiled
+def kernel(pair):
+    return FACTOR * pair.first + TABLE[0] + parts.OFFSET + inner()
+"""
+PARTS = """
+import collections
+import numpy as np
+from agents.runtime.compiled import compiled
+
+FACTOR, OFFSET, DEEP, TABLE = 2, 10, 100, np.array([1000])
+Pair = collections.namedtuple("Pair", "first second")
+
+@compiled
+def inner():
+    return DEEP + 0
+"""
+
+
+def test_a_kernel_is_compiled_again_when_anything_that_it_imports_changes(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "kernel.py").write_text(KERNEL)
+
+    def run(old="", new=""):
+        (tmp_path / "parts.py").write_text(PARTS.replace(old, new))
+        sys.modules.pop("parts", None)
+        found = runpy.run_path(str(tmp_path / "kernel.py"), run_name="__main__")
+        kernel = found["kernel"]
+        return kernel(found["parts"].Pair(first=3, second=5)), bool(kernel.stats.cache_hits)
+
+    assert [run(), run()] == [(1116, False), (1116, True)]
+    assert run("= 2,", "= 3,") == (1119, False)
+    assert run(" 10,", " 20,") == (1126, False)
+    assert run(" 100,", " 200,") == (1216, False)
+    assert run("1000", "2000") == (2116, False)
+    assert run("DEEP + 0", "DEEP + 1") == (1117, False)
+    assert run("first second", "second first") == (1116, False)
