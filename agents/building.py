@@ -1,5 +1,7 @@
 """All that one agent knows about its building. It never leaves the agent."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 from msgspec import UNSET, UnsetType, field, structs
 
@@ -50,6 +52,28 @@ class Stock(Record, frozen=True, kw_only=True):
 _NO_STOCK = Stock()
 
 
+class Works(Record, frozen=True, kw_only=True):
+    """What a level of retrofit costs. One that is there already has only its upkeep."""
+
+    name: str
+    investment_eur: NonNegative
+    grant_eur: NonNegative
+    capital_eur: NonNegative
+    upkeep_eur: NonNegative
+    """This and the one before are annuities."""
+
+
+class Retrofit(Record, frozen=True, kw_only=True):
+    """A level on offer, with what takes the place of the building's own keys."""
+
+    works: Works
+    design_heat_load_kw: NonNegative
+    heat_kw: list[NonNegative]
+    devices: Devices
+    """The same names, and the same battery."""
+    electricity_kw: list[NonNegative] | UnsetType = UNSET
+
+
 class Building(Record, frozen=True, kw_only=True):
     """The four series have one value for each hour of the market's rules."""
 
@@ -73,6 +97,52 @@ class Building(Record, frozen=True, kw_only=True):
     prices_by_day: tuple[FuelPrices, ...] | UnsetType = UNSET
     """One for each day, in place of `gas` and `fuels`. A standing charge counts with its weighted mean."""
     stock: Stock | UnsetType = UNSET
+    retrofits: tuple[Retrofit, ...] | UnsetType = UNSET
+    """A plan takes at most one."""
+    retrofitted: Works | UnsetType = UNSET
+    """Set in the envelope that a retrofit gives."""
+
+    def envelopes(self) -> tuple["Building", ...]:
+        """The building as it is, and after each retrofit. None of them has any on offer."""
+        as_it_is = structs.replace(self, retrofits=UNSET)
+        return as_it_is, *(
+            structs.replace(
+                as_it_is,
+                retrofitted=each.works,
+                design_heat_load_kw=each.design_heat_load_kw,
+                heat_kw=each.heat_kw,
+                devices=each.devices,
+                electricity_kw=self.electricity_kw if each.electricity_kw is UNSET else each.electricity_kw,
+            )
+            for each in self.offered
+        )
+
+    @property
+    def offered(self) -> tuple[Retrofit, ...]:
+        return () if self.retrofits is UNSET else self.retrofits
+
+    def offering(self, envelopes: Sequence["Building"]) -> "Building":
+        """The inverse of `envelopes`, for those after the first."""
+        retrofits = tuple(
+            Retrofit(
+                works=each.retrofitted,
+                design_heat_load_kw=each.design_heat_load_kw,
+                heat_kw=each.heat_kw,
+                devices=each.devices,
+                electricity_kw=UNSET if each.electricity_kw == self.electricity_kw else each.electricity_kw,
+            )
+            for each in envelopes
+            if each.retrofitted is not UNSET
+        )
+        return structs.replace(self, retrofits=retrofits or UNSET)
+
+    def each_envelope(self, change: Callable[["Building"], "Building"]) -> "Building":
+        as_it_is, *retrofitted = map(change, self.envelopes())
+        return as_it_is.offering(retrofitted)
+
+    @property
+    def retrofit_name(self) -> str | None:
+        return None if self.retrofitted is UNSET else self.retrofitted.name
 
     @property
     def owned(self) -> Stock:
@@ -141,4 +211,6 @@ class Building(Record, frozen=True, kw_only=True):
                 devices, **{USUAL_GENERATOR: structs.replace(usual, max_size=largest_kw)}
             )
         forbidden = tuple(name for name in devices.names if name not in allowed and name not in existing)
-        return structs.replace(self, devices=devices, existing=existing, forbidden=forbidden, stock=stock)
+        return structs.replace(
+            self, devices=devices, existing=existing, forbidden=forbidden, stock=stock, retrofits=UNSET
+        )

@@ -85,9 +85,17 @@ def prices(building: Building, sizes: Array) -> dict[str, Price]:
     return found
 
 
+def retrofit_price(building: Building) -> Price | None:
+    """Of the retrofit that leads to this envelope, unless it is there already."""
+    works = building.retrofitted
+    if works is UNSET or not works.investment_eur:
+        return None
+    return Price(works.investment_eur, works.grant_eur, works.capital_eur)
+
+
 def investment_eur(building: Building, sizes: Array) -> tuple[float, float]:
-    """What the new devices cost at first, and the part of it that grants pay."""
-    bought = prices(building, sizes).values()
+    """What the new devices and the retrofit cost at first, and the part of it that grants pay."""
+    bought = [each for each in (*prices(building, sizes).values(), retrofit_price(building)) if each]
     return sum((each.investment_eur for each in bought), 0.0), sum((each.grant_eur for each in bought), 0.0)
 
 

@@ -6,10 +6,10 @@ from protocol.lp.program import Index, Program, Term
 from protocol.rules import HOURS_PER_DAY, Array
 
 
-def require_energy(program: Program, charging: Index, daily_kwh: float) -> None:
+def require_energy(program: Program, charging: Index, daily_kwh: float) -> Index:
     by_day = charging.reshape(-1, HOURS_PER_DAY)
     hours: list[Term] = [(by_day[:, hour], 1.0) for hour in range(HOURS_PER_DAY)]
-    program.require(len(by_day), hours, daily_kwh, daily_kwh)
+    return program.require(len(by_day), hours, daily_kwh, daily_kwh)
 
 
 def cheapest_kw(charger_kw: Array, daily_kwh: float, price_eur_kwh: Array) -> Array:

@@ -56,6 +56,8 @@ class BuildingModel:
         self.heat: dict[int, Index] = {}
         self.switches: dict[int, Index] = {}
         """The on/off variables of each generator that has them."""
+        self.demands: list[tuple[Index, Values]] = []
+        """The rows that ask for heat, power or the cars' energy, and their sides."""
         self.purchases = {
             k: purchase.add(
                 program,
@@ -71,7 +73,10 @@ class BuildingModel:
         self.heat_rows = self._add_heating(fixings.running) if fixings.heated else None
         self.battery_rows = self._add_battery(fixings) if BATTERY in self.purchases else None
         if fixings.with_vehicles and site.vehicle_kwh:
-            vehicles.require_energy(program, self._flow(VEHICLE, upper=site.charger_kw), site.vehicle_kwh)
+            charging = self._flow(VEHICLE, upper=site.charger_kw)
+            self.demands.append(
+                (vehicles.require_energy(program, charging, site.vehicle_kwh), site.vehicle_kwh)
+            )
         self.net_terms: list[Term] = [
             (variables, scale * site.power[k])
             for k, (variables, scale) in self._flows.items()
@@ -114,9 +119,10 @@ class BuildingModel:
             if on is not None:
                 self.switches[k] = on
             supplies.append(heat)
-        if site.building.design_heat_load_kw:
+        program.offset += site.works_eur
+        if load_kw := site.building.design_heat_load_kw:
             sizes: list[Term] = [(self.purchases[k].size, site.firm[k]) for k in generators]
-            program.require(1, sizes, lower=site.building.design_heat_load_kw)  # (A.28)
+            self.demands.append((program.require(1, sizes, lower=load_kw), load_kw))  # (A.28)
         for fuel, (burns, standing_eur) in enumerate(zip(site.burners, site.standing_eur, strict=True)):
             if bought := [self.purchases[k].bought for k in generators if burns[k]]:
                 supplied = int(program.variables(f"fuel{fuel}", 1, upper=1.0, cost=standing_eur)[0])
@@ -124,6 +130,7 @@ class BuildingModel:
         level = self._flow(TANK)
         vessel = site.building.devices.tank
         rows = tank.balance(program, vessel, self.purchases.get(TANK), level, supplies, site.heat_kw)
+        self.demands.append((rows, site.heat_kw))
         usual_eur = rules.electricity_factor * (rules.buy + rules.sell).mean() / 2
         for k in sorted(generators, key=lambda k: (site.running_eur[k] + usual_eur * site.power[k]).mean()):
             program.settle_by(rows, self.heat[k])

@@ -30,10 +30,12 @@ NOTHING = 1e-6
 class Plan:
     sizes: Array
     flows: Array
+    envelope: int = 0
+    """0 for the building as it is, or which of its retrofits, from 1 on."""
 
     @classmethod
-    def empty(cls, devices: int, hours: int) -> "Plan":
-        return cls(np.zeros(devices), np.zeros((devices + PV - VEHICLE, hours)))
+    def empty(cls, devices: int, hours: int, envelope: int = 0) -> "Plan":
+        return cls(np.zeros(devices), np.zeros((devices + PV - VEHICLE, hours)), envelope)
 
     @property
     def running(self) -> NDArray[np.bool_]:
@@ -45,13 +47,15 @@ class Plan:
 
     def plus(self, other: "Plan") -> "Plan":
         """With a plan for other devices of the same building."""
-        return Plan(self.sizes + other.sizes, self.flows + other.flows)
+        return Plan(self.sizes + other.sizes, self.flows + other.flows, self.envelope)
 
     def without_battery(self) -> "Plan":
         sizes, flows = self.sizes.copy(), self.flows.copy()
         sizes[BATTERY] = flows[BATTERY_FLOWS] = 0.0
-        return Plan(sizes, flows)
+        return Plan(sizes, flows, self.envelope)
 
     def with_days(self, other: "Plan", days: NDArray[np.bool_]) -> "Plan":
         """Take the chosen days from a plan of the same sizes."""
-        return Plan(self.sizes, np.where(np.repeat(days, HOURS_PER_DAY), other.flows, self.flows))
+        return Plan(
+            self.sizes, np.where(np.repeat(days, HOURS_PER_DAY), other.flows, self.flows), self.envelope
+        )

@@ -1,9 +1,10 @@
 """A building's data turned into the coefficients of its model, and the value of a plan under them."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
+from msgspec import UNSET
 from msgspec.structs import replace
 
 from agents.building import Building
@@ -23,8 +24,13 @@ def _by_hour(values: Sequence[Values], hours: int) -> Array:
 
 
 class Site:
-    def __init__(self, building: Building, rules: Rules) -> None:
-        self.building, self.rules = building, rules
+    def __init__(self, building: Building, rules: Rules, envelope: int = 0) -> None:
+        self.building, self.rules, self.envelope = building, rules, envelope
+        choice = building.envelopes() if building.offered else ()
+        self.envelopes = tuple(Site(each, rules, number) for number, each in enumerate(choice))
+        """Empty unless there are retrofits to choose from. The site itself is the building as it is."""
+        works = building.retrofitted
+        self.works_eur = 0.0 if works is UNSET else works.capital_eur + works.upkeep_eur
         self.electricity_kw, self.heat_kw = np.array(building.electricity_kw), np.array(building.heat_kw)
         self.pv_kw_m2, self.solar_kw_m2 = pv.yield_kw_m2(building), solar_thermal.yield_kw_m2(building)
         self.names = names = building.devices.names
@@ -70,9 +76,20 @@ class Site:
         self.waste_may_pay = bool(rules.sell.min() < 0) or rules.export_limit_kw is not None
         """Whether electricity can have a negative price, so that curtailing PV can be right."""
 
+    def of(self, plan: Plan) -> "Site":
+        """The plan's own envelope. It alone can value, schedule or check the plan."""
+        return self.envelopes[plan.envelope] if self.envelopes else self
+
+    def _twin(self, change: Callable[["Site"], "Site"]) -> "Site":
+        """A copy to be changed, with that change already made in its envelopes."""
+        twin = copy.copy(self)
+        twin.envelopes = tuple(map(change, self.envelopes))
+        return twin
+
     def days(self, first: int, count: int = 1) -> "Site":
         """The same site on some of its days alone."""
-        hours, part = slice(first * HOURS_PER_DAY, (first + count) * HOURS_PER_DAY), copy.copy(self)
+        hours = slice(first * HOURS_PER_DAY, (first + count) * HOURS_PER_DAY)
+        part = self._twin(lambda each: each.days(first, count))
         series = ("electricity_kw", "heat_kw", "pv_kw_m2", "solar_kw_m2", "charger_kw")
         for name in (*series, "power", "output", "running_eur"):
             setattr(part, name, getattr(self, name)[..., hours])
@@ -87,7 +104,7 @@ class Site:
 
         The price of CO2 falls on the fuels only: that of the grid's CO2 belongs in the price of electricity.
         """
-        twin = copy.copy(self)
+        twin = self._twin(lambda each: each.priced(prices))
         for name, price in prices.items():
             if name in self.uses and np.any(price):
                 twin.running_eur = twin.running_eur + price * self.uses[name]
@@ -96,29 +113,32 @@ class Site:
         return twin
 
     def costless(self) -> "Site":
-        twin = copy.copy(self)
-        for name in ("fixed_eur", "unit_eur", "running_eur", "standing_eur"):
+        twin = self._twin(Site.costless)
+        for name in ("works_eur", "fixed_eur", "unit_eur", "running_eur", "standing_eur"):
             setattr(twin, name, 0 * getattr(self, name))
         return twin
 
     def without(self, *devices: str) -> "Site":
         """Even if the building has them already."""
-        twin, kept = copy.copy(self), np.array([name not in devices for name in self.names])
+        twin = self._twin(lambda each: each.without(*devices))
+        kept = np.array([name not in devices for name in self.names])
         twin.smallest, twin.largest = np.where(kept, [self.smallest, self.largest], 0.0)
         twin.required = self.required & kept
         return twin
 
     def requiring(self, *devices: str) -> "Site":
-        twin, chosen = copy.copy(self), np.array([name in devices for name in self.names])
+        twin = self._twin(lambda each: each.requiring(*devices))
+        chosen = np.array([name in devices for name in self.names])
         if np.count_nonzero(self.largest[chosen]) < len(set(devices)):
             raise ValueError(f"building {self.building.id} cannot have {', '.join(devices)}")
         twin.required = self.required | chosen
         return twin
 
     def empty_plan(self) -> Plan:
-        return Plan.empty(len(self.names), self.rules.hours)
+        return Plan.empty(len(self.names), self.rules.hours, self.envelope)
 
     def net_kw(self, plan: Plan) -> Array:
+        assert plan.envelope == self.envelope, "a plan is valued by its own envelope"
         net: Array = self.electricity_kw + (self.power * plan.flows).sum(axis=0)
         return net
 
@@ -141,9 +161,8 @@ class Site:
     def fixed_costs_eur(self, sizes: Array) -> Array:
         """For one set of sizes, or for each row: what does not depend on how large the devices are."""
         bought = sizes > 0
-        return np.asarray(
-            bought @ self.fixed_eur + (bought[..., self.heat] @ self.burners.T) @ self.standing_eur
-        )
+        standing_eur = (bought[..., self.heat] @ self.burners.T) @ self.standing_eur
+        return np.asarray(bought @ self.fixed_eur + standing_eur + self.works_eur)
 
     def capital_eur(self, sizes: Array) -> float:
         return float(self.fixed_costs_eur(sizes) + self.unit_eur @ sizes)

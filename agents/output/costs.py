@@ -76,6 +76,7 @@ class Account(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def of(site: Site, plan: Plan) -> Costs:
+    site = site.of(plan)
     building, rules, net_kw = site.building, site.rules, site.net_kw(plan)
     generators, prices = building.devices.generators, purchase.prices(building, plan.sizes)
     fuels = {name: each.fuel for name, each in zip(generators, site.conversions, strict=True)}
@@ -93,10 +94,17 @@ def of(site: Site, plan: Plan) -> Costs:
         )
 
     sizes = dict(zip(site.names, plan.sizes.tolist(), strict=True))
-    standing_eur = float(site.fixed_costs_eur(plan.sizes) - (plan.sizes > 0) @ site.fixed_eur)
+    standing_eur = (
+        float(site.fixed_costs_eur(plan.sizes) - (plan.sizes > 0) @ site.fixed_eur) - site.works_eur
+    )
     sold_eur = rules.payment_eur(rules.sell, np.maximum(-net_kw, 0))
+    items = [item(name, size) for name, size in sizes.items() if size > 0]
+    if (level := building.retrofit_name) is not None:
+        price = purchase.retrofit_price(building)
+        paid = price._asdict() if price else {}
+        items.insert(0, Item(name=level, kind=RETROFIT, size=0.0, new=price is not None, **paid))
     return Costs(
-        items=[item(name, size) for name, size in sizes.items() if size > 0],
+        items=items,
         scrapped=[item(name, size) for name, size in building.existing.items() if not sizes[name]],
         own_cost_eur=site.own_cost_eur(plan),
         fuel_eur=float(site.fuel_eur(plan).sum()) + standing_eur,

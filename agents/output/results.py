@@ -11,6 +11,7 @@ import numpy as np
 from agents.devices import purchase
 from agents.model.plan import OTHER_FLOWS, PV, Plan
 from agents.model.site import Site
+from agents.pricing.best_retrofit import BestRetrofit
 from protocol import messages as m
 from protocol.errors import InputError
 from protocol.files import write_whole
@@ -27,7 +28,8 @@ def write_json(out: Path, building_id: str, name: str, content: Mapping[str, obj
     )
 
 
-def write_plan(out: Path, site: Site, plan: Plan) -> None:
+def write_plan(out: Path, site: Site, plan: Plan, best_retrofit: BestRetrofit | None = None) -> None:
+    site = site.of(plan)
     building, hours = site.building, np.arange(site.rules.hours)
     flows = dict(zip(site.flow_names, plan.flows, strict=True))
     generators, (charging, *battery), others = site.flow_names[site.heat], OTHER_FLOWS[:PV], OTHER_FLOWS[PV:]
@@ -69,7 +71,10 @@ def write_plan(out: Path, site: Site, plan: Plan) -> None:
         "fuels": {name: each.fuel for name, each in zip(units, site.conversions, strict=True) if each.fuel},
         "investment_eur": round(investment_eur, 2),
         "grant_eur": round(grant_eur, 2),
+        "retrofit": building.retrofit_name,
     }
+    if best_retrofit is not None:
+        design["best_retrofit"] = best_retrofit._asdict()
     write_json(out, building.id, "design.json", design)
 
 
@@ -91,6 +96,7 @@ def read_dispatch(folder: Path, hours: int = -1) -> dict[str, Array]:
 
 def totals(seq: int, site: Site, plan: Plan, connected: bool, itemised: bool) -> m.Totals:
     """What the coordinator learns of a written plan."""
+    site = site.of(plan)
     net_kw, fuel_co2_kg = site.net_kw(plan), site.fuel_co2_kg(plan)
     items = m.Items(
         fuel_co2_kg, float(net_kw.max(initial=0)), *purchase.investment_eur(site.building, plan.sizes)

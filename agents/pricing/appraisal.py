@@ -25,9 +25,10 @@ class Appraisal:
 
 def appraise(quote: Quote, configuration: int, effort: int) -> Appraisal:
     """At a flat price, where the loss is the heating's alone."""
-    if quote.settle(configuration) is None:
+    part = quote.of(configuration)
+    if part.settle(configuration) is None:
         return Appraisal(effort, UNWORKABLE_EUR, None)
-    tangent, site = quote.tangent(configuration), quote.pricer.site.without("battery")
+    tangent, site = part.tangent(configuration), part.pricer.site.without("battery")
     relaxed, curve = tangent.settle(heating_of(configuration)), tangent.curve
     assert relaxed is not None, "the whole configuration has a plan"
     if (plan := exact.realise(site, relaxed, curve, effort)) is None:

@@ -1,4 +1,6 @@
-"""The purchase decisions of one building, enumerated. A configuration is a bit set of devices."""
+"""The purchase decisions of one building, enumerated. A configuration is a bit set of devices, with
+the number of its envelope above those bits.
+"""
 
 from itertools import product
 
@@ -10,6 +12,7 @@ from agents.model.plan import BATTERY, PV, SOLAR, Plan
 from agents.model.site import Site
 
 WITH_BATTERY = 1 << (BATTERY - PV)
+ENVELOPE_SHIFT = 56
 
 
 def bits(site: Site) -> NDArray[np.int64]:
@@ -31,7 +34,7 @@ def heatings(site: Site) -> list[int]:
         [0] if site.largest[k] == 0 else [bit] if always[k] else [0, bit]
         for k, bit in enumerate(bits(site)[:BATTERY].tolist())
     ]
-    every = np.array([sum(chosen) for chosen in product(*choices)])
+    every = np.array([sum(chosen, site.envelope << ENVELOPE_SHIFT) for chosen in product(*choices)])
     enough: list[int] = every[site.spare_kw(largest(site, every)) >= -1e-9].tolist()
     return enough
 
@@ -46,6 +49,10 @@ def heating_of(configuration: int) -> int:
     return configuration & ~WITH_BATTERY
 
 
+def envelope_of(configuration: int) -> int:
+    return configuration >> ENVELOPE_SHIFT
+
+
 def largest(site: Site, configurations: NDArray[np.int64]) -> NDArray[np.float64]:
     """A row of sizes for each configuration."""
     return np.where(configurations[:, None] & bits(site), site.largest, 0.0)
@@ -57,7 +64,14 @@ def fixings(site: Site, configuration: int, with_vehicles: bool = True) -> Fixin
 
 
 def against(site: Site, table: NDArray[np.int64], first: int, second: int) -> NDArray[np.bool_]:
-    """Which configurations disagree with the first on the dearest device that only one of the two has."""
+    """Which configurations disagree with the first on the dearest device that only one of the two has.
+
+    A retrofit goes before any device. With the two swapped the answer is the complement, so a branch on
+    it loses nothing.
+    """
+    if envelope_of(first) != envelope_of(second):
+        deeper = max(envelope_of(first), envelope_of(second))
+        return np.asarray((table >> ENVELOPE_SHIFT >= deeper) != (envelope_of(first) == deeper))
     differs = (first ^ second) & bits(site) > 0
     dearest = np.argmax(np.where(differs, site.unpriced_fixed_eur, -np.inf))
     bit = bits(site)[dearest] if differs.any() else 0
@@ -65,4 +79,6 @@ def against(site: Site, table: NDArray[np.int64], first: int, second: int) -> ND
 
 
 def of_plan(site: Site, plan: Plan) -> int:
-    return int(bits(site) @ ((plan.sizes > 0) | relaxed_collectors(site)))
+    return int(bits(site) @ ((plan.sizes > 0) | relaxed_collectors(site.of(plan)))) + (
+        plan.envelope << ENVELOPE_SHIFT
+    )

@@ -27,14 +27,36 @@ class Pricer:
     """Whether this process keeps its programs as arrays, and loads one into SCIP for each solve."""
 
     def __init__(self, site: Site) -> None:
+        self.site, self.envelopes = site, [EnvelopePricer(each) for each in site.envelopes or [site]]
+        self.heatings = [heating for each in self.envelopes for heating in each.heatings]
+        self.configurations = np.concatenate([each.configurations for each in self.envelopes])
+        """A row for each heating, and a column for going with or without a battery."""
+        self.favourite: int | None = None
+        """The configuration of the last answer. It is solved first, since its duals rule out most others."""
+
+    def begin(self, site: Site, anchored: bool = False) -> None:
+        """A new request, perhaps under other prices."""
+        self.site = site
+        for pricer, each in zip(self.envelopes, site.envelopes or [site], strict=True):
+            pricer.begin(each, anchored)
+
+    def solve(self, configuration: int, curve: Curve, anchor: Anchor | None = None) -> Optimum | None:
+        return self.envelopes[configurations.envelope_of(configuration)].solve(configuration, curve, anchor)
+
+    def solve_fixed(
+        self, name: Hashable, fixings: Fixings, curve: Curve, anchor: Anchor | None = None, envelope: int = 0
+    ) -> Optimum | None:
+        return self.envelopes[envelope].solve_fixed(name, fixings, curve, anchor)
+
+
+class EnvelopePricer:
+    def __init__(self, site: Site) -> None:
         self.heatings = configurations.heatings(site)
         self.batteries = configurations.batteries(site)
         self.configurations = np.add.outer(np.array(self.heatings, dtype=np.int64), self.batteries)
         self.lagrangian = LagrangianBounds(site, self.heatings)
         self.arbitrage = Arbitrage(site)
         self.impossible = np.zeros(len(self.heatings), dtype=bool)
-        self.favourite: int | None = None
-        """The configuration of the last answer. It is solved first, since its duals rule out most others."""
         self.heat_prices: dict[int, Array] = {}
         """The last duals of each heating."""
         self.optima: dict[int, Optimum] = {}
@@ -48,9 +70,9 @@ class Pricer:
     def site(self) -> Site:
         return self.lagrangian.site
 
-    def begin(self, site: Site, anchored: bool = False) -> None:
-        """A new request, perhaps under other prices. Programs that have lain idle are let go; an
-        anchored round does not count for that, as the others are needed right after it.
+    def begin(self, site: Site, anchored: bool) -> None:
+        """Programs that have lain idle are let go. An anchored round does not count for that, as the others
+        are needed right after it.
         """
         self.lagrangian.reprice(site)
         if not anchored:
@@ -97,7 +119,7 @@ class Pricer:
         optimum = program.solve(self.site, curve, anchor)
         if optimum is not None and not curve.breaks_kw.any():
             most = MOST_WARM_KINKED if len(curve.breaks_kw) else MOST_WARM
-            if self.saves_memory:
+            if Pricer.saves_memory:
                 most = FEWEST_WARM
                 program.unload()
             while len(self._programs) >= min(FEWEST_WARM + self._rebuilds // REBUILDS_EACH, most):

@@ -11,7 +11,7 @@ TOLERANCE = 2e-4
 
 
 def is_exact(site: Site, plan: Plan) -> bool:
-    bought = plan.sizes > 0
+    site, bought = site.of(plan), plan.sizes > 0
     if (site.required & ~bought).any() or (bought & (site.largest == 0)).any():
         return False
     program = Program()

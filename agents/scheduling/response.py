@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from agents.model.equations import BuildingModel, Fixings
+from agents.model.choice import EnvelopeChoice
 from agents.model.plan import Plan
 from agents.model.site import Site
-from agents.pricing import quotes
 from agents.pricing.pricer import Pricer
+from agents.pricing.quotes import Quote, excluding
 from agents.scheduling import exact, flows, search
 from agents.solvers.integer import IntegerProgram
 from protocol.economy.curve import Curve
@@ -26,22 +26,29 @@ def best_response(
     Configurations are made exact in the order of their relaxed optima, while one can still gain the share
     `gap`. While the bound is further below the plan than the share `prove`, whole running hours are counted.
     """
-    site, quote = pricer.site, quotes.quote(pricer, curve)
+    site, quote = pricer.site, Quote(pricer, curve)
+
+    def cost_eur(plan: Plan) -> float:
+        return site.of(plan).cost_eur(plan, curve)
+
+    def less_eur(plan: Plan, share: float) -> float:
+        return cost_eur(plan) - share * abs(site.of(plan).own_cost_eur(plan))
+
     tried = np.zeros(pricer.configurations.shape, dtype=bool)
     best, enough_eur = None, np.inf
-    while (found := quote.best(quotes.excluding(tried), enough_eur)) is not None:
+    while (found := quote.best(excluding(tried), enough_eur)) is not None:
         tried |= pricer.configurations == found[0]
-        plan = exact.realise(site, found[1], curve, effort)
-        if plan is not None and (best is None or site.cost_eur(plan, curve) < site.cost_eur(best, curve)):
-            best, enough_eur = plan, site.cost_eur(plan, curve) - gap * abs(site.own_cost_eur(plan))
+        plan = exact.realise(site.of(found[1]), found[1], curve, effort)
+        if plan is not None and (best is None or cost_eur(plan) < cost_eur(best)):
+            best, enough_eur = plan, less_eur(plan, gap)
     if not tried.any():
         raise unservable(proven=True)
     best = best or _search(site, curve, LAST_RESORT)[0]
     if best is None:
         raise unservable(proven=False)
-    best = search.resized(site, best, curve, effort)
+    best = search.resized(site.of(best), best, curve, effort)
     if prove < np.inf:
-        quote.tighten(np.zeros(1), site.cost_eur(best, curve) - prove * abs(site.own_cost_eur(best)), effort)
+        quote.tighten(np.zeros(1), less_eur(best, prove), effort)
     return best, float(quote.bounds().min())
 
 
@@ -56,7 +63,7 @@ def literal_response(pricer: Pricer, curve: Curve, gap: float, seconds: float | 
 
 def _search(site: Site, curve: Curve, settings: Mapping[str, float]) -> tuple[Plan | None, float]:
     program = Program()
-    model = BuildingModel(program, site, Fixings.complete(site))
+    model = EnvelopeChoice(program, site)
     program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
     outcome = IntegerProgram(program, settings).solve()
     if outcome.status == "infeasible":
@@ -64,6 +71,7 @@ def _search(site: Site, curve: Curve, settings: Mapping[str, float]) -> tuple[Pl
     if outcome.values is None:
         return None, outcome.bound
     rough = model.plan(outcome.values)
+    site = site.of(rough)
     return flows.optimise(site, search.decisions(site, rough), curve) or rough, outcome.bound
 
 

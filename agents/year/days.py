@@ -18,7 +18,12 @@ def floats(values: Array) -> list[float]:
 def on_days(year: Building, request: Redraw) -> Building:
     if not request.medoids:
         return year
-    days, cars = Reduction.asked(request), year.vehicles
+    days = Reduction.asked(request)
+    return year.each_envelope(lambda each: _reduced(each, days))
+
+
+def _reduced(year: Building, days: Reduction) -> Building:
+    cars = year.vehicles
     return replace(
         year,
         electricity_kw=floats(days.scaled(np.array(year.electricity_kw))),
@@ -29,11 +34,15 @@ def on_days(year: Building, request: Redraw) -> Building:
     )
 
 
-def for_side(year: Building, planned: Building, side: Side) -> Building:
+def for_side(year: Building, planned: Building, side: Side, envelope: int = 0) -> Building:
     """What a building that carries on may buy was settled on the days that it `planned` with."""
     if side != "carrying-on":
-        return year
+        return year.envelopes()[envelope]
     kept = planned.carrying_on()
     return replace(
-        year, devices=kept.devices, existing=kept.existing, forbidden=kept.forbidden, stock=kept.stock
+        year.envelopes()[0],
+        devices=kept.devices,
+        existing=kept.existing,
+        forbidden=kept.forbidden,
+        stock=kept.stock,
     )

@@ -29,7 +29,7 @@ class Operation:
     @classmethod
     def unshifted(cls, site: Site, sizes: Array, marginal: MarginalPrices) -> "Operation":
         """Heat is made when it is needed, the cars charge evenly, and the stores rest half full."""
-        operation = cls(site, Plan(sizes, site.empty_plan().flows), np.zeros(site.rules.hours))
+        operation = cls(site, Plan(sizes, site.empty_plan().flows, site.envelope), np.zeros(site.rules.hours))
         spell = _Spell(operation, marginal, np.arange(site.rules.hours), 0)
         charger_kw = site.charger_kw.reshape(-1, HOURS_PER_DAY)
         shares = charger_kw / np.maximum(charger_kw.sum(axis=1, keepdims=True), NOTHING)

@@ -13,7 +13,7 @@ from agents.model.site import Site
 from agents.parameters import GasTariff
 from agents.pricing import configurations
 from agents.pricing.pricer import Pricer
-from agents.pricing.quotes import FlatQuote, KinkedQuote
+from agents.pricing.quotes import Quote
 from agents.scheduling import exact
 from agents.scheduling.check import is_exact
 from agents.year import prices as year_prices
@@ -81,7 +81,7 @@ def test_a_substation_pays_the_hourly_price_the_connection_and_each_kw():
 def test_a_building_that_is_paid_for_connecting_shows_its_connection():
     site = plain_site({"boiler": BOILER_OF_10}, SUBSTATION, heat={3: 5})
     priced = site.priced({resources.HEAT: 1.0, resources.CONNECTION: -3.0, resources.CONTRACTED: 1.0})
-    _, plan = FlatQuote(Pricer(priced), np.full(24, 0.3)).best(np.zeros(1))
+    _, plan = Quote(Pricer(priced), curves.flat(np.full(24, 0.3))).best(np.zeros(1))
     assert site.usage(plan)[resources.CONNECTION] == 1
     assert plan.flows[LINK].max() == 0
 
@@ -123,7 +123,7 @@ def test_a_warm_pricer_follows_prices_of_either_sign_to_scips_optimum(tmp_path, 
             resources.fuel("gas"): rng.uniform(-0.02, 0.1),
         }
         pricer.begin(priced := site.priced(prices))
-        quote = KinkedQuote(pricer, curve) if seed % 2 else FlatQuote(pricer, price)
+        quote = Quote(pricer, curve)
         pricer.favourite, plan = quote.best(np.zeros(1))
         best_eur = scip(priced, Fixings(smallest, site.largest, optional=~site.required), curve)
         assert (priced.cost_eur(plan, curve), quote.bounds().min()) == pytest.approx(
@@ -136,7 +136,7 @@ def counted(folder, seed, devices, days=2):
     own = {"devices": devices, "forbidden": ["boiler", "chp", "battery"], "design_heat_load_kw": 0}
     site, price = random_site(folder, seed, days, each={0: own})
     site, flat = site.requiring(*devices), curves.flat(price)
-    quote = FlatQuote(Pricer(site), price)
+    quote = Quote(Pricer(site), curves.flat(price))
     _, relaxed = quote.best(np.zeros(1))
     quote.tighten(np.zeros(1), np.inf, 1)
     ours = exact.realise(site, relaxed, flat, 1)

@@ -11,7 +11,7 @@ from agents.model.site import Site
 from agents.pricing import configurations
 from agents.pricing.arbitrage import Arbitrage
 from agents.pricing.pricer import Pricer
-from agents.pricing.quotes import FlatQuote, KinkedQuote, excluding
+from agents.pricing.quotes import Quote, excluding
 from agents.scheduling import exact, flows, patterns
 from agents.scheduling.check import is_exact
 from agents.solvers.integer import IntegerProgram
@@ -52,8 +52,8 @@ def test_skipping_options_never_misses_the_best_one(tmp_path, seed):
     """SCIP branches on all purchases. The pricer, warm from another price, solves only a few options."""
     site, price = random_site(tmp_path, seed)
     pricer, nothing = Pricer(site), np.zeros(1)
-    FlatQuote(pricer, price[::-1].copy()).best(nothing)
-    quote = FlatQuote(pricer, price)
+    Quote(pricer, curves.flat(price[::-1].copy())).best(nothing)
+    quote = Quote(pricer, curves.flat(price))
     _, plan = quote.best(nothing)
     smallest = np.where(configurations.relaxed_collectors(site), 0, site.smallest)
     best_eur = scip(site, Fixings(smallest, site.largest, optional=~site.required), curves.flat(price))
@@ -65,11 +65,11 @@ def test_skipping_options_never_misses_the_best_one(tmp_path, seed):
 def test_no_floor_is_above_its_option(tmp_path, seed):
     site, price = random_site(tmp_path, seed, days=2)
     pricer = Pricer(site)
-    FlatQuote(pricer, price[::-1].copy()).best(np.zeros(1))
-    quote = FlatQuote(pricer, price)
+    Quote(pricer, curves.flat(price[::-1].copy())).best(np.zeros(1))
+    quote = Quote(pricer, curves.flat(price))
     floors = quote.bounds()
     for option, floor_eur in zip(pricer.configurations.flat, floors.flat, strict=True):
-        plan = FlatQuote(Pricer(site), price).settle(option)
+        plan = Quote(Pricer(site), curves.flat(price)).of(option).settle(option)
         assert plan is None or floor_eur <= site.cost_eur(plan, curves.flat(price)) + 1e-4
 
 
@@ -82,9 +82,9 @@ def test_kept_programs_and_plans_give_the_optimum_of_a_fresh_start(tmp_path, mon
     pricer, rng = Pricer(site), np.random.default_rng(seed)
     for step in (0.0, 0.05, 0.02, 0.005, 0.001, 1e-5, 0.0):
         curve = curves.flat(price := price + rng.uniform(0, step, len(price)))
-        quote = FlatQuote(pricer, price)
+        quote = Quote(pricer, curves.flat(price))
         pricer.favourite, plan = quote.best(np.zeros(1))
-        best_eur = site.cost_eur(FlatQuote(Pricer(site), price).best(np.zeros(1))[1], curve)
+        best_eur = site.cost_eur(Quote(Pricer(site), curves.flat(price)).best(np.zeros(1))[1], curve)
         assert best_eur - 0.02 <= quote.bounds().min() <= best_eur + 1e-4
         assert site.cost_eur(plan, curve) == pytest.approx(best_eur, abs=0.02)
 
@@ -93,7 +93,7 @@ def test_kept_programs_and_plans_give_the_optimum_of_a_fresh_start(tmp_path, mon
 def test_the_search_for_sizes_gives_exact_plans_and_never_a_dearer_one(tmp_path, seed):
     site, price = random_site(tmp_path, seed, days=2, each={0: {"forbidden": ["boiler", "chp", "battery"]}})
     curve = curves.flat(price)
-    _, relaxed = FlatQuote(Pricer(site), price).best(np.zeros(1))
+    _, relaxed = Quote(Pricer(site), curves.flat(price)).best(np.zeros(1))
     plans = [exact.realise(site, relaxed, curve, 0)]
     for effort in (1, 2):
         plans.append(exact.retune(site, plans[-1], curve, effort))
@@ -110,7 +110,7 @@ def test_counting_whole_hours_raises_the_bound_but_never_past_an_exact_plan(tmp_
         site, price = random_site(tmp_path / str(seed), seed, days=1 + seed % 2, each=each)
         pricer, flat = Pricer(site), curves.flat(price)
         quote, allowed = (
-            FlatQuote(pricer, price),
+            Quote(pricer, curves.flat(price)),
             excluding(pricer.configurations & configurations.bits(site)[HEAT_PUMP] == 0),
         )
         _, relaxed = quote.best(allowed)
@@ -129,7 +129,7 @@ def loss_of_the_dynamic_program(folder, seed):
     forbidden = [["battery"], ["battery", "boiler"], ["battery", "boiler", "chp"]][seed % 3]
     site, price = random_site(folder, seed, each={0: {"forbidden": forbidden}})
     meter = curves.meter(site.rules)
-    _, relaxed = FlatQuote(Pricer(site), price).best(np.zeros(1))
+    _, relaxed = Quote(Pricer(site), curves.flat(price)).best(np.zeros(1))
     design = exact.realise(site, relaxed, meter, 0)
     pattern = patterns.Proposer(site, design, meter).propose(design.sizes, thorough=True)
     plan = flows.optimise(site, Fixings(design.sizes, design.sizes, pattern.running), meter)
@@ -157,12 +157,12 @@ def test_a_kinked_price_finds_scips_optimum_among_ten_generators_from_few_progra
     cars = {"count": 1, "daily_kwh": 7, "charger_kw": 11, "away": [8, 18]}
     site, price = random_site(tmp_path, seed, each={0: {"devices": own, "vehicles": cars}})
     curve, pricer = curves.flat(price).with_step(0.0, np.full(24, 0.08)), Pricer(site)
-    quote = KinkedQuote(pricer, curve)
+    quote = Quote(pricer, curve)
     _, plan = quote.best(np.zeros(1))
     smallest = np.where(configurations.relaxed_collectors(site), 0, site.smallest)
     best_eur = scip(site, Fixings(smallest, site.largest, optional=~site.required), curve)
     assert (site.cost_eur(plan, curve), quote.bounds().min()) == pytest.approx((best_eur, best_eur), abs=0.01)
-    assert len(pricer.heat_prices) < 30 and pricer.configurations.size > 1500
+    assert len(pricer.envelopes[0].heat_prices) < 30 and pricer.configurations.size > 1500
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -1,0 +1,36 @@
+"""What an owner who does not retrofit would pay more with the best level."""
+
+from typing import NamedTuple
+
+from msgspec import UNSET
+
+from agents.model.site import Site
+from agents.pricing.configurations import ENVELOPE_SHIFT
+from agents.pricing.pricer import Pricer
+from agents.pricing.quotes import Quote, excluding
+from protocol.economy.curve import Curve
+
+
+class BestRetrofit(NamedTuple):
+    name: str
+    extra_eur_a: float
+    investment_eur: float
+
+
+def best_retrofit(site: Site, curve: Curve) -> BestRetrofit | None:
+    """The best design with a retrofit against the best without. It is an estimate, since both have their
+    on/off rules relaxed. None if no level is on offer, or none has a design.
+    """
+    if not site.envelopes:
+        return None
+    quote = Quote(Pricer(site), curve)
+    as_it_is = quote.pricer.configurations >> ENVELOPE_SHIFT == 0
+    plain, insulated = quote.best(excluding(~as_it_is)), quote.best(excluding(as_it_is))
+    if plain is None or insulated is None:
+        return None
+    plain_eur, insulated_eur = (site.of(plan).cost_eur(plan, curve) for _, plan in (plain, insulated))
+    works = site.of(insulated[1]).building.retrofitted
+    assert works is not UNSET
+    return BestRetrofit(
+        works.name, round(max(insulated_eur - plain_eur, 0.0), 2), round(works.investment_eur, 2)
+    )
