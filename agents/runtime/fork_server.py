@@ -36,6 +36,7 @@ def _load() -> ModuleType:
     from agents import kernels
     from agents.runtime import pack, rehearsal
 
+    _report_compiling()
     with contextlib.suppress(OSError):  # no process to spare; each agent then compiles what it needs
         kernels.compile_all()
     rehearsal.rehearse()
@@ -45,6 +46,25 @@ def _load() -> ModuleType:
     gc.freeze()  # a collection in a child would otherwise touch, and so copy, every shared object
     gc.set_threshold(YOUNG_OBJECTS)
     return pack
+
+
+def _report_compiling() -> None:
+    """numba raises this event only for a kernel that its cache lacks."""
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        reported = False
+
+        def on_start(self, _: object) -> None:
+            if not self.reported:
+                self.reported = True
+                with contextlib.suppress(BrokenPipeError):
+                    _report(compiling=True)
+
+        def on_end(self, _: object) -> None:
+            return
+
+    event.register("numba:compile", Listener())
 
 
 def _child(hosting: ModuleType, order: dict[str, Any], lifeline: int) -> NoReturn:

@@ -4,10 +4,14 @@ Python and its libraries set up much on first use, and write it all over their m
 shared, where each agent would pay for its own copy.
 """
 
+import codecs
+
+import msgspec
 import numpy as np
 
 from agents.bidding.bidder import Bidder
 from agents.building import Building
+from agents.enrolment.building_file import Enrolment
 from agents.model.site import Site
 from agents.output import results
 from agents.runtime.memory import Memory
@@ -17,6 +21,8 @@ from protocol.rules import HOURS_PER_DAY, Rules
 
 
 def rehearse() -> None:
+    msgspec.json.Decoder(Enrolment)  # which leaves the resolved types of a building's file in their classes
+    codecs.lookup("idna")  # for the coordinator's address
     sun, ones = np.maximum(-np.cos(np.arange(HOURS_PER_DAY) * np.pi / 12), 0), [1.0] * HOURS_PER_DAY
     rules = Rules(
         day_weights=[365],

@@ -14,7 +14,10 @@ from protocol.errors import KiezgridError
 Order = dict[str, Any]
 """`pack` alone ends that pack's process; with `files`, `url`, `out` and `alone_out` it starts one."""
 Event = dict[str, Any]
-"""`pack`, and the `pid` that it got, or whether it is now `stopped`, or the `status` with which it ended."""
+"""`pack`, and the `pid` that it got, or whether it is now `stopped`, or the `status` with which it ended.
+
+`compiling` comes without a pack.
+"""
 
 # One thread and one heap each: there are many more agents than cores.
 ENVIRONMENT = {

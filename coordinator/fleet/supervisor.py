@@ -18,6 +18,7 @@ STOPPED_S = 5.0
 """A process that the system reports as stopped gets this long to be continued."""
 RECONNECT_S = 30.0
 """A running agent is back on its line well within this time."""
+COMPILING = "Compiling the agents' kernels, for about 20 s. Later runs find them in the cache."
 
 
 def start_allowance_s(buildings: int) -> float:
@@ -55,6 +56,7 @@ class Supervisor:
     ) -> None:
         """`order` holds what all packs' start orders share."""
         self._launcher, self._hub, self._packs, self._order, self._log = launcher, hub, packs, order, log
+        self._told_of_compiling = False
 
     async def run(self) -> None:
         """Ends only by being cancelled. A failure goes to the hub, where the market meets it."""
@@ -78,6 +80,11 @@ class Supervisor:
         return {"pack": index, "files": [str(file.absolute()) for file in pack.files], **self._order}
 
     def _handle(self, event: Event) -> list[Order]:
+        if "compiling" in event:
+            if not self._told_of_compiling:
+                self._log.info("compiling", message=COMPILING)
+            self._told_of_compiling = True
+            return []
         pack, now_s = self._packs[event["pack"]], self._hub.clock.now_s()
         if "stopped" in event:
             pack.stopped_s = now_s if event["stopped"] else None
