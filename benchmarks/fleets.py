@@ -24,7 +24,7 @@ FIGURES = {
 }
 
 
-def _buildings(rng: np.random.Generator, count: int) -> list[dict[str, Any]]:
+def drawn_buildings(rng: np.random.Generator, count: int) -> list[dict[str, Any]]:
     buildings = []
     for k in range(count):
         load_kw = round(float(np.exp(rng.uniform(np.log(5), np.log(36)))), 1)
@@ -37,7 +37,7 @@ def _buildings(rng: np.random.Generator, count: int) -> list[dict[str, Any]]:
 def hard(seed: int) -> dict[str, Any]:
     """4 to 8 buildings with the paper's devices, under prices that make the problem hard."""
     rng, kind = np.random.default_rng(seed), HARD[seed % len(HARD)]
-    buildings = _buildings(rng, int(rng.integers(4, 9)))
+    buildings = drawn_buildings(rng, int(rng.integers(4, 9)))
     tariff: dict[str, Any] = {}
     devices = {}
     if kind in ("dear gas", "all three"):
@@ -54,12 +54,14 @@ def hard(seed: int) -> dict[str, Any]:
     return {"name": f"{kind} {seed}", **keys}
 
 
-def today(seed: int, count: int | None = None, min_loads: bool = True) -> dict[str, Any]:
+def today(
+    seed: int, count: int | None = None, min_loads: bool = True, kind: str | None = None
+) -> dict[str, Any]:
     """5 to 40 buildings at today's prices. Every third fleet has a transformer limit, and in every
     fifth some buildings own a battery.
     """
-    rng, kind = np.random.default_rng(seed), TODAY[seed % len(TODAY)]
-    buildings = _buildings(rng, count or round(float(np.exp(rng.uniform(np.log(5), np.log(40))))))
+    rng, kind = np.random.default_rng(seed), kind or TODAY[seed % len(TODAY)]
+    buildings = drawn_buildings(rng, count or round(float(np.exp(rng.uniform(np.log(5), np.log(40))))))
     for building in buildings:
         roof_m2 = building["design_heat_load_kw"] * rng.uniform(3, 8) * (rng.random() < 0.7)
         building |= {"roof_area_m2": round(roof_m2), "forbidden": ["boiler", "chp"] * ("electric" in kind)}
@@ -107,7 +109,7 @@ def on_typical_days(keys: dict[str, Any], folder: Path) -> Path:
         np.savetxt(folder / name, table, fmt="%.5f", delimiter=",", header=",".join(columns), comments="")
         return name
 
-    kept = ("id", "design_heat_load_kw", "roof_area_m2", "existing", "forbidden")
+    kept = ("id", "design_heat_load_kw", "roof_area_m2", "existing", "forbidden", "vehicles")
     buildings = [
         {key: given[key] for key in kept if key in given}
         | {"profile": write(f"{building.id}.csv", building, "electricity_kw", "heat_kw")}
