@@ -14,8 +14,8 @@ import numpy as np
 
 Keys = dict[str, Any]
 
-CAP_KG_PER_KW = 85
-"""Of design heat load. Gas boilers alone would emit about four times as much."""
+CAP_KG_PER_KW = 30
+"""Of design heat load. Without a cap the plan emits about 50."""
 CAR = {"daily_kwh": 7, "charger_kw": 11}
 STREET_TARIFF = {
     "gas_boiler_eur_kwh": 0.12,

@@ -23,7 +23,7 @@ SIZES = {
 }
 FLOWS = {"grid_import_kwh": "import, MWh/a", "grid_export_kwh": "export, MWh/a", "co2_kg": "CO2, t/a"}
 CONNECTED, UNCONNECTED = "136", "136, unconnected"
-PAPER = {  # Tables 1 to 3, distributed model: the cost, SIZES and FLOWS. It prints CO2 for 136 buildings only.
+PAPER = {  # Tables 1 to 3, distributed model: the cost, SIZES and FLOWS. Only Table 3 has the CO2.
     "3-small": (7713, 33, 0, 0, 0, 0.4, 118, 2, 0, 9.745, 15.278),
     "3-large": (31104, 43, 33, 30, 14, 6, 120, 0, 0, 13.832, 23.374),
     "10-small": (29742, 112, 0, 13, 0, 1.6, 388, 12, 0, 24.060, 53.565),
