@@ -174,8 +174,8 @@ async def _solve_compact(scenario: Scenario, job: Job) -> Planned:
     outcome, keys = await compact.solve(scenario, job), {}
     side: Side = "connected" if outcome.connected else "unconnected"
     if scenario.extreme_days:
-        fleet = replay.Fleet(scenario, job.folder.staged, side)
-        replayed = fleet.replay(float(outcome.net_kw.max(initial=0)), outcome.co2_eur_kg)
+        designs = replay.StoredDesigns(scenario, job.folder.staged, side)
+        replayed = designs.replay(float(outcome.net_kw.max(initial=0)), outcome.co2_eur_kg)
         keys = Check.of(scenario.rules, outcome, replayed).keys
     return Planned(side, side, scenario.rules, outcome, job.trace, keys)
 

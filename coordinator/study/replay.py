@@ -48,7 +48,7 @@ def run(results: Path, scenario_file: Path | None = None) -> str:
     return "\n\n".join(texts)
 
 
-class Fleet:
+class StoredDesigns:
     """The buildings of a result folder, each with its year."""
 
     def __init__(
@@ -101,9 +101,9 @@ def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
     alone: m.Side = "carrying-on" if summary.get("carrying_on") else "unconnected"
     side = "connected" if summary["connected"] else alone
     promised = figures.promised(summary, result.grid["net_kw"].to_numpy(dtype=float))
-    fleet = Fleet(scenario, result.folder, side, summary.get("groups"))
-    replayed = fleet.replay(promised["peak_import_kw"], (summary.get("co2_price_eur_t") or 0.0) / 1000)
-    year, cold = replayed.figures, dict(sorted(fleet.unmet_heat_kwh.items()))
+    designs = StoredDesigns(scenario, result.folder, side, summary.get("groups"))
+    replayed = designs.replay(promised["peak_import_kw"], (summary.get("co2_price_eur_t") or 0.0) / 1000)
+    year, cold = replayed.figures, dict(sorted(designs.unmet_heat_kwh.items()))
     named = {} if summary["privacy"] == "secure" else cold
     content: dict[str, object] = {"typical_days": promised, "year": year, "unmet_heat_kwh_by_building": named}
     content["year_faults"] = list(shortfalls.faults(promised, replayed).values())

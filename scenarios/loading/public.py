@@ -32,7 +32,7 @@ from scenarios.networks.networks import Networks, largest_substation_kw
 from scenarios.prices.resolution import scenario_keys
 from scenarios.weather.sky import Sky
 from scenarios.weather.source import Weather
-from scenarios.weather.station import Site, Station
+from scenarios.weather.station import Location, Station
 
 Day = Annotated[int, Meta(ge=0, lt=DAYS)]
 Air = list[Annotated[float, Meta(ge=-100, le=100)]]
@@ -198,7 +198,7 @@ def _weather(public: Public, hours: int, place: Place) -> Weather:
         raise place.error(f"its weather does not cover its days, or has no known time zone. {_REMEDY}")
     if sky is None:
         return Weather("as announced", zone, air_c, np.array(public.irradiance_w_m2))
-    site = Site(sky.latitude_deg, sky.longitude_deg, sky.utc_offset_h, sky.lag_h)
+    site = Location(sky.latitude_deg, sky.longitude_deg, sky.utc_offset_h, sky.lag_h)
     diffuse_w_m2 = np.array(sky.diffuse_w_m2) if sky.diffuse_w_m2 else None
     station = Station("announcement", site, air_c, np.array(sky.global_w_m2), diffuse_w_m2)
     turned, plane_deg = Sky(station, standard_offset_minutes(zone) / 60), (sky.tilt_deg, sky.azimuth_deg)

@@ -6,7 +6,7 @@ from pathlib import Path
 from scenarios.files.tables.numbers import column_values
 from scenarios.files.tables.rows import Rows
 from scenarios.keys.place import Place
-from scenarios.weather.station import Site, Station, station
+from scenarios.weather.station import Location, Station, station
 
 _HEADER = re.compile(r"^.*\bMM[ \t;\xa0]+DD[ \t;\xa0]+HH\b.*\bB[ \t;\xa0]+D\b.*$", re.MULTILINE)
 _DEGREES = re.compile(r"Lage *: *(\d+)\D+(\d+)\D+(\d+)\D+(\d+)")
@@ -37,7 +37,7 @@ def read_try(text: str, path: Path, warnings: list[str]) -> Station:
     month, day, hour, temperature, direct, diffuse = (
         column_values(rows, names.index(name), f"column {name}") for name in ("MM", "DD", "HH", "t", "B", "D")
     )
-    site = Site(*_position("\n".join(lines[:top]), place), utc_offset_h=1)
+    site = Location(*_position("\n".join(lines[:top]), place), utc_offset_h=1)
     series = [temperature, direct + diffuse, diffuse]
     return station("DWD test reference year", site, rows, [month, day, hour - 1], series, warnings)
 

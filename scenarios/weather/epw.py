@@ -8,7 +8,7 @@ import numpy as np
 
 from scenarios.files.tables.preamble import lines_of, stated_number
 from scenarios.files.tables.rows import split_rows
-from scenarios.weather.station import Site, Station, station
+from scenarios.weather.station import Location, Station, station
 from scenarios.weather.tidy import as_csv, as_text
 
 _FIELDS = 35
@@ -49,7 +49,7 @@ def read_epw(text: str, path: Path, warnings: list[str]) -> Station:
     series = [
         np.where(v == missing, np.nan, v) for v, missing in zip(series, (99.9, 9999, 9999), strict=True)
     ]
-    site = Site(header["latitude"], header["longitude"], header["TZ"])
+    site = Location(header["latitude"], header["longitude"], header["TZ"])
     # PVGIS names the local zone, but leaves its rows in UTC. Its offset counts from the hour's end.
     offset_h = stated_number(lines_of(rows.cells[:top]), "irradiance time offset")
     if offset_h is not None or location[4] == "ECMWF/ERA":

@@ -8,7 +8,7 @@ from unicodedata import normalize
 from scenarios.days.calendar_year import HOURS
 from scenarios.files.tables.rows import split_rows
 from scenarios.files.tables.workbook import Row
-from scenarios.weather.station import Site, Station, station
+from scenarios.weather.station import Location, Station, station
 from scenarios.weather.tidy import as_csv, as_text
 
 _USED = ("T2m", "G(h)", "Gd(h)")
@@ -55,7 +55,7 @@ def read_pvgis(text: str, path: Path, warnings: list[str]) -> Station:
         raise rows.file.error("the PVGIS header or a time stamp is damaged. Download it again.") from None
     inputs = header["inputs"]
     lag_h = inputs.get("irradiance time offset", 0) - 0.5
-    site = Site(inputs["latitude"], inputs["longitude"], 0, lag_h if abs(lag_h) <= 2 else 0)
+    site = Location(inputs["latitude"], inputs["longitude"], 0, lag_h if abs(lag_h) <= 2 else 0)
     when = [getattr(frame.index, name).to_numpy(float) for name in ("month", "day", "hour")]
     series = [frame[name].to_numpy(float) for name in ("temp_air", "ghi", "dhi")]
     return station("PVGIS typical year", site, data, when, series, warnings)

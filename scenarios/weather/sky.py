@@ -4,7 +4,7 @@ import numpy as np
 
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.days.calendar_year import DAYS, HOURS, PLAIN_YEAR
-from scenarios.weather.station import Site, Station
+from scenarios.weather.station import Location, Station
 
 _LOWEST_SUN_DEG = 3
 _TOLERATED_LAG_H = 0.25
@@ -30,13 +30,13 @@ def brightest_hour(irradiance_w_m2: Array) -> float | None:
     return float(np.angle(turn) / (2 * np.pi) * HOURS_PER_DAY % HOURS_PER_DAY)
 
 
-def _off_the_sun_h(site: Site, irradiance_w_m2: Array) -> float:
+def _off_the_sun_h(site: Location, irradiance_w_m2: Array) -> float:
     noon, brightest = 12 + site.utc_offset_h - site.longitude_deg / 15, brightest_hour(irradiance_w_m2)
     off_h = 0 if brightest is None else (noon - brightest - site.lag_h + 12) % HOURS_PER_DAY - 12
     return off_h if abs(off_h) > _TOLERATED_LAG_H else 0.0
 
 
-def _sun_deg(site: Site, lag_h: float) -> tuple[Array, Array]:
+def _sun_deg(site: Location, lag_h: float) -> tuple[Array, Array]:
     """The zenith and the azimuth for each hour of the file."""
     import pandas as pd
     from pvlib import solarposition
@@ -47,7 +47,7 @@ def _sun_deg(site: Site, lag_h: float) -> tuple[Array, Array]:
     return sun["zenith"].to_numpy(), sun["azimuth"].to_numpy()
 
 
-def beam_on_the_ground(site: Site, normal_w_m2: Array) -> Array:
+def beam_on_the_ground(site: Location, normal_w_m2: Array) -> Array:
     zenith_deg = _sun_deg(site, site.lag_h + _off_the_sun_h(site, normal_w_m2))[0]
     result: Array = normal_w_m2 * np.maximum(np.cos(np.radians(zenith_deg)), 0)
     return result

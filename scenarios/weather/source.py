@@ -19,7 +19,7 @@ from scenarios.weather.epw import is_epw, read_epw
 from scenarios.weather.plain import Plain, read_plain, read_position
 from scenarios.weather.pvgis import is_pvgis, read_pvgis
 from scenarios.weather.sky import Sky, beam_on_the_ground, brightest_hour, delayed
-from scenarios.weather.station import Site, Station
+from scenarios.weather.station import Location, Station
 
 DEFAULT_TILT_DEG = 35.0
 _WRONG_CLOCK_H = 0.6
@@ -128,7 +128,7 @@ def _plain(keys: WeatherKeys, reader: SeriesReader, zone_is_set: bool, place: Pl
         each.values if reader.typical_days else hourly(each) for each in (air, sun)
     )
     if position and plain.horizontal:
-        site = Site(*position, standard_offset_minutes(reader.zone) / 60)
+        site = Location(*position, standard_offset_minutes(reader.zone) / 60)
         if plain.normal:
             irradiance_w_m2 = irradiance_w_m2 + beam_on_the_ground(site, hourly(plain.normal))
             source += f" and {plain.normal.source}"
@@ -203,7 +203,7 @@ def _stated_zone(name: str | None, place: Place) -> dt.tzinfo | None:
     return zone
 
 
-def _local_zone(site: Site) -> dt.tzinfo:
+def _local_zone(site: Location) -> dt.tzinfo:
     """A file in UTC says nothing about the local clock, so that comes from its position."""
     if site.utc_offset_h:
         return _zone(site.utc_offset_h, _in_europe(site.latitude_deg, site.longitude_deg))

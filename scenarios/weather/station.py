@@ -13,7 +13,7 @@ from scenarios.files.tables.rows import Rows
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
-class Site(NamedTuple):
+class Location(NamedTuple):
     latitude_deg: float
     longitude_deg: float
     utc_offset_h: float
@@ -26,14 +26,14 @@ class Station(NamedTuple):
     """Each series has 8,760 hours on the file's clock, from 1 January 00:00."""
 
     format_name: str
-    site: Site
+    site: Location
     temperature_c: Array
     global_w_m2: Array
     diffuse_w_m2: Array | None
 
 
 def station(
-    format_name: str, site: Site, rows: Rows, when: list[Array], series: list[Array], warnings: list[str]
+    format_name: str, site: Location, rows: Rows, when: list[Array], series: list[Array], warnings: list[str]
 ) -> Station:
     """`when` is each row's month, day and starting hour; `series` its temperature, global and diffuse."""
     if not (abs(site.latitude_deg) <= 90 and abs(site.longitude_deg) <= 180 and abs(site.utc_offset_h) <= 14):
