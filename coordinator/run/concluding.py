@@ -17,13 +17,15 @@ def write(
     job: Job, plans: Sequence[Planned], about: dict[str, Any], command: str | None, scenario: Scenario | None
 ) -> None:
     """Without a `scenario`, the buildings' folders stay with their agents."""
-    from coordinator.study import owners, report  # slow to import, and not needed before the end
+    from coordinator.study import assumptions, owners, report  # slow to import, and not needed before the end
     from coordinator.study.result import Result
 
     staged = job.folder.staged
     job.log.info("progress", message="Writing the results.")
     if job.options.privacy == "secure":
         about = about | {"groups": job.groups}
+    if scenario:
+        about = about | {"assumptions": assumptions.describe(scenario, job.options.privacy == "secure")}
     folders = [staged / plan.folder if command else staged for plan in plans]
     summaries = [job.write(folder, plan, about) for folder, plan in zip(folders, plans, strict=True)]
     if command == "compare":

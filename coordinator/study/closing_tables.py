@@ -10,7 +10,7 @@ Table = tuple[str, list[list[str]]]
 """A title and rows, of which the first is the header."""
 
 LEADING = ("annual_cost_eur", "lower_bound_eur", "gap_percent")
-LEFT_OUT = ("gas_kwh", "peak_import_kw", "peak_export_kw", "hours_over_limit")
+LEFT_OUT = ("peak_import_kw", "peak_export_kw", "hours_over_limit")
 
 
 def of(out: Path, with_buildings: bool) -> tuple[list[Table], str]:
@@ -25,7 +25,12 @@ def of(out: Path, with_buildings: bool) -> tuple[list[Table], str]:
     tables, words = [(result.summary["name"], tabulated(map(str.lower, names), rows))], []
     if "comparison" in result.summary:
         tables.append(("What sharing is worth", tabulated(["connected"], figures.savings(result))))
-        words += _savings(result)
+        words.append(_saving(result))
+    if (
+        saving_eur := figures.saving_on_carrying_on_eur(result)
+    ) is not None and "front" not in result.summary:
+        whose = "The connected plan" if "comparison" in result.summary else "The plan"
+        words.append(f"{whose} costs {more_or_less(-saving_eur, 'EUR a year')} than carrying on.")
     if checked := _through_the_year(names, plans):
         heads = (f"{each.name}\n{each.unit}" for each in map(figures.FIGURES.__getitem__, figures.CHECKED))
         tables.append(("Through the year", [["", *heads], *checked]))
@@ -47,7 +52,7 @@ def _through_the_year(names: list[str], plans: list[Result]) -> list[list[str]]:
     ]
 
 
-def _savings(result: Result) -> list[str]:
+def _saving(result: Result) -> str:
     summary = result.summary
     saving_eur, words = summary["comparison"]["saving_eur"], "Trading saves {:,.0f} EUR a year"
     if round(saving_eur) < 0:
@@ -55,9 +60,4 @@ def _savings(result: Result) -> list[str]:
     words = words.format(abs(saving_eur))
     if summary.get("fees_eur"):
         words += f", after {summary['fees_eur']:,.0f} EUR of fees on {summary['shared_kwh']:,.0f} shared kWh"
-    if (against_eur := figures.saving_on_carrying_on_eur(result)) is None:
-        return [f"{words}."]
-    return [
-        f"{words}.",
-        f"The connected plan costs {more_or_less(-against_eur, 'EUR a year')} than carrying on.",
-    ]
+    return f"{words}."

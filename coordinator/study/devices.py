@@ -26,7 +26,7 @@ KINDS = {
     "chp": Kind("CHP", "CHP units", "#0072b2", burns=True, makes_electricity=True),
     "heater": Kind("Heater", "Heaters", "#b8629a"),
     "heat_pump": Kind("Heat pump", "Heat pumps", "#00866a"),
-    "substation": Kind("Substation", "Substations", "#a11d33"),
+    "substation": Kind("Substation", "Substations", "#c8374d"),
     "pv": Kind("PV", "PV", "#e69f00"),
     "solar_thermal": Kind("Collector", "Solar collectors", "#d9c400"),
     "tank": Kind("Tank", "Tanks", "#1c2b33"),
@@ -64,6 +64,22 @@ class Device:
     @property
     def plural(self) -> str:
         return self._called(KINDS[self.kind].plural)
+
+    @property
+    def source(self) -> str:
+        """As a source of a building's heat."""
+        return "Heat network" if self.kind == "substation" else self.label
+
+    def counted(self, count: int) -> str:
+        """Within a sentence. A name that is not one of our keys has no plural."""
+        if self.name == self.kind:
+            noun = self.label if count == 1 else self.plural
+            if self.kind == "boiler" and self.fuel == GAS:
+                return f"{count:,} gas {noun.lower()}"
+            return f"{count:,} {noun if noun[1].isupper() else noun[0].lower() + noun[1:]}"
+        if self.label == self.name:
+            return f"{count:,} × {self.name}"
+        return f"{count:,} {self.label.lower()}{'' if count == 1 else 's'}"
 
     def _called(self, usual: str) -> str:
         if self.name == self.kind:

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from agents.parameters import GAS
 from coordinator.study.devices import Device, among
-from coordinator.study.result import Result
-from coordinator.study.wording import Figure, Row
+from coordinator.study.result import WITHOUT_NETWORK, Result
+from coordinator.study.wording import Figure, Row, titled
 
 Values = Mapping[str, Any]
 
@@ -33,6 +34,8 @@ FIGURES = {
     "hours_with_unmet_heat": Figure("Hours with unmet heat"),
     "hours_over_limit": Figure("Hours over the transformer limit"),
 }
+FUEL = "fuel_kwh:"
+"""Starts the key of each fuel but gas."""
 CHECKED = ("annual_cost_eur", "co2_kg", "peak_import_kw", "peak_export_kw")
 """What is set beside the whole year's first."""
 GAP_OF_THE_DAYS = (
@@ -63,6 +66,8 @@ def names(result: Result) -> list[str]:
 def name(plan: Result) -> str:
     if plan.summary.get("carrying_on"):
         return "Carrying on"
+    if plan.folder.name == WITHOUT_NETWORK:
+        return "No network"
     return "Connected" if plan.summary["connected"] else "Unconnected"
 
 
@@ -84,7 +89,52 @@ def of(plan: Result) -> dict[str, float]:
         ("hours_over_limit",): has_limit(summary),
     }
     void = {key for keys, holds in applies.items() if not holds for key in keys}
-    return {key: values[key] for key in FIGURES if key not in void and values.get(key) is not None}
+    found = {key: values[key] for key in FIGURES if key not in void and values.get(key) is not None}
+    return found | _fuel_figures(fuel_kwh(plan))
+
+
+def fuel_kwh(plan: Result) -> dict[str, float]:
+    """A year's use of each fuel, as far as the result states it."""
+    if plan.summary.get("fuel_kwh") is not None:
+        return dict(plan.summary["fuel_kwh"])
+    if plan.has_buildings and all("fuel_kwh" in design for design in plan.design_files):
+        return _summed(design["fuel_kwh"] for design in plan.design_files)
+    return {}
+
+
+def _summed(amounts: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    total: dict[str, float] = {}
+    for each in amounts:
+        for key, amount in each.items():
+            total[key] = total.get(key, 0.0) + amount
+    return total
+
+
+def _fuel_figures(use_kwh: Mapping[str, float]) -> dict[str, float]:
+    return {"gas_kwh" if fuel == GAS else FUEL + fuel: kwh for fuel, kwh in use_kwh.items() if kwh > 0}
+
+
+def carrying_on(result: Result) -> dict[str, float] | None:
+    """The figures if nobody plans: a comparison's own side, or else the sum of the buildings' accounts."""
+    if result.carrying_on is not None:
+        return of(result.carrying_on)
+    if result.summary.get("carrying_on") or result.accounts is None:
+        return None
+    ways = [account.carrying_on for account in result.accounts if account.carrying_on]
+    if len(ways) < len(result.accounts) or any(way.contracted_kw for way in ways):
+        return None
+    return {"gas_kwh": 0.0} | _summed(
+        {
+            "annual_cost_eur": way.alone_eur,
+            "investment_eur": sum(item.investment_eur for item in way.items),
+            "after_grants_eur": sum(item.investment_eur - item.grant_eur for item in way.items),
+            "co2_kg": way.co2_kg,
+            "grid_import_kwh": way.drawn_kwh,
+            "grid_export_kwh": way.fed_in_kwh,
+            **_fuel_figures(way.fuel_kwh),
+        }
+        for way in ways
+    )
 
 
 def columns(plans: list[Result]) -> list[dict[str, float]]:
@@ -102,10 +152,24 @@ def has_limit(summary: Values) -> bool:
 
 
 def rows(columns: Iterable[Values], keys: Iterable[str] = FIGURES) -> list[Row]:
-    """A row for each figure that some column has."""
+    """A row for each figure that some column has. The other fuels follow the gas."""
     columns = list(columns)
-    found = ((FIGURES[key], [column.get(key) for column in columns]) for key in keys)
-    return [(figure, values) for figure, values in found if any(value is not None for value in values)]
+    found: list[Row] = []
+    for key in keys:
+        if any(column.get(key) is not None for column in columns):
+            found.append((FIGURES[key], [column.get(key) for column in columns]))
+        if key == "gas_kwh":
+            found += fuel_rows(columns)
+    return found
+
+
+def fuel_rows(columns: list[Values]) -> list[Row]:
+    """Of all fuels but gas."""
+    keys = dict.fromkeys(key for column in columns for key in column if key.startswith(FUEL))
+    return [
+        (Figure(titled(key.removeprefix(FUEL)), "kWh/a"), [column.get(key, 0.0) for column in columns])
+        for key in keys
+    ]
 
 
 def devices(plans: list[Result]) -> list[Device]:
@@ -145,7 +209,7 @@ def savings(comparison: Result) -> list[Row]:
     return [*found, (Figure("Saving after fees" if found else "Saving", "EUR/a"), [saving_eur])]
 
 
-def saving_on_carrying_on_eur(comparison: Result) -> float | None:
-    if comparison.carrying_on is None:
+def saving_on_carrying_on_eur(result: Result) -> float | None:
+    if (before := carrying_on(result)) is None:
         return None
-    return float(comparison.carrying_on.summary["annual_cost_eur"] - comparison.summary["annual_cost_eur"])
+    return float(before["annual_cost_eur"] - result.summary["annual_cost_eur"])

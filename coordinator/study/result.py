@@ -16,6 +16,7 @@ from protocol.names import column_name, folder_name
 from protocol.rules import Array
 
 SIDES = ("connected", "unconnected", "carrying-on")
+WITHOUT_NETWORK = "no-network"
 
 
 def read_csv(path: Path, texts: Iterable[str] = ()) -> pd.DataFrame:
@@ -37,6 +38,8 @@ class Result:
         self._parts: list[str] = self.summary.get("front", [])
         if "comparison" in self.summary:  # the first release had no third side
             self._parts = list(SIDES if (self.folder / SIDES[2]).exists() else SIDES[:2])
+            if (self.folder / WITHOUT_NETWORK).exists():
+                self._parts.append(WITHOUT_NETWORK)
         self._side = self.folder / self._parts[0] if self._parts else self.folder
 
     def __repr__(self) -> str:
@@ -63,6 +66,10 @@ class Result:
     @property
     def carrying_on(self) -> "Result | None":
         return self._compared(SIDES[2])
+
+    @property
+    def without_network(self) -> "Result | None":
+        return self._compared(WITHOUT_NETWORK)
 
     @cached_property
     def convergence(self) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Numbers and lists as a reader sees them."""
 
+import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -27,6 +29,25 @@ def number(value: float | None, decimals: int = 0) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
+def _places(value: float, digits: int, decimals: int) -> int:
+    """The decimal places that keep so many significant digits, but no more than `decimals`."""
+    return min(digits - 1 - math.floor(math.log10(abs(value))), decimals) if value else 0
+
+
+def rough(value: float | None, digits: int = 3, decimals: int = 0) -> str:
+    """No more digits than typical prices and estimated demand can carry."""
+    if value is None:
+        return DASH
+    places = _places(value, digits, decimals)
+    return number(round(value, places), max(places, 0))
+
+
+def rough_difference(value: float, other: float) -> float:
+    """In the last digit that `rough` shows of the larger one, so that a reader's subtraction comes out."""
+    places = _places(max(abs(value), abs(other)), 3, 0)
+    return round(value, places) - round(other, places)
+
+
 def percent(share: float, decimals: int = 1) -> str:
     return f"{number(100 * share, decimals)}%"
 
@@ -39,11 +60,19 @@ def listed(names: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
+def titled(name: str) -> str:
+    """A key such as `wood_chips` in words. Any other name is the user's, and stays."""
+    return name.replace("_", " ").capitalize() if re.fullmatch(r"[a-z]+(_[a-z]+)*", name) else name
+
+
 def more_or_less(difference: float, unit: str, decimals: int = 0) -> str:
     return f"{number(abs(difference), decimals)} {unit} {'more' if difference > 0 else 'less'}"
 
 
-def tabulated(heads: Iterable[str], rows: Iterable[Row]) -> list[list[str]]:
+def tabulated(heads: Iterable[str], rows: Iterable[Row], roughly: bool = False) -> list[list[str]]:
     """The first row is the header."""
-    cells = ([figure.label, *(number(value, figure.decimals) for value in values)] for figure, values in rows)
+    shown = rough if roughly else number
+    cells = (
+        [figure.label, *(shown(each, decimals=figure.decimals) for each in values)] for figure, values in rows
+    )
     return [["", *heads], *cells]

@@ -36,6 +36,15 @@ def cards(page):
     )
 
 
+def figure(text):
+    """The number that a cell or a card starts with."""
+    return float(text.split()[0].replace(",", "").replace("−", "-").removesuffix("%"))
+
+
+def figures(page, section, position=1):
+    return {row[0]: figure(row[position]) for row in rows(page, section) if row[position].strip("–")}
+
+
 def column(page, position):
     return page.locator(f"#building-table tbody tr > :nth-child({position})").all_text_contents()
 

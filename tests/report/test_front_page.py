@@ -2,7 +2,7 @@
 
 import openpyxl
 import pytest
-from browsing import PHONE, assert_fits_a_phone, drawn, opened, rows, traces
+from browsing import PHONE, assert_fits_a_phone, drawn, figure, opened, rows, traces
 from support.fleets import write_scenario
 
 from coordinator import api
@@ -38,7 +38,9 @@ def test_the_page_plots_cost_and_bound_against_co2_and_names_what_changes(browse
         assert shown["Plan"]["y"] == pytest.approx(table["annual_cost_eur"], abs=0.5)
         assert shown["Proven bound"]["y"] == pytest.approx(table["lower_bound_eur"], abs=0.5)
         step, change = rows(page, "front")[0], table.loc[2] - table.loc[1]
-        assert step[3] == f"{-1000 * change['annual_cost_eur'] / change['co2_kg']:,.0f}"
+        assert figure(step[3]) == pytest.approx(
+            -1000 * change["annual_cost_eur"] / change["co2_kg"], 0.005, 0.5
+        )
         added_kw = front.capacities["heat_pump"].diff().dropna().tolist()
         assert f"Heat pumps +{max(added_kw):.1f}" in rows(page, "front")[added_kw.index(max(added_kw))][4]
         links = [link.get_attribute("href") for link in page.locator("#front a").all()]

@@ -3,12 +3,14 @@
 import csv
 import shutil
 from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 import numpy as np
 import openpyxl
 import pytest
 import yaml
-from browsing import PHONE, assert_fits_a_phone, cards, column, drawn, opened, rows, traces
+from browsing import PHONE, assert_fits_a_phone, cards, column, drawn, figure, opened, rows, traces
 from support.fleets import kiezgrid, write_scenario
 
 from coordinator.study import leak, replay, report
@@ -41,15 +43,27 @@ def page(browser, comparison):
 
 
 def test_the_answer_comes_first(page, comparison):
-    summary = comparison.summary
-    assert cards(page) == {
-        "Saving": f"{summary['comparison']['saving_eur']:,.0f} EUR/a",
-        "Annual cost": f"{summary['annual_cost_eur']:,.0f} EUR/a",
-        "Proven gap": f"{100 * summary['gap']:.2f} %",
-        "CO₂": f"{summary['co2_kg'] / 1000:,.1f} t/a",
+    summary, before = comparison.summary, comparison.carrying_on.summary
+    shown = {label: figure(text) for label, text in cards(page).items()}
+    assert shown == {
+        "Saving": pytest.approx(before["annual_cost_eur"] - summary["annual_cost_eur"], abs=100),
+        "Annual cost": round(summary["annual_cost_eur"], -2),
+        "Investment": pytest.approx(summary["investment_eur"], rel=0.005),
+        "CO₂": pytest.approx(summary["co2_kg"] / 1000, abs=0.05),
     }
-    box = page.locator(".cards").bounding_box()
-    assert box["y"] + box["height"] < 400
+    assert page.locator(".sentence").inner_text().startswith("Build ")
+    assert f"within {100 * summary['gap']:.2f}% of the best" in page.locator("#status").inner_text()
+    assert page.get_by_role("link", name="Convergence").bounding_box()["y"] < 400
+    sections = [each.get_attribute("id") for each in page.locator("main > section").all()]
+    assert sections.index("plan") < sections.index("assumptions") < sections.index("search")
+
+
+def test_an_owners_sheet_is_linked_whatever_the_building_is_called(page, comparison):
+    for link in page.locator("#building-table .sheets a").all():
+        sheet = Path(url2pathname(urlparse(link.evaluate("link => link.href")).path))
+        assert sheet.parents[1] == comparison.folder / "connected/buildings"
+        assert "<script>" not in sheet.read_text() and "<img" not in sheet.read_text()
+    assert page.locator("#building-table .sheets a").count() == 2 * len(NAMES)
 
 
 def test_every_chart_is_drawn(page):
@@ -71,7 +85,7 @@ def test_the_table_sorts_by_value_both_ways_and_keeps_its_rows_whole(page, compa
     for expected in (bills, bills[::-1]):
         heading.click()
         assert column(page, 1) == list(expected.index)
-        assert column(page, 2) == [f"{bill:,.2f}" for bill in expected]
+        assert column(page, 3) == [f"{bill:,.0f}" for bill in expected]
 
 
 def test_the_day_chooser_shows_that_days_hours(page, comparison):
@@ -141,7 +155,8 @@ def test_a_result_of_the_first_release_gets_every_file_and_keeps_its_columns(bro
     assert sheets == ["Summary", "Designs", "Designs, unconnected", "Bills", "Prices"]
     with opened(browser, out) as page:
         assert drawn(page) == SEARCH | PRICES | PLAN
-        assert page.locator(".briefs > div").count() == 0
+        assert list(cards(page)) == ["Annual cost", "CO₂", "Proven gap", "From the grid"]
+        assert "no more of its scenario than the tariffs" in page.locator("#assumptions").inner_text()
 
 
 def test_the_compact_method_has_a_plan_and_no_prices(browser, tmp_path):
@@ -150,7 +165,7 @@ def test_the_compact_method_has_a_plan_and_no_prices(browser, tmp_path):
     with opened(browser, tmp_path / "out") as page:
         assert "compact model" in page.locator(".about").inner_text()
         assert drawn(page) - SEARCH == PLAN
-        assert (
-            cards(page)["Annual cost"] == f"{Result(tmp_path / 'out').summary['annual_cost_eur']:,.0f} EUR/a"
-        )
+        cost_eur = Result(tmp_path / "out").summary["annual_cost_eur"]
+        assert figure(cards(page)["Annual cost"]) == pytest.approx(cost_eur, rel=0.005)
+        assert "than carrying on" in page.locator(".sentence").inner_text()
         assert column(page, 1) == ["b0", "b1"]

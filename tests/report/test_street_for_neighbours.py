@@ -8,7 +8,7 @@ import openpyxl
 import pyogrio
 import pytest
 import yaml
-from browsing import PHONE, assert_fits_a_phone, drawn, opened, rows, traces
+from browsing import PHONE, assert_fits_a_phone, drawn, figures, opened, rows, traces
 from support.fleets import kiezgrid
 
 from coordinator.output.screen import Terminal
@@ -106,22 +106,23 @@ def test_the_replay_heats_with_it_and_keeps_the_map_and_the_workbook(browser, co
     assert (copy / "results.xlsx").read_text() == "a user's notes"
     with opened(browser, copy) as page:
         assert page.locator("#map [data-row]").count() == 3
-        assert design(page)["Most heat from"] == STOVE
-        assert rows(page, "brief-year")[0][2] == f"{year['annual_cost_eur']:,.0f}"
+        assert design(page)["Heat from"] == STOVE
+        assert rows(page, "replay")[0][2] == f"{year['annual_cost_eur']:,.0f}"
 
 
-def test_the_year_stands_beside_the_days_at_the_top(result, page):
+def test_the_year_stands_beside_the_days(result, page):
     days, year = result.summary["days"], result.summary["year"]
-    assert rows(page, "brief-year")[:3] == [
-        [label, f"{days[key]:,.{decimals}f}", f"{year[key]:,.{decimals}f}"]
-        for label, key, decimals in (
-            ("Annual cost, EUR/a", "annual_cost_eur", 0),
-            ("CO₂, kg/a", "co2_kg", 0),
-            ("Peak import, kW", "peak_import_kw", 1),
-        )
-    ]
-    assert "gap belongs to the typical days" in page.locator("#brief-year").inner_text()
-    assert page.locator("#brief-year").bounding_box()["y"] < 800
+    for position, span in enumerate((days, year), 1):
+        shown = figures(page, "replay .sheet:first-child", position)
+        assert shown["Annual cost, EUR/a"] == round(span["annual_cost_eur"])
+        assert shown["Peak import, kW"] == round(span["peak_import_kw"], 1)
+    assert "gap belongs to the typical days" in page.locator("#replay").inner_text()
+    assert "Through all 8,760 hours it costs" in page.locator("#status").inner_text()
+
+
+def test_the_map_is_on_the_first_screen(page):
+    page.evaluate("scrollTo(0, 0)")
+    assert page.locator("#map").bounding_box()["y"] < 650
 
 
 def test_the_page_and_the_screen_say_what_sharing_is_worth(result, page, capsys, monkeypatch):
@@ -138,7 +139,8 @@ def test_the_page_and_the_screen_say_what_sharing_is_worth(result, page, capsys,
         ["Fees paid, EUR/a", f"{fees_eur:,.0f}"],
         ["Saving after fees, EUR/a", f"{saving_eur:,.0f}"],
     ]
-    assert rows(page, "brief-sharing") == expected
+    for row, (label, value) in zip(figures(page, "brief-sharing").items(), expected, strict=True):
+        assert row == (label, pytest.approx(float(value.replace(",", "")), rel=0.005))
     monkeypatch.setenv("COLUMNS", "120")
     closing.show(result.folder, Terminal())
     screen = " ".join(capsys.readouterr().out.split())
@@ -151,9 +153,47 @@ def test_the_buildings_figures_add_up_to_the_neighbourhoods(result, page):
     investments, before = result.investments, result.carrying_on.summary
     assert investments["investment_eur"].sum() == pytest.approx(result.summary["investment_eur"], abs=0.05)
     assert (investments["grant_eur"] > 0).tolist() == [True, False, False]
-    assert rows(page, "brief-investment")[2][1] == f"{investments['after_grants_eur'].sum():,.0f}"
+    after_eur = investments["after_grants_eur"].sum()
+    assert figures(page, "brief-ways")["After grants, EUR"] == pytest.approx(after_eur, rel=0.005)
+    *bought, total = figures(page, "brief-works", 3).values()
+    assert sum(bought) == pytest.approx(total, rel=0.01) == result.summary["investment_eur"]
     assert result.carrying_on_eur.sum() == pytest.approx(before["annual_cost_eur"], abs=0.05)
-    assert rows(page, "brief-ways")[0][3] == f"{before['annual_cost_eur']:,.0f}"
+    assert figures(page, "brief-ways", 3)["Annual cost, EUR/a"] == pytest.approx(
+        before["annual_cost_eur"], 0.005
+    )
+
+
+def test_each_agents_own_reckoning_of_carrying_on_agrees_with_the_comparisons(result):
+    """It is all that a plain run has."""
+    own_eur = [account.carrying_on.alone_eur for account in result.accounts]
+    assert own_eur == pytest.approx(result.carrying_on_eur.tolist(), rel=0.005)
+
+
+def test_a_fuel_other_than_gas_is_in_the_totals(result, page):
+    heat_kwh = result.dispatch[f"{STOVE}_kw"].to_numpy().reshape(3, -1)[0] @ result.grid["day_weight"]
+    assert figures(page, "totals")[f"{FUEL}, kWh/a"] == pytest.approx(heat_kwh / 0.95, abs=1)
+    assert figures(page, "brief-energy")[f"{FUEL}, MWh/a"] == pytest.approx(heat_kwh / 950, abs=0.05)
+
+
+def test_the_assumptions_are_the_scenarios(page):
+    prices = dict(rows(page, "brief-prices"))
+    assert prices["Fee on shared electricity"] == "3.0 ct/kWh" and prices[FUEL] == "5.0 ct/kWh"
+    assert {row[0]: row[2] for row in rows(page, "brief-devices")}[STOVE] == "30%"
+    assert rows(page, "brief-demand")[0][:3] == ["Heat", "estimated from design heat load", "3"]
+    assert "100% of the heat demand is estimated" in page.locator("#status").inner_text()
+
+
+def test_a_sheets_months_add_up_to_the_buildings_bill(browser, result):
+    """No VAT is added under the paper's catalogue. Each of the parts is rounded to a euro."""
+    with browser.new_context(offline=True) as context:
+        sheet = context.new_page()
+        for name, bill_eur in result.bills["total_eur"].items():
+            sheet.goto((result.building_folder(name) / "household.html").as_uri())
+            assert figures(sheet, "costs")["In all"] == pytest.approx(bill_eur / 12, abs=2)
+            assert figures(sheet, "costs", 2)["In all"] == pytest.approx(
+                result.carrying_on_eur[name] / 12, abs=2
+            )
+            assert sheet.locator("h1").inner_text().startswith(ADDRESS)
 
 
 def test_the_day_shows_the_car_and_the_charged_peak_and_the_cap_has_its_price(result, page):
@@ -183,7 +223,7 @@ def test_a_design_shows_on_hover_and_by_keyboard(result, page):
     page.locator("#map [tabindex='0']").focus()
     for row in (2, 0):
         page.keyboard.press("ArrowRight")
-        assert design(page)["Bill"] == f"{result.bills['total_eur'].iloc[row]:,.2f} EUR/a"
+        assert design(page)["Bill"] == f"{result.bills['total_eur'].iloc[row]:,.0f} EUR/a"
         assert "PV" not in design(page)
         assert page.locator("#finder").input_value() == f"{ADDRESS} {row + 1}"
 

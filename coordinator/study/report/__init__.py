@@ -13,12 +13,15 @@ from protocol.files import write_whole
 
 
 def write_all(
-    folder: Path, outlines: Mapping[str, gis.Geometry] | None = None, labels: Mapping[str, str] | None = None
+    folder: Path,
+    outlines: Mapping[str, gis.Geometry] | None = None,
+    labels: Mapping[str, str] | None = None,
+    routes: Mapping[tuple[str, str], gis.Route] | None = None,
 ) -> None:
     """Into a folder whose other files are complete, and into those of its sides or points."""
     from coordinator.study.report.exports import workbook  # `write` can do without openpyxl
 
-    street = gis.Street(outlines or {}, labels or {})
+    street = gis.Street(outlines or {}, labels or {}, routes or {})
     for result, plans in _folders(folder):
         gis.write(result, plans, street)
         workbook.write(result, plans, street)
@@ -28,7 +31,7 @@ def write_all(
 def write(folder: Path) -> None:
     """The pages alone, after `replay` or `leak`. A user may have worked on the other files since."""
     for result, plans in _folders(folder):
-        _write_page(result, plans, gis.read(result.folder))
+        _write_page(result, plans, gis.read(result.folder, plans[0].result.folder))
 
 
 def _folders(folder: Path) -> list[tuple[Result, list[Side]]]:

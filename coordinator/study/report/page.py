@@ -7,10 +7,21 @@ from typing import Any
 
 import jinja2
 
+from agents.output.sheet.words import LANGUAGES
 from coordinator.study import figures
-from coordinator.study.report.charts import convergence, equipment, operation, prices
+from coordinator.study.report.charts import convergence, equipment, networks, operation, prices
 from coordinator.study.report.exports.gis import Street
-from coordinator.study.report.sections import answer, briefs, buildings, front, privacy, street_map
+from coordinator.study.report.sections import (
+    answer,
+    assumptions,
+    briefs,
+    buildings,
+    feeders,
+    front,
+    network,
+    privacy,
+    street_map,
+)
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
 from coordinator.study.wording import number, tabulated
@@ -33,6 +44,7 @@ def render(result: Result, sides: list[Side], street: Street) -> str:
             name: tabulated(check.columns, figures.rows(check.columns.values()))
             for name, check in checks.items()
         },
+        assumptions=assumptions.of(result),
         gap_of_the_days=figures.GAP_OF_THE_DAYS,
         leak=(leak := result.leak) and privacy.verdict(leak),
         plotly=_plotly_script(),
@@ -44,12 +56,16 @@ def _plan(result: Result, sides: list[Side], street: Street) -> dict[str, Any]:
     own, drawing = sides[0], street_map.of(sides[0], street)
     return {
         "answer": answer.of(result, sides),
-        "briefs": briefs.of(result, sides),
+        "briefs": briefs.of(result, sides, has_map=drawing is not None),
         "map": drawing,
         "map_lost": drawing is None and own.shows_buildings and bool(street.damaged or street.outlines),
+        "network": network.of(result, own),
+        "feeders": feeders.of(own),
         "labels": street.labels,
         "charts": {
             "convergence": convergence.charts(own),
+            "network": networks.heat_charts(own),
+            "feeders": networks.feeder_charts(own, feeders.listing(own)),
             "prices": prices.charts(own),
             "equipment": equipment.charts(sides),
             "operation": operation.charts(sides[:2]),
@@ -58,6 +74,9 @@ def _plan(result: Result, sides: list[Side], street: Street) -> dict[str, Any]:
         "days": operation.day_names(own),
         "first_day": operation.first_day(own),
         "columns": buildings.of(result, own),
+        "texts": buildings.texts(own),
+        "sheets": buildings.sheets(result, own),
+        "languages": LANGUAGES,
         "carrying_on": result.carrying_on is not None,
     }
 

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from agents.output import results
-from coordinator.study import figures
-from coordinator.study.devices import Device
+from coordinator.study import figures, heat_network
+from coordinator.study.heat_network import Network
+from coordinator.study.report.heating import Heating
 from coordinator.study.result import Result
 from protocol.rules import HOURS_PER_DAY, Array
 
@@ -18,8 +19,10 @@ class Side:
     result: Result
     flows: dict[str, Array]
     """Each column of dispatch.csv, summed over the buildings. Empty where they keep their own files."""
-    heating: list[Device | None]
-    """For each building, the source of most of its heat."""
+    heating: list[Heating]
+    """This and the next have an entry for each building, or none where there are no `flows`."""
+    retrofits: list[str | None]
+    network: Network | None
 
     @property
     def days(self) -> int:
@@ -45,7 +48,7 @@ def of(result: Result) -> list[Side]:
 
 
 def _side(name: str, result: Result) -> Side:
-    side = Side(name, result, {}, [])
+    side = Side(name, result, {}, [], [], heat_network.of(result))
     if not result.has_buildings:
         return side
     weights, sources = side.hourly("day_weight"), [each for each in result.devices if each.makes_heat]
@@ -54,8 +57,9 @@ def _side(name: str, result: Result) -> Side:
         flows = results.read_dispatch(result.building_folder(building), len(weights))
         for column, values in flows.items():
             side.flows[column] = side.flows.get(column, 0.0) + values
-        heat_kwh = np.array([np.sum(weights * flows.get(f"{each.name}_kw", 0)) for each in sources])
-        side.heating.append(sources[heat_kwh.argmax()] if heat_kwh.any() else None)
+        heat_kwh = {each: float(np.sum(weights * flows.get(f"{each.name}_kw", 0))) for each in sources}
+        side.heating.append(Heating.of(heat_kwh))
+    side.retrofits.extend(design.get("retrofit") for design in result.design_files)
     return side
 
 

@@ -21,18 +21,20 @@ function choose(house) {
   house.tabIndex = 0;
   finder.selectedIndex = houses.indexOf(house);
   document.getElementById("chosen").setAttribute("d", house.getAttribute("d"));
-  const { row, id, heating } = house.dataset;
+  const { row, id } = house.dataset;
   const cells = document.getElementById(`building-${row}`).cells;
-  const entries = [["Most heat from", heating]];
+  const entries = [];
   for (const head of document.querySelectorAll("#building-table [data-on-map]")) {
     const [name, unit] = Array.from(head.firstChild.children, (part) => part.textContent);
     const value = cells[head.cellIndex].textContent;
-    if (value !== "–") entries.push([name, `${value} ${unit}`]);
+    if (value !== "–") entries.push([name, `${value} ${unit}`.trim()]);
   }
   document.querySelector("#design p").textContent = id === nameOf(house) ? "" : id;
   document.querySelector("#design dl").replaceChildren(
     ...entries.flatMap(([name, value]) => [element("dt", name), element("dd", value)]),
   );
+  const links = document.querySelectorAll(`#building-${row} .sheets a`);
+  document.querySelector("#owner span")?.replaceChildren(...Array.from(links, (link) => link.cloneNode(true)));
 }
 
 function centreOf(box) {

@@ -25,9 +25,10 @@ function sortBy(head) {
   const column = head.cellIndex;
   // Names start from A, and figures from the largest.
   const before = head.getAttribute("aria-sort");
-  const ascending = before ? before === "descending" : column === 0;
+  const isText = column === 0 || head.classList.contains("words");
+  const ascending = before ? before === "descending" : isText;
   const names = new Intl.Collator("en", { numeric: true });
-  const compare = column === 0
+  const compare = isText
     ? (a, b) => names.compare(a.textContent, b.textContent)
     : (a, b) => a.dataset.value - b.dataset.value;
   const cells = Array.from(body.rows, (row) => row.cells[column]);

@@ -16,9 +16,9 @@ FONT = "-apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 INK, MUTED, RULE = "#1c2b33", "#5b6b73", "#e4e9eb"
 # After Okabe and Ito, so that readers with a colour deficiency can tell the lines apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#00866a", "#d55e00", "#b8629a", "#94a3ab"
-SIDE_COLOURS = {"Connected": GREEN, "Unconnected": GREY, "Carrying on": "#c9b79c"}
+SIDE_COLOURS = {"Connected": GREEN, "Unconnected": GREY, "Carrying on": "#c9b79c", "No network": BLUE}
 DEVICE_COLOURS = {name: kind.colour for name, kind in KINDS.items()}
-FURTHER_COLOURS = ("#8c5a2b", "#56b4e9", "#5d3a9b", "#7a9a01", "#a11d33", "#1b2f5e", "#f08fa8")
+FURTHER_COLOURS = ("#8c5a2b", "#56b4e9", "#5d3a9b", "#7a9a01", "#1b2f5e", "#f08fa8")
 HEIGHT_PX, LONGEST_NAME = 320, 32
 MOST_DAY_TICKS = 12
 
@@ -49,9 +49,11 @@ class Chart:
 
 def colours(devices: list[Device]) -> dict[str, str]:
     further = [each.name for each in devices if each.is_generator and each.name not in DEVICE_COLOURS]
-    return DEVICE_COLOURS | {
-        name: FURTHER_COLOURS[k % len(FURTHER_COLOURS)] for k, name in enumerate(further)
-    }
+    return (
+        DEVICE_COLOURS
+        | {name: FURTHER_COLOURS[k % len(FURTHER_COLOURS)] for k, name in enumerate(further)}
+        | {each.name: DEVICE_COLOURS[each.kind] for each in devices if each.kind == "substation"}
+    )
 
 
 def text(users_text: str, longest: int = LONGEST_NAME) -> str:

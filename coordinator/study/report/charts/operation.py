@@ -78,7 +78,12 @@ def _balance(side: Side) -> Series:
         return grid
     drawn = [f"{each.name}_power_kw" for each in side.result.devices if not each.makes_electricity]
     demand_kw = np.sum([side.flow(column) for column in ("electricity_kw", "vehicle_kw", *drawn)], axis=0)
-    return [("Demand", demand_kw, chart.RED), *grid]
+    return [("Demand", demand_kw + _plant_kw(side).clip(0), chart.RED), *grid]
+
+
+def _plant_kw(side: Side) -> Array:
+    """The net load of the heat network's plant."""
+    return side.network.dispatch["net_kw"] if side.network else np.zeros(len(side.result.grid))
 
 
 def _devices(side: Side) -> Series:
@@ -87,6 +92,7 @@ def _devices(side: Side) -> Series:
     series = [
         ("PV", side.flow("pv_kw"), colours["pv"]),
         *((each.plural, side.flow(f"{each.name}_power_kw"), colours[each.name]) for each in generators),
+        ("Heat plant", _plant_kw(side), chart.DEVICE_COLOURS["substation"]),
         ("Cars", side.flow("vehicle_kw"), chart.INK),
         ("Batteries", side.flow("battery_discharge_kw") - side.flow("battery_charge_kw"), colours["battery"]),
     ]

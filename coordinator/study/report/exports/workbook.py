@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell
@@ -13,14 +14,16 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from coordinator.study import figures
+from coordinator.study.heat_network import Pipe
 from coordinator.study.report.exports.gis import Street
-from coordinator.study.report.sections import answer, buildings
+from coordinator.study.report.sections import answer, buildings, feeders, network
 from coordinator.study.report.sections.buildings import Column
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
-from coordinator.study.wording import Figure, Row
+from coordinator.study.wording import Figure, Row, titled
 from protocol.files import write_whole
 
+Texts: TypeAlias = dict[str, list[str | None]]
 FILE = "results.xlsx"
 HOURLY = {
     "day": Figure("Typical day"),
@@ -74,13 +77,17 @@ class Sheet:
         for figure, values in rows:
             self.add([figure.name, figure.unit or None, *values], [figure.decimals] * (2 + len(values)))
 
-    def listing(self, texts: dict[str, list[str | None]], columns: list[Column]) -> None:
-        self.head([*texts, *(each.figure.label for each in columns)], len(texts))
+    def listing(self, texts: Texts, columns: list[Column], remarks: Texts | None = None) -> None:
+        """`remarks` are the texts that follow the figures."""
+        remarks = remarks or {}
+        self.head([*texts, *(each.figure.label for each in columns), *remarks], len(texts))
         decimals = [0] * len(texts) + [each.figure.decimals for each in columns]
-        for values in zip(*texts.values(), *(each.values for each in columns), strict=True):
+        for values in zip(
+            *texts.values(), *(each.values for each in columns), *remarks.values(), strict=True
+        ):
             self.add(values, decimals)
         longest = (max(len(text or "") for text in (name, *each)) for name, each in texts.items())
-        self.widen([*(length + 4 for length in longest), *[NUMBER_WIDTH] * len(columns)])
+        self.widen([*(length + 4 for length in longest), *[NUMBER_WIDTH] * (len(columns) + len(remarks))])
         self.cells.freeze_panes, self.cells.auto_filter.ref = "B2", self.cells.dimensions
 
 
@@ -98,16 +105,45 @@ def write(result: Result, sides: list[Side], street: Street) -> None:
     names = {"Building": ids} | ({"Address": list(map(street.labels.get, ids))} if street.labels else {})
     for side in sides:
         if side.shows_buildings:
-            heating = {"Heating": [source.name if source else None for source in side.heating]}
-            sheet("Designs", side).listing(names | heating, buildings.design(side.result))
+            labels = {titled(key): each for key, each in buildings.labels(side).items()}
+            heating = {"Heating": labels.pop("Heating")}
+            columns = [*buildings.design(side.result), *buildings.heat_shares(side)]
+            sheet("Designs", side).listing(names | heating, columns, labels)
     if sides[0].shows_buildings and (bill := buildings.bill(result)):
         sheet("Bills").listing(names, [*bill, *buildings.bill_parts(result)])
     for side in sides if "front" in result.summary else sides[:1]:
         hourly = [Column(key, figure, side.hourly(key).tolist()) for key, figure in HOURLY.items()]
+        for name, price in side.result.local_prices.items():
+            hourly.append(Column(name, Figure(f"Price of {name}", "EUR/kWh", 4), price.tolist()))
         sheet("Prices", side).listing({}, hourly)
+    if sides[0].network:
+        _pipes(sheet("Pipes"), sides[0].network.pipes)
+    if listed := feeders.listing(sides[0]):
+        _feeders(sheet("Feeders"), listed)
     content = io.BytesIO()
     book.save(content)
     write_whole(result.folder / FILE, content.getvalue())
+
+
+def _pipes(sheet: Sheet, pipes: list[Pipe]) -> None:
+    columns = [
+        Column("length_m", Figure("Length", "m", 1), [pipe.length_m for pipe in pipes]),
+        Column("capacity_kw", Figure("Capacity", "kW", 1), [pipe.capacity_kw for pipe in pipes]),
+        Column("dn", Figure("DN"), [pipe.diameter or math.nan for pipe in pipes]),
+    ]
+    sheet.listing({"From": [pipe.start for pipe in pipes], "To": [pipe.end for pipe in pipes]}, columns)
+
+
+def _feeders(sheet: Sheet, listed: list[feeders.Feeder]) -> None:
+    texts: Texts = {
+        "Feeder": [each.name for each in listed],
+        "Reinforced": ["yes" if each.reinforced else "no" for each in listed],
+    }
+    columns = [
+        Column(key, figure, [math.nan if (value := each.values[key]) is None else value for each in listed])
+        for key, figure in feeders.FIGURES.items()
+    ]
+    sheet.listing(texts, columns)
 
 
 def _summary(sheet: Sheet, result: Result, sides: list[Side]) -> None:
@@ -118,6 +154,8 @@ def _summary(sheet: Sheet, result: Result, sides: list[Side]) -> None:
     sheet.figures("On the typical days", heads, figures.rows(figures.columns(plans)))
     if all(side.flows for side in sides):
         sheet.figures("Installed", heads, figures.capacities(plans))
+    if sides[0].network:
+        sheet.figures("Heat network", heads[:1], network.rows(sides[0].network))
     if "comparison" in result.summary:
         sheet.figures("What sharing is worth", heads[:1], figures.savings(result))
     checks = [(side.name, check) for side in sides if (check := figures.year_check(side.result))]

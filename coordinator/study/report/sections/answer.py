@@ -1,13 +1,15 @@
-"""The top of the page: the result in a sentence, four figures, and what to be careful about."""
+"""The top of the page: what to build, what that costs against carrying on, and what to be careful about."""
 
 import math
 from dataclasses import dataclass
 from typing import Any
 
 from coordinator.study import figures
+from coordinator.study.figures import Values
+from coordinator.study.report.sections import works
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
-from coordinator.study.wording import counted, listed, number, percent
+from coordinator.study.wording import counted, listed, number, percent, rough, rough_difference
 
 METHODS = {
     "market": "market of building agents",
@@ -36,13 +38,11 @@ class Answer:
 
 
 def of(result: Result, sides: list[Side]) -> Answer:
-    summary = result.summary
-    alone = sides[1].result.summary if len(sides) > 1 else None
-    status, warnings = _status(summary), [*_warnings(summary, sides), *year_warnings(sides)]
-    if summary.get("year_skipped") and not figures.year_check(result):
-        status += f" {summary['year_skipped']}"
-    reached = summary["status"] == "gap_reached"
-    sentence, cards = _sentence(summary, alone), _cards(summary, alone)
+    summary, before = result.summary, figures.carrying_on(result)
+    status, warnings = _status(sides[0]), [*_warnings(summary, sides), *year_warnings(sides)]
+    parts = (works.sentence(sides[0]), _cost(summary, before), _trading(summary))
+    sentence, reached = " ".join(filter(None, parts)), summary["status"] == "gap_reached"
+    cards = _cards(summary, before)
     return Answer(title(result), about(result, sides[0]), sentence, cards, status, reached, warnings)
 
 
@@ -61,64 +61,83 @@ def about(result: Result, side: Side) -> list[str]:
     ]
 
 
-def _sentence(summary: dict[str, Any], alone: dict[str, Any] | None) -> str:
-    if alone is None:
-        how = (
-            "Sharing one grid connection"
-            if summary["connected"]
-            else "With every building behind its own meter"
+def _cost(summary: Values, before: Values | None) -> str:
+    cost_eur = summary["annual_cost_eur"]
+    if summary.get("carrying_on"):
+        return (
+            f"If every building carries on as it is, heat and electricity cost {rough(cost_eur)} EUR a year."
         )
-        if summary.get("carrying_on"):
-            how = "If every building carries on as it is"
-        return f"{how}, heat and electricity cost {number(summary['annual_cost_eur'])} EUR a year."
+    opening = "Heat and electricity then"
+    if not summary["connected"]:
+        opening = "With every building behind its own meter, heat and electricity then"
+    if before is None:
+        return f"{opening.removesuffix(' then')} cost {rough(cost_eur)} EUR a year."
+    extra_eur = rough_difference(cost_eur, before["annual_cost_eur"])
+    if not extra_eur:
+        return f"{opening} cost about as much as carrying on."
+    more = "more" if extra_eur > 0 else "less"
+    return f"{opening} cost {number(abs(extra_eur))} EUR a year {more} than carrying on."
+
+
+def _trading(summary: Values) -> str:
+    if "comparison" not in summary:
+        return ""
     saving_eur = summary["comparison"]["saving_eur"]
+    together = (
+        "Planning together" if (summary.get("network") or {}).get("sold_kwh") else "Trading electricity"
+    )
     if round(saving_eur) == 0:
-        return "Trading electricity saves nothing here: connected or not, the cost is the same."
+        return f"{together} saves nothing here."
     if saving_eur < 0:
-        return f"The connected plan costs {number(-saving_eur)} EUR a year more than going alone."
+        return f"The connected plan costs {rough(-saving_eur, 2)} EUR a year more than going alone."
     fees = ", after fees" if summary.get("fees_eur") else ""
-    return f"Trading electricity saves the neighbourhood {number(saving_eur)} EUR a year{fees}."
+    return f"{together} saves {rough(saving_eur, 2)} EUR a year against going alone{fees}."
 
 
-def _cards(summary: dict[str, Any], alone: dict[str, Any] | None) -> list[Card]:
-    cost_eur, count = summary["annual_cost_eur"], len(summary["buildings"])
-    proof = f"on the typical days, no plan costs less than {number(summary['lower_bound_eur'])} EUR/a"
-    gap = Card("Proven gap", number(100 * summary["gap"], 2), "%", proof)
-    co2_t = number(summary["co2_kg"] / 1000, 1)
-    if alone is None:
-        exported = f"and {number(summary['grid_export_kwh'] / 1000, 1)} MWh/a fed in"
-        return [
-            Card("Annual cost", number(cost_eur), "EUR/a", "equipment, upkeep, fuel and electricity"),
-            gap,
-            Card("CO₂", co2_t, "t/a", "fuel and imports, less a credit for exports"),
-            Card("From the grid", number(summary["grid_import_kwh"] / 1000, 1), "MWh/a", exported),
-        ]
-    saving_eur = summary["comparison"]["saving_eur"]
-    share = percent(abs(saving_eur) / max(abs(alone["annual_cost_eur"]), 1e-9))
-    detail = f"{share}, or {number(abs(saving_eur) / count)} EUR per building"
+def _cards(summary: Values, before: Values | None) -> list[Card]:
+    """The first four of those that the result can fill."""
+    cost_eur, cards = summary["annual_cost_eur"], []
+    cost_detail, co2_detail = "equipment, upkeep, fuel and electricity", "less a credit for exports"
+    if before:
+        before_eur = before["annual_cost_eur"]
+        extra_eur = rough_difference(cost_eur, before_eur)
+        share = percent(abs(cost_eur - before_eur) / max(abs(before_eur), 1e-9), 0)
+        label, how = ("Extra cost", "more") if extra_eur > 0 else ("Saving", "less")
+        detail = f"{share} {how} than carrying on" if extra_eur else "against carrying on"
+        cards.append(Card(label, number(abs(extra_eur)), "EUR/a", detail))
+        cost_detail = f"carrying on: {rough(before_eur)} EUR/a"
+        co2_detail = f"carrying on: {rough(before['co2_kg'] / 1000, decimals=1)} t/a"
+    cards.append(Card("Annual cost", rough(cost_eur), "EUR/a", cost_detail))
+    if (investment_eur := summary.get("investment_eur")) is not None:
+        detail = "the annual cost includes it"
+        if summary["grant_eur"]:
+            detail = f"{rough(investment_eur - summary['grant_eur'])} EUR after grants"
+        cards.append(Card("Investment", rough(investment_eur), "EUR", detail))
+    exported = f"and {rough(summary['grid_export_kwh'] / 1000, decimals=1)} MWh/a fed in"
     return [
-        Card("Extra cost" if round(saving_eur) < 0 else "Saving", number(abs(saving_eur)), "EUR/a", detail),
-        Card(
-            "Annual cost", number(cost_eur), "EUR/a", f"unconnected: {number(alone['annual_cost_eur'])} EUR/a"
-        ),
-        gap,
-        Card("CO₂", co2_t, "t/a", f"unconnected: {number(alone['co2_kg'] / 1000, 1)} t/a"),
-    ]
+        *cards,
+        Card("CO₂", rough(summary["co2_kg"] / 1000, decimals=1), "t/a", co2_detail),
+        Card("Proven gap", number(100 * summary["gap"], 2), "%", "to the best plan on the typical days"),
+        Card("From the grid", rough(summary["grid_import_kwh"] / 1000, decimals=1), "MWh/a", exported),
+    ][:4]
 
 
 def _slack_eur(summary: dict[str, Any]) -> int:
     return math.ceil(max(float(summary["annual_cost_eur"] - summary["lower_bound_eur"]), 0.0))
 
 
-def _status(summary: dict[str, Any]) -> str:
-    proof = f"A better plan could be at most {number(_slack_eur(summary))} EUR a year cheaper."
-    asked = percent(summary["asked_gap"], 2)
-    if summary["status"] == "gap_reached":
-        return f"On the typical days, the plan is proven to be within {asked} of the best, as asked. {proof}"
-    why = (
-        "the time limit came first" if summary["status"] == "time_limit" else "the search could gain no more"
-    )
-    return f"The plan works, but it is not proven to be within the {asked} asked for: {why}. {proof}"
+def _status(side: Side) -> str:
+    summary = side.result.summary
+    gap, asked = percent(summary["gap"], 2), percent(summary["asked_gap"], 2)
+    proof = f"no plan is more than {number(_slack_eur(summary))} EUR a year cheaper"
+    status = f"On the typical days, the plan is proven to be within {gap} of the best: {proof}."
+    if summary["status"] != "gap_reached":
+        late = summary["status"] == "time_limit"
+        why = "the time limit came first" if late else "the search could gain no more"
+        status += f" The plan works, but that is not the {asked} asked for: {why}."
+    if check := figures.year_check(side.result):
+        return f"{status} Through all 8,760 hours it costs {rough(check.year['annual_cost_eur'])} EUR."
+    return f"{status} {summary.get('year_skipped', '')}".strip()
 
 
 def _warnings(summary: dict[str, Any], sides: list[Side]) -> list[str]:

@@ -1,11 +1,15 @@
-"""The small tables under the answer: the whole year, the investment, and what sharing and the rules cost."""
+"""The small tables under the answer: what is bought, what it costs and burns, and what the rules cost."""
 
+from collections import Counter
 from dataclasses import dataclass
 
+from agents.parameters import GAS
 from coordinator.study import figures
+from coordinator.study.report.heating import HYBRID_SHARE
+from coordinator.study.report.sections import works
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
-from coordinator.study.wording import Row, more_or_less, number, tabulated
+from coordinator.study.wording import Figure, Row, number, percent, rough, tabulated
 
 
 @dataclass(frozen=True)
@@ -16,35 +20,76 @@ class Brief:
     note: str
 
 
-def of(result: Result, sides: list[Side]) -> list[Brief]:
+AGAINST = ("annual_cost_eur", "investment_eur", "after_grants_eur", "co2_kg")
+ENERGY = ("gas_kwh", "grid_import_kwh", "grid_export_kwh")
+PELLETS_KWH_T = 4800
+
+
+def of(result: Result, sides: list[Side], has_map: bool) -> list[Brief]:
+    names, columns = [side.name for side in sides], figures.columns([side.result for side in sides])
+    if len(sides) == 1:
+        names = ["This plan"]
+    if result.carrying_on is None and (before := figures.carrying_on(result)):
+        names, columns = [*names, "Carrying on"], [*columns, before]
     found = (
-        _year(sides),
-        _ways(result, sides),
+        _works(sides[0]),
+        _ways(names, columns),
+        _energy(names, columns, sides[0]),
+        None if has_map else _heating(sides[0]),
         _sharing(result),
-        _investment(sides[0]),
         _rules(result, sides[0]),
     )
     return [brief for brief in found if brief]
 
 
-def _year(sides: list[Side]) -> Brief | None:
-    if (check := figures.year_check(sides[0].result)) is None:
+def _works(side: Side) -> Brief | None:
+    if not (table := works.table(side)):
         return None
-    table = tabulated(check.columns, figures.rows(check.columns.values(), figures.CHECKED))
-    whose = "The connected plan" if len(sides) > 1 else "The plan"
-    return Brief("year", f"{whose} through the year", table, figures.GAP_OF_THE_DAYS)
+    return Brief("works", "What is bought", table, "What is there already is left out. kW are of heat.")
 
 
-def _ways(result: Result, sides: list[Side]) -> Brief | None:
-    if (saving_eur := figures.saving_on_carrying_on_eur(result)) is None:
-        return None
-    keys = ("annual_cost_eur", "co2_kg", "investment_eur", "after_grants_eur")
-    rows = figures.rows(figures.columns([side.result for side in sides]), keys)
-    note = (
-        f"The connected plan costs {more_or_less(-saving_eur, 'EUR a year')} than carrying on, where each "
-        "building keeps what it has, or else gets a gas boiler."
+def _ways(names: list[str], columns: list[dict[str, float]]) -> Brief:
+    keys = [key for key in AGAINST if key != "after_grants_eur" or "grant_eur" in columns[0]]
+    title, note = "What it costs", "The annual cost spreads the investment over the years."
+    if "Carrying on" in names[1:]:
+        title = "Against carrying on"
+        note += " Carrying on, each building keeps and renews what it has, or else gets a gas boiler."
+    return Brief(
+        "ways", title, tabulated(names, _in_thousands(figures.rows(columns, keys)), roughly=True), note
     )
-    return Brief("ways", "Against carrying on", tabulated([side.name for side in sides], rows), note)
+
+
+def _energy(names: list[str], columns: list[dict[str, float]], side: Side) -> Brief:
+    rows = _in_thousands([row for row in figures.rows(columns, ENERGY) if any(row[1])])
+    note = "Import and export are electricity."
+    if pellets_kwh := columns[0].get(figures.FUEL + "pellets"):
+        note += f" The plan's pellets weigh about {rough(pellets_kwh / PELLETS_KWH_T, 2, 1)} t a year."
+    if side.flows and not figures.fuel_kwh(side.result):  # an older result has no figure but that of gas
+        for each in side.result.devices:
+            heat_mwh = float(side.hourly("day_weight") @ side.flow(f"{each.name}_kw")) / 1000
+            if each.fuel not in (None, GAS) and heat_mwh:
+                note += f" Not listed: the {each.fuel} for {rough(heat_mwh, decimals=1)} MWh of heat a year."
+    return Brief("energy", "Fuels and electricity", tabulated(names, rows, roughly=True), note)
+
+
+def _in_thousands(rows: list[Row]) -> list[Row]:
+    larger = {"kWh/a": "MWh/a", "kg/a": "t/a"}
+    return [
+        (Figure(figure.name, larger[figure.unit], 1), [each and each / 1000 for each in values])
+        if figure.unit in larger
+        else (figure, values)
+        for figure, values in rows
+    ]
+
+
+def _heating(side: Side) -> Brief | None:
+    if not side.shows_buildings:
+        return None
+    counts = Counter(heating.label for heating in side.heating).most_common()
+    note = f"In a hybrid, the second source gives at least {percent(HYBRID_SHARE, 0)} of the heat."
+    return Brief(
+        "heating", "How many heat with what", [["", ""], *([name, number(n)] for name, n in counts)], note
+    )
 
 
 def _sharing(result: Result) -> Brief | None:
@@ -54,20 +99,6 @@ def _sharing(result: Result) -> Brief | None:
         "A kWh is shared if one building draws it while another feeds it in. Savings are against going alone."
     )
     return Brief("sharing", "What sharing is worth", _listed(figures.savings(result)), note)
-
-
-def _investment(side: Side) -> Brief | None:
-    values, count = figures.of(side.result), len(side.result.summary["buildings"])
-    if "investment_eur" not in values:
-        return None
-    own_eur = values.get("after_grants_eur", values["investment_eur"])
-    note = "The first purchase of all new equipment" + ("." if "grant_eur" in values else ", with no grants.")
-    if count > 1:
-        note += f" The owners pay {number(own_eur / count)} EUR a building on average."
-    rows = figures.rows([values], ("investment_eur", "grant_eur", "after_grants_eur"))
-    return Brief(
-        "investment", "What it takes to build", _listed(rows), f"{note} The annual cost includes it."
-    )
 
 
 def _rules(result: Result, side: Side) -> Brief | None:
@@ -88,4 +119,4 @@ def _rules(result: Result, side: Side) -> Brief | None:
 
 
 def _listed(rows: list[Row]) -> list[list[str]]:
-    return tabulated([""], rows)
+    return tabulated([""], rows, roughly=True)

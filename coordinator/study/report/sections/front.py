@@ -11,7 +11,7 @@ from coordinator.study.report.sections import answer
 from coordinator.study.report.sections.answer import Answer, Card
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
-from coordinator.study.wording import DASH, Row, counted, number, percent
+from coordinator.study.wording import DASH, Figure, Row, counted, number, percent, rough
 
 NOTICEABLE = 0.02
 """A device has changed if its size moves by this share of its largest."""
@@ -20,7 +20,7 @@ NOTICEABLE = 0.02
 def of(result: Result, points: list[Side]) -> Answer:
     first, last = points[0].result.summary, points[-1].result.summary
     extra_eur, avoided_t = _step(points[0], points[-1])
-    sentence = f"Cutting CO₂ by {number(avoided_t, 1)} t a year costs {number(extra_eur)} EUR a year."
+    sentence = f"Cutting CO₂ by {rough(avoided_t, decimals=1)} t a year costs {rough(extra_eur)} EUR a year."
     if round(avoided_t, 1) <= 0:
         sentence = "No plan was found with clearly less CO₂ than the cheapest."
     gap = max(point.result.summary["gap"] for point in points)
@@ -28,9 +28,9 @@ def of(result: Result, points: list[Side]) -> Answer:
         *(
             Card(
                 label,
-                number(each["annual_cost_eur"]),
+                rough(each["annual_cost_eur"]),
                 "EUR/a",
-                f"{number(each['co2_kg'] / 1000, 1)} t CO₂ a year",
+                f"{rough(each['co2_kg'] / 1000, decimals=1)} t CO₂ a year",
             )
             for label, each in (("Cheapest plan", first), ("Least CO₂", last))
         ),
@@ -43,6 +43,11 @@ def of(result: Result, points: list[Side]) -> Answer:
     if missed:
         status = f"Every plan works, but {len(missed)} of {len(points)} are not proven to be within {asked}."
     about, warnings = answer.about(result, points[0]), answer.year_warnings(points)
+    if (before := figures.carrying_on(result)) is not None:
+        sentence += (
+            f" Carrying on costs {rough(before['annual_cost_eur'])} EUR and emits "
+            f"{rough(before['co2_kg'] / 1000, decimals=1)} t a year."
+        )
     return Answer(answer.title(result), about, sentence, cards, status, not missed, warnings)
 
 
@@ -53,7 +58,7 @@ def _step(before: Side, after: Side) -> tuple[float, float]:
 
 
 def _per_tonne(extra_eur: float, avoided_t: float) -> str:
-    return number(extra_eur / avoided_t) if avoided_t >= 0.001 else DASH
+    return rough(extra_eur / avoided_t) if avoided_t >= 0.001 else DASH
 
 
 def cost_chart(points: list[Side]) -> Chart:
@@ -98,7 +103,10 @@ def device_charts(points: list[Side]) -> list[Chart]:
         "type": "heatmap",
         "x": list(range(1, len(points) + 1)),
         "z": [chart.values(sizes / sizes.max()) for _, sizes in installed],
-        "text": [[number(size, int(sizes.max() < 100)) for size in sizes.tolist()] for _, sizes in installed],
+        "text": [
+            [number(size, figure.decimals if sizes.max() < 100 else 0) for size in sizes.tolist()]
+            for figure, sizes in installed
+        ],
         "texttemplate": "%{text}",
         "zmin": 0,
         "zmax": 1,
@@ -122,7 +130,15 @@ def device_charts(points: list[Side]) -> list[Chart]:
 
 
 def _capacities(points: list[Side]) -> list[Row]:
-    return figures.capacities([point.result for point in points])
+    """With the number of buildings at each level of retrofit, and the length of any network."""
+    rows = figures.capacities([point.result for point in points])
+    for level in sorted({level for point in points for level in point.retrofits if level}):
+        counts: list[float | None] = [point.retrofits.count(level) for point in points]
+        rows.append((Figure(f"Retrofit: {level}", "buildings"), counts))
+    if any(point.network for point in points):
+        lengths_m: list[float | None] = [point.network.trench_m if point.network else 0 for point in points]
+        rows.append((Figure("Heat network", "m"), lengths_m))
+    return rows
 
 
 def steps(points: list[Side]) -> list[list[str]]:
@@ -136,9 +152,8 @@ def steps(points: list[Side]) -> list[list[str]]:
         for figure, values in sizes:
             totals = np.array(values, dtype=float)
             if abs(change := totals[k + 1] - totals[k]) > max(NOTICEABLE * totals.max(), 0.05):
-                changes.append(
-                    f"{figure.name} {'+' * int(change > 0)}{number(change, 1)}\N{NBSP}{figure.unit}"
-                )
+                amount = ("+" if change > 0 else "") + number(change, figure.decimals)
+                changes.append(f"{figure.name} {amount}\N{NBSP}{figure.unit}")
         cells = [
             f"{k + 1} to {k + 2}",
             number(avoided_t, 1),
