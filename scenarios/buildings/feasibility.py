@@ -1,11 +1,13 @@
 """Refuses a building that certainly no design can serve. Doubtful ones are left to the solver."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from agents.building import Building
 from agents.devices import solar_thermal
+from protocol.errors import InputError
 from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.keys.place import Place
 
@@ -13,6 +15,16 @@ _TOLERANCE = 1e-6
 
 
 def check_servable(building: Building, day_names: Sequence[str], place: Place) -> None:
+    """One envelope is enough. If none will do, the error is about the building as it is."""
+    as_it_is, *retrofitted = building.envelopes()
+    for each in retrofitted:
+        with suppress(InputError):
+            _check_envelope(each, day_names, place)
+            return
+    _check_envelope(as_it_is, day_names, place)
+
+
+def _check_envelope(building: Building, day_names: Sequence[str], place: Place) -> None:
     outputs_kw = [
         building.size_range(name)[1] * unit.output_at(building.temperature_c)
         for name, unit in building.devices.generators.items()

@@ -9,6 +9,7 @@ from scenarios.files.text import beside
 from scenarios.keys.conform import conform
 from scenarios.keys.document import overlaid, plain_data, read_document
 from scenarios.keys.place import Place, quoted, suggestion
+from scenarios.keys.retrofit_keys import LevelKeys
 from scenarios.keys.schema import CatalogueKeys, DailyShapes, PriceKeys, Source
 from scenarios.prices.paths import without_paths
 
@@ -61,6 +62,10 @@ class Catalogue(NamedTuple):
     @property
     def futures(self) -> dict[str, Any]:
         return self._topmost("futures") or {}
+
+    @property
+    def retrofits(self) -> dict[str, LevelKeys]:
+        return self._topmost("retrofits") or {}
 
     @property
     def demand_model(self) -> int:

@@ -49,7 +49,37 @@ devices:
   solar_thermal: {grant_ceiling_eur_by_dwelling: *ceilings}
   battery: {max_size_by_dwellings: {1: 20, 3: 40, 8: 80, 20: 200}}
 
+retrofits:
+  usual:
+    lifetime_years: 40
+    grant: 0.15
+    supply_temperature_c: 55
+    types:
+      - {from_dwellings: 1, cost_eur_m2: 620, energy_share_eur_m2: 195,
+         space_heat_factor: {1948: 0.67, 1978: 0.65, 1994: 0.60, 2009: 0.90}}
+      - {from_dwellings: 3, cost_eur_m2: 400, energy_share_eur_m2: 120,
+         space_heat_factor: &usual {1948: 0.72, 1978: 0.70, 1994: 0.54, 2009: 0.76}}
+      - {from_dwellings: 13, cost_eur_m2: 300, energy_share_eur_m2: 85, space_heat_factor: *usual}
+  deep:
+    lifetime_years: 40
+    grant: 0.15
+    supply_temperature_c: 45
+    types:
+      - {from_dwellings: 1, cost_eur_m2: 700, energy_share_eur_m2: 270,
+         space_heat_factor: {1948: 0.48, 1978: 0.49, 1994: 0.49, 2009: 0.67}}
+      - {from_dwellings: 3, cost_eur_m2: 450, energy_share_eur_m2: 170,
+         space_heat_factor: &deep {1948: 0.57, 1978: 0.46, 1994: 0.53, 2009: 0.66}}
+      - {from_dwellings: 13, cost_eur_m2: 345, energy_share_eur_m2: 125, space_heat_factor: *deep}
+
 sources:
+  retrofits:
+    year: 2023
+    text: >-
+      The levels are TABULA's usual and deep ones. Each saves the lesser of what TABULA calculates and what
+      KWW's sheets 55 and 56 expect of measured use by 2045, on their low and high path. The costs are
+      second-hand: component prices of BMVBS (2012) times TABULA's areas, raised by an unverified factor of
+      1.5. The grant is BEG's base rate, second-hand, without its ceiling. The supply temperatures are
+      assumed, and a business counts as the dwellings that its floor would hold.
   tariff:
     year: 2026
     text: >-

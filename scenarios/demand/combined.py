@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from protocol.rules import Array
 from scenarios.demand.daily_shapes import with_daily_shape
 from scenarios.demand.generated import DemandGenerator, occupants
@@ -15,6 +17,8 @@ class Demand(NamedTuple):
     electricity_kw: Array
     heat_kw: Array
     source: str
+    hot_water_kw: Array | None = None
+    """The part of the heat, unless only all of it is measured."""
 
 
 def typical_day_demand(keys: BuildingKeys, measured: dict[str, Series], place: Place) -> Demand:
@@ -30,7 +34,8 @@ def typical_day_demand(keys: BuildingKeys, measured: dict[str, Series], place: P
         raise place.error("with day_weights, profiles are used as they are. Remove the annual kWh.")
     heat = [series.values for name, series in measured.items() if name != "electricity"]
     sources = {name: series.source for name, series in measured.items()}
-    return Demand(measured["electricity"].values, sum(heat[1:], heat[0]), _described(sources))
+    hot_water_kw = measured["hot_water"].values if "hot_water" in measured else None
+    return Demand(measured["electricity"].values, sum(heat[1:], heat[0]), _described(sources), hot_water_kw)
 
 
 def year_demand(
@@ -71,7 +76,12 @@ def year_demand(
     if not business and drawn.keys() >= {"space_heat", "hot_water"}:
         heat_kw = with_daily_shape(heat_kw, generator.daily_shapes.heat, keys.design_heat_load_kw or 0.0)
     scaling = f"; scaled to {' and '.join(bills)}" if bills else ""
-    return Demand(electricity_kw, heat_kw, _described(sources) + scaling)
+    hot_water_kw = None
+    if "heat" not in parts:
+        hot_water_kw = (
+            heat_kw * parts["hot_water"] / np.maximum(parts["space_heat"] + parts["hot_water"], 1e-9)
+        )
+    return Demand(electricity_kw, heat_kw, _described(sources) + scaling, hot_water_kw)
 
 
 def _standard(

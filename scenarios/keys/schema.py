@@ -6,6 +6,7 @@ from msgspec import Meta, field
 
 from agents.parameters import Celsius, Fuel, NonNegative, Positive, Record, Share
 from scenarios.keys.file_keys import Azimuth, Price, PriceFile, SeriesFile, TableFile, Tilt, WeatherKeys
+from scenarios.keys.retrofit_keys import LevelKeys, RetrofitKeys
 
 FORMAT_VERSION = 1
 USUAL_YEAR = 2026
@@ -109,6 +110,9 @@ class BuildingKeys(Record, frozen=True, kw_only=True):
     existing: dict[str, NonNegative | ExistingKeys] = field(default_factory=dict)
     forbidden: list[str] | str = field(default_factory=list)
     vehicles: VehicleKeys | None = None
+    retrofits: bool | dict[str, RetrofitKeys] | None = None
+    repair_due: bool | None = None
+    existing_retrofit: str | None = None
     node: str | None = None
     feeder: str | None = None
     devices: Any = None
@@ -206,6 +210,7 @@ class CatalogueKeys(Record, frozen=True, kw_only=True):
     year: Year | None = None
     roofs_from_map: bool | None = None
     futures: dict[str, Any] | None = None
+    retrofits: dict[str, LevelKeys] | None = None
     extreme_days: bool | None = None
     days_by_load: bool | None = None
     daily_shapes: DailyShapes | None = None
@@ -225,6 +230,8 @@ class ScenarioKeys(PriceKeys, frozen=True, kw_only=True):
     catalogue: str = "paper"
     year: Year | None = None
     futures: Any = None
+    retrofits: bool | None = None
+    repair_due: bool | None = None
     roofs_from_map: bool | None = None
     demand_model: Annotated[int, Meta(ge=1, le=2)] | None = None
     weather: str | WeatherKeys

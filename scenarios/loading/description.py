@@ -58,7 +58,16 @@ class Description:
             notes.append(
                 f"vehicles: {cars.count} × {cars.daily_kwh:g} kWh a day at {cars.charger_kw:g} kW{away}"
             )
-        self.reserves += planned is not building and planned != building
+        if building.retrofit_name is not None:
+            notes.append(f"retrofitted: {building.retrofit_name}")
+        for each, level in zip(reduced.retrofitted, planned.offered, strict=True):
+            heat_kwh = self.setting.file_days.annual(each.demand.heat_kw)
+            notes.append(
+                f"retrofit {level.works.name}: {level.works.investment_eur:,.0f} EUR for {heat_kwh:,.0f} kWh/a "
+                f"and {each.building.design_heat_load_kw:.1f} kW"
+            )
+        if planned.envelopes()[0] != building:
+            self.reserves += 1
         self.rows.append(
             (building.id, [*figures, building.design_heat_load_kw, building.roof_area_m2], "; ".join(notes))
         )

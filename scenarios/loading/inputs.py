@@ -31,6 +31,8 @@ from scenarios.demand.measured import read_measured
 from scenarios.files.series import SeriesReader
 from scenarios.loading.setting import Setting
 from scenarios.networks.networks import Networks
+from scenarios.retrofits import savings
+from scenarios.retrofits.levels import Level, check_same_choice, levels_of
 
 DEFAULT_TYPICAL_DAYS = 12
 
@@ -41,6 +43,12 @@ class Reduced(NamedTuple):
     demand: Demand
     building: Building
     standing: dict[str, Standing]
+    retrofitted: tuple["Reduced", ...] = ()
+    """The same after each retrofit that is on offer."""
+
+    @property
+    def with_retrofits(self) -> Building:
+        return self.building.offering([each.building for each in self.retrofitted])
 
 
 class Future(NamedTuple):
@@ -51,6 +59,11 @@ class Future(NamedTuple):
     rules: Rules
     gas: GasTariff
     fuels: dict[str, Fuel]
+
+
+def _with_tank_of(as_it_is: Building, envelope: Building) -> Building:
+    """A retrofit leaves the tank that is there."""
+    return envelope.owning_tank(as_it_is.owned.tank_m3) if as_it_is.owned.tank_m3 else envelope
 
 
 class Inputs:
@@ -168,10 +181,44 @@ class Inputs:
                 fuels=setting.fuels,
                 vehicles=resolve_vehicles(keys.vehicles, len(days.weights), place),
             )
-            building = self.networks.placed(aged(building, standing, offer, year), place)
-            yield Reduced(entry, completed, demand, building, standing)
+            stated = Reduced(entry, completed, demand, aged(building, standing, offer, year), standing)
+            levels = levels_of(completed, setting, place)
+            retrofitted = tuple(self._retrofitted(stated, level, days, reader) for level in levels)
+            as_it_is = stated._replace(building=self.networks.placed(stated.building, place))
+            yield retrofitted[0] if keys.existing_retrofit else as_it_is._replace(retrofitted=retrofitted)
+
+    def _retrofitted(self, reduced: Reduced, level: Level, days: Days, reader: SeriesReader) -> Reduced:
+        entry, building = reduced.entry, reduced.building
+        completed, demand = savings.after(
+            level, reduced.completed, reduced.demand, self.setting, reader, self.calendar
+        )
+        devices, load_kw = self._devices(entry, completed, level)[1], completed.design_heat_load_kw
+        devices = within_ceilings(
+            devices, load_kw, (*building.forbidden, *building.existing, *devices.substations)
+        )
+        check_same_choice(devices, building.devices, level.place)
+        building = structs.replace(
+            building,
+            retrofitted=level.works,
+            design_heat_load_kw=load_kw,
+            heat_kw=floats(days.scaled(demand.heat_kw)),
+            devices=devices,
+        )
+        if demand.electricity_kw is not reduced.demand.electricity_kw:
+            building = structs.replace(building, electricity_kw=floats(days.scaled(demand.electricity_kw)))
+        building = self.networks.placed(building, entry.place)
+        return Reduced(entry, completed, demand, _with_tank_of(reduced.building, building), reduced.standing)
 
     def planned(self, reduced: Reduced) -> Building:
+        building, envelopes = self._planned_as_it_is(reduced), []
+        for each in reduced.retrofitted:
+            envelope = _with_tank_of(building, each.building)
+            envelopes.append(
+                with_heat_reserve(envelope, each.demand.heat_kw) if self.setting.extreme_days else envelope
+            )
+        return building.offering(envelopes) if envelopes else building
+
+    def _planned_as_it_is(self, reduced: Reduced) -> Building:
         building, heat_kw, setting = reduced.building, reduced.demand.heat_kw, self.setting
         generators = building.devices.generators.keys()
         if building.existing_firm_kw >= building.design_heat_load_kw > 0:
@@ -200,10 +247,14 @@ class Inputs:
             self._kept[entry.keys.id] = completed, demand
         return completed, demand
 
-    def _devices(self, entry: Entry, completed: Completed) -> tuple[Offer, Devices]:
+    def _devices(
+        self, entry: Entry, completed: Completed, level: Level | None = None
+    ) -> tuple[Offer, Devices]:
         offer, building = self.setting.offer, (completed.supply_temperature_c, completed.dwellings)
-        if entry.keys.devices:
-            offer = offer.overlaid(entry.keys.devices, entry.place, self.setting.warnings)
+        for own in (entry, level):
+            if own is not None and own.keys.devices:
+                offer = offer.overlaid(own.keys.devices, own.place, self.setting.warnings)
+        if offer is not self.setting.offer:
             devices = offer.devices(*building)
         elif offer.follows_supply_temperature or offer.follows_dwellings:
             if building not in self._usual_devices:

@@ -159,7 +159,7 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
     buildings, kinds, told = [], dict[str, str](), dict[str, Particulars]()
     for reduced in inputs.buildings(days):
         check_same_kinds(reduced.building.devices, kinds, reduced.entry.place)
-        check_servable(reduced.building, days.names, reduced.entry.place)
+        check_servable(reduced.with_retrofits, days.names, reduced.entry.place)
         doubts += plausibility.question_building(reduced, setting, days)
         hard.add(reduced)
         told[reduced.building.id] = particulars(reduced.completed)
