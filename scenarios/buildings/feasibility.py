@@ -40,7 +40,7 @@ def _check_envelope(building: Building, day_names: Sequence[str], place: Place) 
     tank_kwh = building.size_range("tank")[1] * building.devices.tank.kwh_per_m3
     heat_kw = np.reshape(building.heat_kw, (-1, HOURS_PER_DAY))
     collector_kw = solar_thermal.yield_kw_m2(building) * building.size_range("solar_thermal")[1]
-    lacking_kw = heat_kw - sum(outputs_kw, collector_kw).reshape(heat_kw.shape)
+    lacking_kw = heat_kw - np.reshape(sum(outputs_kw, collector_kw), heat_kw.shape)
     for name, heat, lacking in zip(day_names, heat_kw, lacking_kw, strict=True):
         if lacking.sum() > _TOLERANCE:
             raise place.error(

@@ -63,8 +63,8 @@ class Description:
         for each, level in zip(reduced.retrofitted, planned.offered, strict=True):
             heat_kwh = self.setting.file_days.annual(each.demand.heat_kw)
             notes.append(
-                f"retrofit {level.works.name}: {level.works.investment_eur:,.0f} EUR for {heat_kwh:,.0f} kWh/a "
-                f"and {each.building.design_heat_load_kw:.1f} kW"
+                f"retrofit {level.works.name}: {level.works.investment_eur:,.0f} EUR "
+                f"for {heat_kwh:,.0f} kWh/a and {each.building.design_heat_load_kw:.1f} kW"
             )
         if planned.envelopes()[0] != building:
             self.reserves += 1

@@ -39,7 +39,7 @@ Air = list[Annotated[float, Meta(ge=-100, le=100)]]
 Sun = list[Annotated[float, Meta(ge=0, le=1e5)]]
 
 _SECTIONS = ("economics", "tariff", "emissions", "fuels", "transformer", "day_weights", "seed")
-_IF_STATED = ("vat_rate", "year", "demand_model")
+_IF_STATED = ("vat_rate", "year", "demand_model", "retrofits", "repair_due")
 """Households of an older release refuse a key that they do not know."""
 _REMEDY = "Ask for the announcement again."
 
