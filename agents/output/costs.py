@@ -29,6 +29,8 @@ class Item(msgspec.Struct, frozen=True, kw_only=True):
     fuel: str | None = None
     heat_kwh: float = 0.0
     new: bool = False
+    enlarged: bool = False
+    """Then the size is the whole, and the price that of what is added."""
     investment_eur: float = 0.0
     grant_eur: float = 0.0
     capital_eur: float = 0.0
@@ -90,6 +92,7 @@ def of(site: Site, plan: Plan) -> Costs:
             fuel=fuels.get(name),
             heat_kwh=rules.annual_kwh(heat_kw[name]) if name in heat_kw else 0.0,
             new=name in prices,
+            enlarged=name in prices and building.has(name),
             **(prices[name]._asdict() if name in prices else {}),
         )
 

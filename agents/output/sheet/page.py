@@ -18,9 +18,10 @@ from agents.output.sheet.words import LANGUAGES
 from protocol.files import write_whole
 from protocol.rules import Array
 
-PRINT_PT, FULL_PAGE_LINES = 10.5, 34
-"""With more lines in its tables and paragraphs than these, the sheet is printed smaller to stay one page."""
-_LETTERS_A_LINE = 100
+PRINT_PT, PAGE_PT = 10.5, 745
+"""The size of the type, unless a long sheet must be printed smaller to stay within a page's height."""
+_TOP_EM, _HEADING_EM, _ROW_EM, _LINE_EM = 17, 3.2, 1.95, 1.4
+_LETTERS_A_LINE, _LETTERS_A_CELL = 95, 28
 
 
 def write(
@@ -41,7 +42,7 @@ def write(
     pictures = days.pictures(dispatch or results.read_dispatch(folder))
     for say, other in zip(LANGUAGES, reversed(LANGUAGES), strict=True):
         text = Text(say, owner, account, trade, plan, before)
-        sections, lines = _sections(text, design, dates)
+        sections, height_em = _sections(text, design, dates)
         page = _template().substitute(
             language=say.code,
             title=escape(say("title")),
@@ -55,7 +56,7 @@ def write(
             ),
             sections=sections,
             details=_details(text, design, bill, pictures),
-            print_pt=f"{PRINT_PT * min(1, (FULL_PAGE_LINES + 16) / (lines + 16)):.1f}",
+            print_pt=f"{min(PRINT_PT, PAGE_PT / height_em):.1f}",
         )
         write_whole(folder / say.file_name, page.encode())
 
@@ -69,8 +70,8 @@ def _template() -> Template:
     return Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
 
 
-def _sections(text: Text, design: Mapping[str, Any], dates: Sequence[Date]) -> tuple[str, int]:
-    """With about the number of lines that they take."""
+def _sections(text: Text, design: Mapping[str, Any], dates: Sequence[Date]) -> tuple[str, float]:
+    """With about the height of the printed sheet, in units of its type's size."""
     say, purchases, months, notes = text.say, text.purchases(), text.months(), text.notes()
     outcome, steps = text.outcome(design.get("best_retrofit")), text.dates(dates, design["kinds"])
     bought = _table(purchases, say("total")) if text.plan.purchases else _paragraphs([say("nothing")])
@@ -80,12 +81,14 @@ def _sections(text: Text, design: Mapping[str, Any], dates: Sequence[Date]) -> t
         "costs": _table(months, say("total")),
         "notes": _paragraphs(notes),
     }
-    wrapped = (*outcome, *steps, *notes, *(3 * row[0] for row in purchases))
-    lines = sum(1 + len(each) // _LETTERS_A_LINE for each in wrapped) + len(months) + (3 if steps else 0)
+    lines = sum(1 + len(each) // _LETTERS_A_LINE for each in (*outcome, *steps, *notes))
+    lines += sum(len(row[0]) // _LETTERS_A_CELL for row in purchases)
+    height_em = _TOP_EM + _LINE_EM * lines + _ROW_EM * (len(purchases) + len(months))
+    height_em += _HEADING_EM * sum(map(bool, sections.values()))
     parts = (
         f'<section id="{key}">{_heading(say(key))}{part}</section>' for key, part in sections.items() if part
     )
-    return "\n".join(parts), lines
+    return "\n".join(parts), height_em
 
 
 def _details(text: Text, design: Mapping[str, Any], bill: Mapping[str, Any], pictures: dict[str, str]) -> str:

@@ -86,7 +86,8 @@ class Text:
     def _name(self, item: Item) -> str:
         if item.kind == RETROFIT:
             return self.say("retrofit", self.say.level(item.name))
-        return self.say.device(item.name, item.fuel)
+        name = self.say.device(item.name, item.fuel)
+        return self.say("enlarged", name) if item.enlarged else name
 
     def _size(self, kind: str, size: float | None) -> str:
         return self.say.size(kind, size, self.account.plan.pv_kwp_m2) if size and kind != RETROFIT else ""

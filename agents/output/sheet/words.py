@@ -52,6 +52,7 @@ _WORDS = {
     "total": ("In all", "Zusammen"),
     "litres": ("litres", "Liter"),
     "kw of heat": ("kW of heat", "kW Wärme"),
+    "enlarged": ("{}, enlarged to", "{}, erweitert auf"),
     "kept": ("You keep: {}.", "Sie behalten: {}."),
     "scrapped": ("You give up: {}.", "Außer Betrieb geht: {}."),
     "mix": ("Your {} kWh of heat a year: {}.", "Ihre {} kWh Wärme im Jahr: {}."),

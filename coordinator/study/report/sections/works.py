@@ -54,6 +54,10 @@ def _works(side: Side) -> list[Work]:
 
 
 def _levels(side: Side) -> Counter[str]:
+    """Without those that are built already."""
+    if side.flows and (accounts := side.result.accounts):
+        items = (item for account in accounts for item in account.plan.items)
+        return Counter(item.name for item in items if item.kind == RETROFIT and item.new)
     return Counter(filter(None, side.retrofits))
 
 
