@@ -22,7 +22,7 @@ from scenarios.keys.conform import is_empty
 from scenarios.keys.document import plain_data, read_document
 from scenarios.keys.file_keys import Tilt
 from scenarios.keys.place import Place
-from scenarios.keys.schema import HOURLY_PRICES, PriceGrowth
+from scenarios.keys.schema import HOURLY_PRICES, DailyShapes, PriceGrowth
 from scenarios.loading import plausibility
 from scenarios.loading.bundled import locate
 from scenarios.loading.inputs import Inputs
@@ -41,6 +41,8 @@ Sun = list[Annotated[float, Meta(ge=0, le=1e5)]]
 _SECTIONS = ("economics", "tariff", "emissions", "fuels", "transformer", "day_weights", "seed")
 _IF_STATED = ("vat_rate", "year", "demand_model", "retrofits", "repair_due")
 """Households of an older release refuse a key that they do not know."""
+_LOCAL = ("days_by_load", "daily_shapes")
+"""A catalogue's keys that only a local run heeds."""
 _REMEDY = "Ask for the announcement again."
 
 
@@ -95,7 +97,7 @@ def publish(path: str | Path) -> tuple[Public, tuple[str, ...]]:
         rules=_announced_networks(setting, document, file).added_to(inputs.rules(days), days, []),
         keys=sections
         | {"devices": plain_data(keys.devices, setting.place), "extreme_days": setting.extreme_days},
-        catalogue=setting.catalogue.plain(),
+        catalogue=_announced_catalogue(setting),
         time_zone=str(weather.zone),
         weekdays_from=(first_day.year, first_day.month, first_day.day),
         stand_ins=[] if setting.given_days else days.stand_ins.tolist(),
@@ -106,6 +108,20 @@ def publish(path: str | Path) -> tuple[Public, tuple[str, ...]]:
     )
     warnings = few([*setting.warnings, *plausibility.question_setting(inputs, days)])
     return _revalidated(public, setting.place), warnings
+
+
+def _announced_catalogue(setting: Setting) -> list[tuple[str, dict[str, Any]]]:
+    if setting.catalogue.daily_shapes != DailyShapes():
+        setting.warnings.append(
+            setting.place.note(
+                "the catalogue's daily_shapes are not announced. A house that joins without a meter file "
+                "gets the standard profiles."
+            )
+        )
+    return [
+        (name, {key: value for key, value in document.items() if key not in _LOCAL})
+        for name, document in setting.catalogue.plain()
+    ]
 
 
 def load_house(public: Public, path: str | Path, origin: str) -> Scenario:

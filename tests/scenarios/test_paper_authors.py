@@ -87,7 +87,10 @@ def test_days_by_load_see_a_season_that_the_weather_does_not_show(tmp_path):
 
 
 def test_an_announcement_keeps_to_public_series():
-    public, _ = publish("3-small")
+    public, warnings = publish("3-small")
+    assert ["daily_shapes are not announced" in warning for warning in warnings] == [True]
+    # Households of f626593 would refuse any other key.
+    assert public.catalogue[-1][1].keys() == {"title", "tariff", "devices", "sources"}
     assert public.stand_ins == load("3-small", {"days_by_load": False}).days.stand_ins.tolist()
     assert public.stand_ins != load("3-small").days.stand_ins.tolist()
 
