@@ -15,7 +15,7 @@ import numpy as np
 from pipe_table import table
 
 import scenarios
-from scenarios.buildings.key_columns import year_in
+from scenarios.buildings.listing.key_columns import year_in
 
 # The building classes of SIA 380/1. Any other counts as a home.
 _USES = {"III": "office", "IV": "school", "V": "shop", "VI": "restaurant", "VII": "hall", "VIII": "hospital"}

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from protocol.names import folder_name
-from scenarios.buildings.building_table import read_building_table
+from scenarios.buildings.listing.building_table import read_building_table
 from scenarios.buildings.entry import Draft, Entry
 from scenarios.files.text import beside
 from scenarios.keys.conform import conform

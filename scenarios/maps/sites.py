@@ -9,7 +9,7 @@ from typing import Any
 
 from protocol.errors import InputError
 from protocol.names import printable
-from scenarios.buildings.key_columns import Column, cell_text, key_columns, put_cell
+from scenarios.buildings.listing.key_columns import Column, cell_text, key_columns, put_cell
 from scenarios.files.tables.headers import squashed
 from scenarios.files.tables.numbers import decimal_mark, is_missing
 from scenarios.keys.conform import TRUTH

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from scenarios.buildings.key_columns import year_in
+from scenarios.buildings.listing.key_columns import year_in
 from scenarios.demand.uses import BUSINESSES, HOME, use_named
 from scenarios.files.tables.headers import squashed
 

@@ -6,7 +6,7 @@ from scenario_files import HOURS, TEMPERATURE_C, day_scenario, refusal, write_ta
 
 from scenarios import load
 from scenarios.buildings.estimates import POTSDAM_DEGREE_DAYS, degree_days
-from scenarios.buildings.key_columns import year_in
+from scenarios.buildings.listing.key_columns import year_in
 from scenarios.demand.uses import BUSINESSES
 
 CLIMATE = degree_days(TEMPERATURE_C) / POTSDAM_DEGREE_DAYS

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from scenarios.buildings.key_columns import Column, cell_text, key_columns, put_cell
+from scenarios.buildings.listing.key_columns import Column, cell_text, key_columns, put_cell
 from scenarios.files.tables.headers import is_unit_row, squashed
 from scenarios.files.tables.numbers import decimal_mark, is_missing, usual_mark
 from scenarios.files.tables.rows import Rows, read_rows
