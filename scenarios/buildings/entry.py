@@ -4,8 +4,18 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from protocol.errors import InputError
 from scenarios.keys.place import Place
 from scenarios.keys.schema import BuildingKeys
+
+Faults = dict[tuple[str, ...], InputError]
+"""By the path of a key."""
+
+AMOUNTS = (
+    *("annual_heat_kwh", "annual_electricity_kwh", "design_heat_load_kw"),
+    *("floor_area_m2", "apartments", "residents"),
+)
+"""The keys that add up over the entrances of one building."""
 
 
 class Roof(NamedTuple):
@@ -27,6 +37,8 @@ class Mapped(NamedTuple):
     """For each key that was not stated as such, what it comes from."""
     ridge_deg: float | None = None
     """The ridge's compass direction, from 0 up to 180. At 90 the roof faces south and north."""
+    ridge_across: bool = False
+    """Whether it runs along the outline's short side."""
     flat_roof: bool = False
     roofs: tuple[Roof, ...] = ()
     """The real planes of a 3D model, largest first."""
@@ -40,6 +52,12 @@ class Draft(NamedTuple):
     mapped: Mapped = Mapped()
     left_out: str = ""
     """Why it is not planned unless the user says so."""
+    faults: Mapping[tuple[str, ...], InputError] = MappingProxyType({})
+    """Its cells that cannot be read, which matter unless it is left out or `changes` mends them."""
+    names: tuple[str, ...] = ()
+    """By which a scenario may call it, beside its id."""
+    is_within: bool = False
+    """Whether another building stands for it."""
 
 
 class Entry(NamedTuple):

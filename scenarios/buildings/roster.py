@@ -1,23 +1,28 @@
 """A scenario's buildings, from YAML, a table or a map, each with an id that is safe to use."""
 
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from protocol.errors import InputError
 from protocol.names import folder_name
-from scenarios.buildings.listing.building_table import read_building_table
 from scenarios.buildings.entry import Draft, Entry
+from scenarios.buildings.estimates import USUAL_YEAR
+from scenarios.buildings.listing.building_table import read_building_table
+from scenarios.buildings.listing.changes import overruled
+from scenarios.demand.uses import known_use
 from scenarios.files.text import beside
 from scenarios.keys.conform import conform
-from scenarios.keys.document import overlaid
 from scenarios.keys.limits import MAX_BUILDINGS, MAX_FOLDER_NAME_BYTES
-from scenarios.keys.names import is_one_line, twin
-from scenarios.keys.place import Place, quoted, suggestion
+from scenarios.keys.names import is_one_line, normal_id, twin
+from scenarios.keys.place import Place, all_at_once, quoted
 from scenarios.keys.schema import BuildingKeys, RosterFile
 from scenarios.loading.bundled import example_file
 from scenarios.loading.setting import Setting
-from scenarios.maps.formats import is_map
+from scenarios.maps.formats.opening import is_map
+
+_HEAT = ("design_heat_load_kw", "annual_heat_kwh", "profile", "heat", "space_heat")
+_MEND = "A file's value can also be mended under buildings.changes, or its building put under exclude."
 
 
 class Roster(NamedTuple):
@@ -28,11 +33,13 @@ class Roster(NamedTuple):
 
 def read_roster(setting: Setting, place: Place) -> Roster:
     keys, folder, kinds, warnings = setting.keys, setting.folder, setting.offer.kinds, setting.warnings
+    source = None
     if isinstance(keys.buildings, list):
         drafts = [Draft(own, _place_of(own, number, place)) for number, own in enumerate(keys.buildings, 1)]
     else:
         file = RosterFile(file=keys.buildings) if isinstance(keys.buildings, str) else keys.buildings
         path = example_file(file.file, beside(folder, file.file))
+        source = Place(str(path))
         if is_map(path):
             from scenarios.maps.street import read_map
 
@@ -41,9 +48,8 @@ def read_roster(setting: Setting, place: Place) -> Roster:
             for key in ("layer", "crs", "swap_axes"):
                 if getattr(file, key) is not None:
                     raise place.error(f"buildings.{key} is for maps, and {file.file} is a table. Remove it.")
-            rows = read_building_table(path, file.sheet, folder, kinds, setting.catalogue.is_paper, warnings)
-            drafts = [Draft(*row) for row in rows]
-        drafts = _overruled(drafts, file, place.under("buildings"))
+            drafts = read_building_table(path, file, folder, kinds, setting.catalogue.is_paper, warnings)
+        drafts = overruled(drafts, file, place.under("buildings"), warnings)
     left_out = [(str(draft.section.get("id")), draft.left_out) for draft in drafts if draft.left_out]
     planned = [draft for draft in drafts if not draft.left_out]
     if left_out:
@@ -60,81 +66,68 @@ def read_roster(setting: Setting, place: Place) -> Roster:
         )
     if not 0 < len(planned) <= MAX_BUILDINGS:
         raise place.error(f"there are {len(planned):,} buildings. List 1 to {MAX_BUILDINGS:,}, the limit.")
-    return Roster(_entries(planned, keys.normalise_ids), left_out)
+    entries = _entries(planned, keys.normalise_ids, _MEND if source else "")
+    if source:
+        warnings += _assumptions(entries, source)
+    return Roster(entries, left_out)
 
 
-def _entries(drafts: list[Draft], normalise: bool) -> list[Entry]:
+def _entries(drafts: list[Draft], normalise: bool, remedy: str) -> list[Entry]:
+    """Names all buildings with a wrong key at once."""
     entries: dict[str, Entry] = {}
-    for section, here, mapped, _ in drafts:
-        if isinstance(section, dict) and isinstance(section.get("id"), str | int):
-            typed = str(section["id"])
-            here = here._replace(building=checked_id(typed, here))
-            if normalise and not unicodedata.is_normalized("NFC", typed):
-                section = section | {"id": unicodedata.normalize("NFC", typed)}
-        keys = conform(section, BuildingKeys, here)
+    faults = []
+    for draft in drafts:
+        faults += [str(fault) for fault in draft.faults.values()]
+        try:
+            entry = _entry(draft, normalise)
+        except InputError as error:
+            faults += [] if draft.faults else [str(error)]
+            continue
         # Some file systems would give such twins one folder.
-        if first := entries.get(twin(keys.id)):
+        if first := entries.get(twin(entry.keys.id)):
             where = f" in {first.place.line_word} {first.place.line}" if first.place.line else ""
-            raise here.error(
+            raise entry.place.error(
                 f"the id is a duplicate of {quoted(first.keys.id)}{where}. "
                 "Give each building its own, differing in more than letter case."
             )
-        entries[twin(keys.id)] = Entry(keys, here, mapped)
+        entries[twin(entry.keys.id)] = entry
+    if faults:
+        raise all_at_once(faults, remedy)
     return list(entries.values())
 
 
-def _overruled(drafts: list[Draft], file: RosterFile, place: Place) -> list[Draft]:
-    """With the scenario's `include`, `exclude`, `defaults` and `changes`."""
-    positions: dict[str, list[int]] = {}
-    for position, draft in enumerate(drafts):
-        for name in {str(draft.section.get("id", "")), draft.mapped.label} - {""}:
-            positions.setdefault(twin(name), []).append(position)
-
-    def named(names: Iterable[str], key: str) -> dict[int, str]:
-        for name in names:
-            if twin(name) not in positions:
-                known = [
-                    text
-                    for draft in drafts
-                    for text in (str(draft.section.get("id")), draft.mapped.label)
-                    if text
-                ]
-                raise place.under(key).error(
-                    f"{place.key}.{key} names {quoted(name)}, which {file.file} lacks. "
-                    f"{suggestion(name, known)}"
-                )
-        return {position: name for name in names for position in positions[twin(name)]}
-
-    defaults = _partial(file.defaults, place.under("defaults"))
-    conform(file.changes, dict[str, Any], place.under("changes"))
-    given = file.changes if isinstance(file.changes, dict) else {}
-    changes = {name: _partial(own, place.under("changes").under(name)) for name, own in given.items()}
-    changed, included, excluded = (
-        named(changes, "changes"),
-        named(file.include, "include"),
-        named(file.exclude, "exclude"),
-    )
-    for position in included.keys() & excluded.keys():
-        raise place.error(f"{quoted(included[position])} is both included and excluded. Remove it from one.")
-    result = []
-    for position, (section, here, mapped, left_out) in enumerate(drafts):
-        own = changes[changed[position]] if position in changed else {}
-        estimated = {key: origin for key, origin in mapped.estimated.items() if own.get(key) is None}
-        if position in excluded:
-            left_out = "excluded in the scenario"
-        elif position in included or position in changed:
-            left_out = ""
-        section = overlaid(overlaid(defaults, section), own)
-        result.append(Draft(section, here, mapped._replace(estimated=estimated), left_out))
-    return result
+def _entry(draft: Draft, normalise: bool) -> Entry:
+    section, here = draft.section, draft.place
+    if isinstance(section, dict) and isinstance(section.get("id"), str | int):
+        typed = str(section["id"])
+        here = here._replace(building=checked_id(typed, here))
+        if normalise and normal_id(typed) != typed:
+            section = section | {"id": normal_id(typed)}
+    keys = conform(section, BuildingKeys, here)
+    known_use(keys.use, here)
+    return Entry(keys, here, draft.mapped)
 
 
-def _partial(section: Any, place: Place) -> dict[str, Any]:
-    """Some of a building's keys, checked here so that a message names the scenario's line."""
-    conform(section, dict[str, Any], place)
-    given = section if isinstance(section, dict) else {}
-    conform({"id": "any"} | given, BuildingKeys, place)
-    return given
+def _assumptions(entries: list[Entry], place: Place) -> Iterator[str]:
+    """Storeys and years decide an estimate, so it says little where most buildings lack them."""
+    sized = [entry for entry in entries if not any(getattr(entry.keys, key) is not None for key in _HEAT)]
+    no_storeys = [
+        entry
+        for entry in sized
+        if entry.keys.floor_area_m2 is None
+        and (entry.keys.storeys is None or entry.mapped.estimated.get("storeys") == "building=apartments")
+    ]
+    no_year = [entry for entry in sized if entry.keys.year_built is None]
+    for lacking, key, assumed, off in (
+        (no_storeys, "storeys", "2 for a house and 4 for building=apartments", "three"),
+        (no_year, "year_built", str(USUAL_YEAR), "two"),
+    ):
+        if len(lacking) > len(entries) / 2:
+            yield place.note(
+                f"MOST BUILDINGS LACK {key}: {len(lacking):,} of {len(entries):,} get the default, "
+                f"{assumed}. Their heat may be off by a factor of {off}. Name the file's own under "
+                "buildings.columns, or give buildings.defaults or changes."
+            )
 
 
 def _place_of(section: Any, number: int, place: Place) -> Place:

@@ -24,6 +24,7 @@ home:
     - Wohn- und Betriebsgebäude
     - Wohn- und Wirtschaftsgebäude
     - Land- und forstwirtschaftliches Wohn- und Betriebsgebäude
+    - Land- und forstwirtschaftliches Wohngebäude
     - Gebäude zur Freizeitgestaltung
     - Gebäude für Handel und Dienstleistung mit Wohnen
     - Gebäude für Gewerbe und Industrie mit Wohnen
@@ -34,8 +35,9 @@ office:
     offices commercial government public civic townhall bank doctors dentist police post_office fire_station
     courthouse train_station
     büro bürohaus verwaltung rathaus sparkasse kreditinstitut versicherung post polizei feuerwehr kanzlei
-    parlament botschaft bezirksregierung ärztehaus dienstleistung dienstleistungen ghd
-  endings: bürogebäude büro verwaltungsgebäude verwaltung praxis amt gericht wache gerätehaus
+    parlament botschaft bezirksregierung ärztehaus dienstleistung dienstleistungen ghd amt finanzamt
+    zollamt postamt landratsamt
+  endings: bürogebäude büro verwaltungsgebäude verwaltung praxis gericht wache gerätehaus
   alkis: 2010-2040 2160 2180 3000-3019 3035 3053-3054 3060 3070-3072 3090-3098
   alkis_names:
     - Gebäude für Handel und Dienstleistungen

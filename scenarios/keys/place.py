@@ -41,6 +41,13 @@ class Place(NamedTuple):
             raise InputError(f"{error}\nIt is named in {self}{f', {key}' if key else ''}.") from None
 
 
+def all_at_once(faults: Iterable[str], remedy: str = "", most: int = 20) -> InputError:
+    """One line for each, so that they need not be found one run after another."""
+    lines = list(dict.fromkeys(faults))
+    more = [f"... and {len(lines) - most:,} more."] if len(lines) > most else []
+    return InputError("\n".join(filter(None, [*lines[:most], *more, remedy])))
+
+
 def quoted(value: object) -> str:
     """Users' text for a message: short, and without codes that would steer a terminal."""
     text = str(value)

@@ -11,9 +11,10 @@ import shapely
 
 from protocol.rules import Array
 from scenarios.files.timestamps.clock import standard_offset_minutes
+from scenarios.keys.network_keys import StreetFile
 from scenarios.keys.place import Place, quoted
 from scenarios.keys.schema import RosterFile
-from scenarios.maps.formats import Layer
+from scenarios.maps.formats.layer import Layer
 from scenarios.weather.source import Weather
 
 _EARTH = pyproj.Geod(ellps="WGS84")
@@ -21,18 +22,25 @@ _WGS84 = pyproj.CRS("OGC:CRS84")
 _FAR_KM = 500
 _STRAY_KM = 20
 _LARGEST_BUILDING_KM = 2
-_CRS_REMEDY = "Name its system, as in buildings: {file: ..., crs: EPSG:25833}."
+_CRS_REMEDY = "Name its system, as in {file: ..., crs: EPSG:25833}."
+_ZONE_M = 10**6
+_BEYOND_AREA_DEG = 15
 
 
-def read_outlines(
-    layer: Layer, file: RosterFile, weather: Weather, place: Place, warnings: list[str]
-) -> list[Any]:
-    """For each feature a shapely polygon, multipolygon or point, or None."""
+def read_shapes(
+    layer: Layer, file: RosterFile | StreetFile, weather: Weather, place: Place, warnings: list[str]
+) -> Any:
+    """For each feature its geometry in degrees, or None."""
     shapes = np.array([_shape(feature.geometry) for feature in layer.features], dtype=object)
     points = shapely.get_coordinates(shapes)
     if not len(points):
-        return list(shapes)
+        return shapes
     crs = _crs(file.crs or layer.crs, np.median(points, axis=0), place)
+    if (zone_m := _zone_prefix_m(crs, np.median(points, axis=0))).any():
+        shapes, points = shapely.transform(shapes, lambda xy: xy - zone_m), points - zone_m
+        warnings.append(
+            place.note(f"its eastings begin with the zone's number, {crs.utm_zone}, which was removed.")
+        )
     to_degrees = pyproj.Transformer.from_crs(crs, _WGS84, always_xy=True).transform
     swap = file.swap_axes
     if swap is None:
@@ -41,7 +49,8 @@ def read_outlines(
         if swap:
             warnings.append(
                 place.note(
-                    "its axes look swapped, and were turned round. If not, set buildings.swap_axes: false."
+                    "its axes look swapped, and were turned round. If not, set swap_axes: false beside the "
+                    "file."
                 )
             )
 
@@ -53,6 +62,11 @@ def read_outlines(
     middle = np.median(points, axis=0)
     if not _on_earth(middle):
         raise place.error(f"in {quoted(crs.name)}, its coordinates are not on Earth. {_CRS_REMEDY}")
+    if crs.is_projected and not _within(crs, middle, _BEYOND_AREA_DEG):
+        raise place.error(
+            f"in the projection {quoted(crs.name)} it would lie at {middle[1]:.0f}° N, {middle[0]:.0f}° E, "
+            f"far outside of that zone. {_CRS_REMEDY}"
+        )
     if weather.sky and (away_km := _distance_km(middle, _home(weather))) > _FAR_KM:
         warnings.append(
             place.note(
@@ -60,7 +74,17 @@ def read_outlines(
                 "weather's site. Check the weather, and the map's crs."
             )
         )
-    outlines = [_mended(shape) for shape in shapes]
+    return shapes
+
+
+def read_outlines(
+    layer: Layer, file: RosterFile, weather: Weather, place: Place, warnings: list[str]
+) -> list[Any]:
+    """For each feature a shapely polygon, multipolygon or point, or None."""
+    shapes = read_shapes(layer, file, weather, place, warnings)
+    if not len(points := shapely.get_coordinates(shapes)):
+        return list(shapes)
+    outlines, middle = [_mended(shape) for shape in shapes], np.median(points, axis=0)
     corners = ((number, shape.bounds[:2]) for number, shape in enumerate(outlines, 1) if shape is not None)
     if strays := [str(number) for number, corner in corners if _distance_km(corner, middle) > _STRAY_KM]:
         warnings.append(
@@ -81,9 +105,7 @@ def read_outlines(
         not any(outline is not None and outline.area > 0 for outline in outlines)
         and np.nansum(shapely.area(shapes)) > 0
     ):
-        raise place.error(
-            f"read in {quoted(crs.name)}, its outlines are far too large for buildings. {_CRS_REMEDY}"
-        )
+        raise place.error(f"its outlines are far too large for buildings. {_CRS_REMEDY}")
     return outlines
 
 
@@ -126,7 +148,7 @@ def _shape(geometry: Any) -> Any:
 
 
 def _from_geojson(geometry: Any) -> Any:
-    """Unlike shapely's own reader, this takes open rings, stubs of rings, and a ring given as a line."""
+    """Unlike shapely's own reader, this takes open rings and stubs of rings."""
     kind, coordinates = geometry["type"].lower(), geometry.get("coordinates")
     if kind == "geometrycollection":
         return shapely.GeometryCollection(
@@ -136,10 +158,12 @@ def _from_geojson(geometry: Any) -> Any:
         return shapely.Point(
             [float(value) for value in (coordinates if kind == "point" else coordinates[0])[:2]]
         )
-    if kind == "linestring" and coordinates[0] != coordinates[-1]:
+    if kind == "linestring":
         return shapely.LineString([point[:2] for point in coordinates])
+    if kind == "multilinestring":
+        return shapely.MultiLineString([[point[:2] for point in line] for line in coordinates])
     polygons = []
-    for rings in {"multipolygon": coordinates, "polygon": [coordinates], "linestring": [[coordinates]]}[kind]:
+    for rings in {"multipolygon": coordinates, "polygon": [coordinates]}[kind]:
         outer, *holes = ([(float(x), float(y)) for x, y, *_ in ring] for ring in rings)
         if len(set(outer)) > 2:
             polygons.append(shapely.Polygon(outer, [hole for hole in holes if len(set(hole)) > 2]))
@@ -200,15 +224,27 @@ def _home(weather: Weather) -> tuple[float, float]:
 def _looks_swapped(stated: Any, turned: Any, crs: Any, weather: Weather) -> bool:
     if not _on_earth(turned) or not _on_earth(stated):
         return _on_earth(turned)
-    if crs.is_projected and (area := crs.area_of_use):
-        inside = [
-            area.west - 3 <= x <= area.east + 3 and area.south - 3 <= y <= area.north + 3
-            for x, y in (stated, turned)
-        ]
-        if inside[0] != inside[1]:
-            return bool(inside[1])
+    if crs.is_projected and _within(crs, stated, 3) != _within(crs, turned, 3):
+        return _within(crs, turned, 3)
     stated_km, turned_km = (_distance_km(point, _home(weather)) for point in (stated, turned))
     return stated_km > _FAR_KM and turned_km < stated_km / 2
+
+
+def _within(crs: Any, point: Any, margin_deg: float) -> bool:
+    """Whether the system is meant for that place, or does not say."""
+    area, (x, y) = crs.area_of_use, point
+    if area is None or area.west > area.east:
+        return True
+    return bool(
+        area.west - margin_deg <= x <= area.east + margin_deg
+        and area.south - margin_deg <= y <= area.north + margin_deg
+    )
+
+
+def _zone_prefix_m(crs: Any, middle: Array) -> Array:
+    """German cadastres write 33,368,000 for the easting 368,000 in UTM zone 33."""
+    zone = int(crs.utm_zone[:-1]) if crs.utm_zone else 0
+    return np.where((middle // _ZONE_M == zone) & (zone > 10), float(zone * _ZONE_M), 0.0)
 
 
 def _on_earth(point: Any) -> bool:

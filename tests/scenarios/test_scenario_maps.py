@@ -255,7 +255,7 @@ def test_outbuildings_are_left_out_unless_the_user_says_otherwise(tmp_path):
     ("name", "content", "message"),
     [
         ("map.geojson", b'{"features": [\n{"type": "Fea', "line 2: not valid GeoJSON"),
-        ("map.json", b'{"elements": []}', "raw OpenStreetMap data"),
+        ("map.json", b'{"elements": [1]}', "not those of OpenStreetMap"),
         ("map.geojson", b'{"features": []}', "has no features"),
         ("map.geojson", b'{"features": [{"properties": {"building": "house"}}]}', "left out 1 of 1"),
         ("map.geojson", b'{"features": [{"properties": {"floor_area_m2": "big"}, "plan": 1}]}', "feature 1"),

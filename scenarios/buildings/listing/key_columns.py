@@ -37,7 +37,14 @@ _NUMBERS: dict[str, tuple[str, dict[str, float]]] = {
     "vehicles.daily_kwh": ("vehiclesdaily", {"kwh": 1.0}),
     "vehicles.charger_kw": ("vehiclescharger wallbox", {"kw": 1.0}),
 }
-_LIST_KEYS = ("cop", "cop_temperatures_c", "cop_by_lift", "output", "output_temperatures_c")
+_LIST_KEYS = (
+    "cop",
+    "cop_temperatures_c",
+    "cop_by_lift",
+    "output",
+    "output_temperatures_c",
+    "grant_ceiling_eur_by_dwelling",
+)
 _YEAR = re.compile(r"(?<![\d.,])(1[.,\s']?\d{3}|2[.,\s']?0\d\d)(?!\d)")
 
 
