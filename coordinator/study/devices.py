@@ -63,7 +63,8 @@ class Device:
 
     @property
     def plural(self) -> str:
-        return self._called(KINDS[self.kind].plural)
+        called = self._called(KINDS[self.kind].plural)
+        return f"{called}s" if self.name not in (self.kind, called) else called
 
     @property
     def source(self) -> str:
@@ -79,7 +80,7 @@ class Device:
             return f"{count:,} {noun if noun[1].isupper() else noun[0].lower() + noun[1:]}"
         if self.label == self.name:
             return f"{count:,} × {self.name}"
-        return f"{count:,} {self.label.lower()}{'' if count == 1 else 's'}"
+        return f"{count:,} {(self.label if count == 1 else self.plural).lower()}"
 
     def _called(self, usual: str) -> str:
         if self.name == self.kind:

@@ -92,7 +92,7 @@ def page(browser, out):
 
 def test_the_headline_names_the_network_the_retrofit_and_the_feeder(page):
     sentence = page.locator(".sentence").inner_text().replace("\N{NBSP}", " ")
-    assert sentence.startswith("Build a heat network of 220 m to 2 buildings, ")
+    assert sentence.startswith("Build a heat network of 220 m, and connect 2 buildings. Install ")
     assert "Retrofit 1 building. Reinforce 1 feeder." in sentence
     assert figures(page, "brief-energy")["Wood chips, MWh/a"] == 80
     assert_fits_a_phone(page)

@@ -20,8 +20,8 @@ from protocol.rules import Array
 
 PRINT_PT, PAGE_PT = 10.5, 745
 """The size of the type, unless a long sheet must be printed smaller to stay within a page's height."""
-_TOP_EM, _HEADING_EM, _ROW_EM, _LINE_EM = 17, 3.2, 1.95, 1.4
-_LETTERS_A_LINE, _LETTERS_A_CELL = 95, 28
+_TOP_EM, _HEADING_EM, _ROW_EM, _LINE_EM = 15, 3.2, 1.95, 1.4
+_LETTERS_A_LINE, _LETTERS_A_CELL = 105, 28
 
 
 def write(

@@ -19,6 +19,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#00866a", "#d55e
 SIDE_COLOURS = {"Connected": GREEN, "Unconnected": GREY, "Carrying on": "#c9b79c", "No network": BLUE}
 DEVICE_COLOURS = {name: kind.colour for name, kind in KINDS.items()}
 FURTHER_COLOURS = ("#8c5a2b", "#56b4e9", "#5d3a9b", "#7a9a01", "#1b2f5e", "#f08fa8")
+SUITING = {"boiler": ("#8c5a2b", "#1b2f5e"), "heat_pump": ("#56b4e9", "#7a9a01"), "chp": ("#5d3a9b",)}
 HEIGHT_PX, LONGEST_NAME = 320, 32
 MOST_DAY_TICKS = 12
 
@@ -48,12 +49,16 @@ class Chart:
 
 
 def colours(devices: list[Device]) -> dict[str, str]:
-    further = [each.name for each in devices if each.is_generator and each.name not in DEVICE_COLOURS]
-    return (
-        DEVICE_COLOURS
-        | {name: FURTHER_COLOURS[k % len(FURTHER_COLOURS)] for k, name in enumerate(further)}
-        | {each.name: DEVICE_COLOURS[each.kind] for each in devices if each.kind == "substation"}
-    )
+    """A further generator takes a colour that suits its kind, while there is one."""
+    found, free = dict(DEVICE_COLOURS), list(FURTHER_COLOURS)
+    for each in devices:
+        if each.kind == "substation":
+            found[each.name] = DEVICE_COLOURS[each.kind]
+        elif each.is_generator and each.name not in found:
+            free = free or list(FURTHER_COLOURS)
+            found[each.name] = next((one for one in SUITING.get(each.kind, ()) if one in free), free[-1])
+            free.remove(found[each.name])
+    return found
 
 
 def text(users_text: str, longest: int = LONGEST_NAME) -> str:

@@ -63,17 +63,19 @@ def _levels(side: Side) -> Counter[str]:
 
 def sentence(side: Side) -> str:
     """Empty where the buildings have kept their designs to themselves."""
-    works, builds, steps = _works(side), [], []
+    works, steps = _works(side), []
     if network := side.network:
         joined = sum(work.count for work in works if work.device.kind == "substation")
-        whom = f" to {counted(joined, 'building')}" if joined else ""
-        builds.append(f"a heat network of {rough(network.trench_m)}\N{NBSP}m{whom}")
-    builds += [work.phrase for work in works if work.device.kind not in ACCESSORIES]
+        whom = f", and connect {counted(joined, 'building')}" if joined else ""
+        steps.append(f"Build a heat network of {rough(network.trench_m)}\N{NBSP}m{whom}.")
+    builds = [work.phrase for work in works if work.device.kind not in ACCESSORIES]
     heaters = {work.device for work in works if work.device.kind == "heater"}
     if count := sum(heating.main in heaters for heating in side.heating):
         builds.append(f"direct electric heating in {counted(count, 'building')}")
-    if builds := builds or [work.phrase for work in works]:
-        steps.append(f"Build {listed(builds)}.")
+    if not builds and not network:
+        builds = [work.phrase for work in works]
+    if builds:
+        steps.append(f"{'Install' if network else 'Build'} {listed(builds)}.")
     if count := _levels(side).total():
         steps.append(f"Retrofit {counted(count, 'building')}.")
     if reinforced := side.result.summary.get("reinforced"):
