@@ -16,7 +16,7 @@ from coordinator.fleet.local import ForkServer
 from coordinator.market import paper
 from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen
-from coordinator.run import concluding, trading
+from coordinator.run import concluding, real_grid, trading
 from coordinator.run import job as jobs
 from coordinator.run.job import Job, Planned
 from coordinator.run.options import Options
@@ -45,7 +45,11 @@ async def run(
     compare: bool = False,
 ) -> None:
     command = "compare" if compare else None
-    await _run(load, out, options, screen, started_s, command, functools.partial(Sides, compare))
+
+    async def plan(load: Callable[[], Scenario], options: Options) -> None:
+        await _run(load, out, options, screen, started_s, command, functools.partial(Sides, compare))
+
+    await real_grid.plan_until_it_holds(plan, load, out, options, screen, started_s)
 
 
 async def front(

@@ -29,7 +29,7 @@ from protocol import answers
 from protocol import messages as m
 from protocol.errors import InputError
 from protocol.names import folder_name
-from protocol.rules import HOURS_PER_DAY
+from protocol.rules import HOURS_PER_DAY, Array
 from protocol.security.groups import draw
 from scenarios import Scenario
 
@@ -62,6 +62,7 @@ class StoredDesigns:
         self._groups = groups or draw(dict.fromkeys(self.replayers, b""), "open", 1, self._rules.feeders)
         self.unmet_heat_kwh: dict[str, float] = {}
         """By building, where there is any."""
+        self.net_kw: dict[str, Array] = {}
 
     def replay(self, planned_peak_kw: float, co2_eur_kg: float) -> Replayed:
         with ThreadPoolExecutor(capacity.cores()) as threads:
@@ -80,6 +81,7 @@ class StoredDesigns:
             return self.replayers[name].replay(request)
         assert isinstance(request, m.Review)
         balance = self.replayers[name].review(request)
+        self.net_kw[name] = np.array(balance.net_kw)
         if unmet_kwh := sum(balance.unmet_heat_kw):
             self.unmet_heat_kwh[name] = unmet_kwh
         return balance
@@ -96,13 +98,26 @@ def _design(folder: Path, names: Sequence[str]) -> Design:
     return Design(np.array([sizes.get(name, 0.0) for name in names], dtype=float), peak_kw)
 
 
+def _side(result: Result) -> m.Side:
+    alone: m.Side = "carrying-on" if result.summary.get("carrying_on") else "unconnected"
+    return "connected" if result.summary["connected"] else alone
+
+
+def _through_the_year(result: Result, scenario: Scenario) -> tuple[StoredDesigns, Replayed]:
+    summary, peak_kw = result.summary, max(float(result.grid["net_kw"].max()), 0.0)
+    designs = StoredDesigns(scenario, result.folder, _side(result), summary.get("groups"))
+    return designs, designs.replay(peak_kw, (summary.get("co2_price_eur_t") or 0.0) / 1000)
+
+
+def net_loads_kw(result: Result, scenario: Scenario) -> dict[str, Array]:
+    """Of each building, in all 8,760 hours."""
+    return dict(sorted(_through_the_year(result, scenario)[0].net_kw.items()))
+
+
 def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
-    summary = result.summary
-    alone: m.Side = "carrying-on" if summary.get("carrying_on") else "unconnected"
-    side = "connected" if summary["connected"] else alone
+    summary, side = result.summary, _side(result)
     promised = figures.promised(summary, result.grid["net_kw"].to_numpy(dtype=float))
-    designs = StoredDesigns(scenario, result.folder, side, summary.get("groups"))
-    replayed = designs.replay(promised["peak_import_kw"], (summary.get("co2_price_eur_t") or 0.0) / 1000)
+    designs, replayed = _through_the_year(result, scenario)
     year, cold = replayed.figures, dict(sorted(designs.unmet_heat_kwh.items()))
     named = {} if summary["privacy"] == "secure" else cold
     content: dict[str, object] = {"typical_days": promised, "year": year, "unmet_heat_kwh_by_building": named}
