@@ -55,6 +55,8 @@ class Live:
     token: str | None = None
     rounds: list[Round] = field(default_factory=list)
     prices: list[Array] = field(default_factory=list)
+    local_prices: dict[str, Array] = field(default_factory=dict)
+    """The last round's hourly prices of each feeder, and of heat."""
 
 
 def _application(hub: Hub, agent_endpoint: AgentEndpoint, live: Live) -> web.Application:
@@ -92,6 +94,7 @@ def _application(hub: Hub, agent_endpoint: AgentEndpoint, live: Live) -> web.App
             "missing": hub.missing,
             "rounds": [asdict(row) for row in live.rounds[start:]],
             "prices": [price.round(4).tolist() for price in live.prices[start:]],
+            "local_prices": [(name, price.round(4).tolist()) for name, price in live.local_prices.items()],
         }
         return web.json_response(content, headers=PRIVATE)
 

@@ -3,6 +3,8 @@
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from agents.parameters import GAS, Burner
 from coordinator.study.devices import Device
 from coordinator.study.wording import DASH, counted, number, percent, rough, titled
@@ -38,6 +40,8 @@ def describe(scenario: Scenario, secure: bool) -> dict[str, Any]:
         "prices": _prices(scenario),
         "economics": [*_economics(setting), *_emissions(setting), *_network(scenario)],
         "devices": _devices(scenario),
+        "retrofits": [row[:2] if secure else row for row in _retrofits(scenario)],
+        "futures": _futures(setting),
         "demand": [row[:3] if secure else row for row in _demand(demand)],
         "estimates": _estimates(scenario),
         "sources": [
@@ -125,6 +129,8 @@ def _network(scenario: Scenario) -> Rows:
     if (network := scenario.rules.network) is None:
         return []
     rows = [["Simultaneity of the network's load", percent(network.simultaneity, 0)]]
+    if (heat := scenario.inputs.networks.heat) and heat.layout.plant_is_proposed:
+        rows.append(["The plant's site", "only a proposal; state heat_network.plant.at"])
     new = [pipe for pipe in network.pipes if pipe.fixed_investment]
     if length_m := sum(pipe.length_m for pipe in new):
         price = rough(sum(pipe.fixed_investment for pipe in new) / length_m)
@@ -159,6 +165,31 @@ def _devices(scenario: Scenario) -> Rows:
         price = f"{rough(unit.fixed_investment)} + {rough(unit.unit_investment)} a {known.unit}"
         rows.append([f"Plant: {known.label}", price, percent(unit.grant, 0) if unit.grant else DASH, "", ""])
     return rows
+
+
+def _retrofits(scenario: Scenario) -> Rows:
+    """Each level on offer, as a mean over the buildings that may take it. Empty if there is none."""
+    offers: dict[str, list[tuple[float, ...]]] = {}
+    for building in scenario.buildings:
+        for level in building.retrofits or ():
+            heat_kwh = (scenario.rules.hour_weights @ each.heat_kw for each in (building, level))
+            offer = (level.works.investment_eur, level.works.grant_eur, *map(float, heat_kwh))
+            offers.setdefault(level.works.name, []).append(offer)
+    rows = [["", "Buildings", "Price, EUR", "Grant", "Saves of the heat"]]
+    for name, each in offers.items():
+        price_eur, grant_eur, before_kwh, after_kwh = np.mean(each, axis=0).tolist()
+        shares = grant_eur / max(price_eur, 1e-9), 1 - after_kwh / max(before_kwh, 1e-9)
+        rows.append([name, number(len(each)), rough(price_eur), *(percent(share, 0) for share in shares)])
+    return rows if offers else []
+
+
+def _futures(setting: Setting) -> Rows:
+    rows = [["", "Weight", "Electricity, ct/kWh", "Gas, ct/kWh", "CO₂, EUR/t"]]
+    for name, future in setting.keys.future_prices.items():
+        import_eur_kwh = float(setting.under(future).prices["import_eur_kwh"].values.mean())
+        cents = (number(CENTS * eur, 1) for eur in (import_eur_kwh, future.keys.tariff.gas_boiler_eur_kwh))
+        rows.append([name, percent(future.weight, 0), *cents, number(future.keys.emissions.co2_price_eur_t)])
+    return rows if len(rows) > 1 else []
 
 
 def _demand_kwh(scenario: Scenario) -> dict[tuple[str, str], tuple[int, float]]:

@@ -92,6 +92,18 @@ class Result:
         return {column_name(str(name)): np.asarray(prices, dtype=float) for name, prices in markets}
 
     @cached_property
+    def resource_prices(self) -> dict[str, pd.DataFrame]:
+        """The trace of each price but the transformer's: a row a round, and a column an hour or the year."""
+        if not (path := self._side / "resource_prices.csv").exists():
+            return {}
+        traces = {}
+        for name, rows in read_csv(path, texts=["resource"]).groupby("resource", sort=False):
+            rounds = rows["round"].unique()
+            prices = np.asarray(rows["price_eur"], dtype=float).reshape(len(rounds), -1)
+            traces[column_name(str(name))] = pd.DataFrame(prices, index=pd.Index(rounds, name="round"))
+        return traces
+
+    @cached_property
     def has_buildings(self) -> bool:
         """Not so after `serve`, where each agent keeps its own folder."""
         return all(

@@ -60,9 +60,12 @@ async def test_the_page_follows_a_run_in_a_browser():
             await shows("notice", "Missing: <b>x</b>")
             add_round(live, 0.1)
             await shows("gap", "10.00%")
+            await expect(page.locator("#local")).to_be_hidden()
+            live.local_prices = {"<b>north</b>": np.full(24, 0.4)}
             add_round(live, 0.0123, plan_eur=12345.0)
             await shows("plan", "12,345")
             await shows("round", "2 (relax)")
+            await shows("local", "<b>north</b>")
             assert await page.evaluate("document.getElementById('prices').data[0].z.length") == 2
         await shows("notice", "no longer answers")
     assert trouble == []

@@ -8,6 +8,19 @@ from coordinator.study.report.sections.briefs import Brief
 from coordinator.study.result import Result
 from coordinator.study.wording import number, percent
 
+TABLES = {
+    "prices": ("Prices", "Of the first year. Fuels count by their net calorific value."),
+    "economics": ("Interest and factors", "Costs are annuities by VDI 2067."),
+    "futures": ("Futures", "A path stands here as the first year's price that would cost as much."),
+    "retrofits": ("Retrofits on offer", "Means over the buildings that may take them."),
+    "demand": ("Demand", "An estimate can be far off for a single building."),
+    "devices": (
+        "Devices",
+        "A grant's ceiling is that of one dwelling. A building may have prices of its own.",
+    ),
+}
+"""By their keys in the summary's `assumptions`: a title and a note."""
+
 
 @dataclass(frozen=True)
 class Section:
@@ -34,27 +47,10 @@ def of(result: Result) -> Section:
         "The proven gap says how well the plan fits these assumptions, and not how well they fit the world, "
         "so figures are rounded to three digits."
     )
-    plain = [["", ""]]
     briefs = [
-        Brief(
-            "prices",
-            "Prices",
-            plain + stated["prices"],
-            "Of the first year. Fuels count by their net calorific value.",
-        ),
-        Brief(
-            "economics",
-            "Interest and factors",
-            plain + stated["economics"],
-            "Costs are annuities by VDI 2067.",
-        ),
-        Brief("demand", "Demand", stated["demand"], "An estimate can be far off for a single building."),
-        Brief(
-            "devices",
-            "Devices",
-            stated["devices"],
-            "A grant's ceiling is that of one dwelling. A building may have prices of its own.",
-        ),
+        Brief(key, title, [["", ""], *stated[key]] if key in ("prices", "economics") else stated[key], note)
+        for key, (title, note) in TABLES.items()
+        if stated.get(key)
     ]
     details = {"What else is estimated": stated["estimates"], "The catalogue's sources": stated["sources"]}
     return Section(basis, lead, briefs, {title: lines for title, lines in details.items() if lines})
