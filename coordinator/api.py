@@ -13,7 +13,7 @@ import shutil
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,8 @@ from protocol import installation
 installation.require()  # before the imports that would fail on Windows, or beside another `agents`
 
 from coordinator.output.screen import Screen, for_stdout
+from coordinator.pathway import steps
+from coordinator.pathway.folder import Pathway
 from coordinator.run import runs
 from coordinator.run.options import Options
 from coordinator.study.front import Front
@@ -29,7 +31,19 @@ from coordinator.study.result import Result
 from protocol.errors import InputError, KiezgridError
 from scenarios import Scenario, load
 
-__all__ = ["Front", "InputError", "KiezgridError", "Result", "Scenario", "compare", "front", "load", "solve"]
+__all__ = [
+    "Front",
+    "InputError",
+    "KiezgridError",
+    "Pathway",
+    "Result",
+    "Scenario",
+    "compare",
+    "front",
+    "load",
+    "pathway",
+    "solve",
+]
 
 
 def solve(
@@ -59,6 +73,18 @@ def front(
 ) -> Front:
     """Like `solve`, for so many plans from the cheapest to the one with the least CO2."""
     return Front(_run(functools.partial(runs.front, points=points), scenario, out, verbose, options))
+
+
+def pathway(
+    scenario: Scenario | str | Path,
+    out: str | Path | None = None,
+    *,
+    years: Sequence[int] | None = None,
+    verbose: bool = False,
+    **options: Any,
+) -> Pathway:
+    """Like `solve`, for each of these years in turn. If one fails, `Pathway(out)` opens the earlier ones."""
+    return Pathway(_run(functools.partial(steps.pathway, years=years), scenario, out, verbose, options))
 
 
 def _run(

@@ -94,6 +94,10 @@ def _plan(args: argparse.Namespace, options: Options, interrupts: Interrupts, st
             work = runs.serve(args.subject, out, options, screen, started_s, args.compare)
         elif args.command == "front":
             work = runs.front(load, out, options, screen, started_s, args.points)
+        elif args.command == "pathway":
+            from coordinator.pathway import steps
+
+            work = steps.pathway(load, out, options, screen, started_s, args.years)
         else:
             work = runs.run(load, out, options, screen, started_s, compare=args.command == "compare")
         asyncio.run(_cancellable(work, interrupts))

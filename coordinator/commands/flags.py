@@ -9,11 +9,20 @@ from typing import Any
 
 from coordinator.run.options import METHODS, PRIVACIES
 
+
+def _years(text: str) -> list[int]:
+    try:
+        return [int(word) for word in text.replace(",", " ").replace(";", " ").split()]
+    except ValueError:
+        raise argparse.ArgumentTypeError("give years with commas between, as in 2026,2030,2035") from None
+
+
 COMMANDS = {
     "run": "plan a scenario (the word `run` may be left out)",
     "check": "read and describe the inputs, and solve nothing",
     "compare": "connected against unconnected, with a bill for every building",
     "front": "cost against CO2: a plan for each of several caps",
+    "pathway": "a plan for each of several years, each starting from what the earlier ones have left",
     "replay": "run a result's designs through all 8,760 hours",
     "leak": "measure what a result's transcript gives away",
     "announce": "publish a market's weather, tariffs, days and privacy, for buildings to join",
@@ -22,7 +31,7 @@ COMMANDS = {
     "split": "for experiments: write the market file and every building's private folder at once",
     "serve": "run the coordinator alone, for agents on other hosts",
 }
-PLANNING = "run compare front serve"
+PLANNING = "run compare front pathway serve"
 FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "--out": (
         PLANNING,
@@ -33,10 +42,13 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
         PLANNING,
         {"type": float, "metavar": "SECONDS", "help": "stop then, with the best plan"},
     ),
-    "--method": ("run serve", {"choices": METHODS, "help": "default: market"}),
-    "--unconnected": ("run serve", {"action": "store_true", "help": "each building behind its own meter"}),
+    "--method": ("run pathway serve", {"choices": METHODS, "help": "default: market"}),
+    "--unconnected": (
+        "run pathway serve",
+        {"action": "store_true", "help": "each building behind its own meter"},
+    ),
     "--privacy": (
-        "run compare front split announce",
+        "run compare front pathway split announce",
         {"choices": PRIVACIES, "help": "secure: the coordinator sees only sums"},
     ),
     "--group-size": (
@@ -56,11 +68,11 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
         {"action": "store_true", "help": "go on from the checkpoint in the output folder"},
     ),
     "--dask": (
-        "run compare front",
+        "run compare front pathway",
         {"metavar": "ADDRESS", "help": "start the agents on this Dask scheduler's workers"},
     ),
     "--agents-per-process": (
-        "run compare front",
+        "run compare front pathway",
         {"type": int, "metavar": "N", "help": "saves memory (default 1)"},
     ),
     "--listen": (PLANNING, {"metavar": "HOST:PORT", "help": "default: a free port on loopback"}),
@@ -84,6 +96,15 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "--points": (
         "front",
         {"type": int, "default": 5, "metavar": "N", "help": "plans on the front (default 5)"},
+    ),
+    "--years": (
+        "pathway",
+        {
+            "type": _years,
+            "default": None,
+            "metavar": "2026,2030,2035",
+            "help": "default: the scenario's year, and the next four that end in 0 or 5",
+        },
     ),
     "--compare": (
         "serve",

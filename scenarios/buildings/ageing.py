@@ -1,7 +1,7 @@
 """How long the devices that a building has will last, and what it costs to keep them."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from msgspec import UNSET, structs
@@ -11,8 +11,9 @@ from agents.parameters import Devices, Generator
 from scenarios.buildings.entry import Entry
 from scenarios.catalogues.device_names import known_name
 from scenarios.catalogues.offer import Offer
-from scenarios.keys.place import Place
-from scenarios.keys.schema import BuildingKeys, ExistingKeys
+from scenarios.keys.existing_keys import ExistingKeys
+from scenarios.keys.place import Place, listed, quoted
+from scenarios.keys.schema import StandingKeys
 
 
 class Standing(NamedTuple):
@@ -27,11 +28,28 @@ class Standing(NamedTuple):
         return self.lasts_until is not None and self.lasts_until <= year
 
 
+def as_left(entries: list[Entry], standing: StandingKeys, place: Place) -> list[Entry]:
+    """The buildings after the earlier years of a pathway."""
+    for name in standing.buildings.keys() - {entry.keys.id for entry in entries}:
+        raise place.error(f"standing.buildings names {quoted(name)}, which is no building's id. Remove it.")
+    return [
+        entry._replace(keys=structs.replace(entry.keys, **structs.asdict(left)))
+        if (left := standing.buildings.get(entry.keys.id))
+        else entry
+        for entry in entries
+    ]
+
+
 def standing_devices(
-    keys: BuildingKeys, offer: Offer, devices: Devices, load_kw: float, year: int, place: Place
+    existing: Mapping[str, float | ExistingKeys],
+    offer: Offer,
+    devices: Devices,
+    load_kw: float,
+    year: int,
+    place: Place,
 ) -> dict[str, Standing]:
     found = {}
-    for typed, stated in keys.existing.items():
+    for typed, stated in existing.items():
         name = known_name(typed, devices.names, "existing", place)
         own = stated if isinstance(stated, ExistingKeys) else ExistingKeys(size=stated)
         if own.size is None and name not in devices.generators:
@@ -50,7 +68,7 @@ def standing_devices(
 
 
 def _meeting_kw(generator: Generator, load_kw: float) -> float:
-    return max(math.ceil(load_kw / max(min(generator.output or (1.0,)), 0.1)), generator.min_size)
+    return max(float(math.ceil(load_kw / max(min(generator.output or (1.0,)), 0.1))), generator.min_size)
 
 
 def aged(building: Building, standing: dict[str, Standing], offer: Offer, year: int) -> Building:
@@ -85,17 +103,21 @@ def with_tank_in_place(building: Building) -> Building:
     return building.owning_tank(min(max(tank.min_size, least_hour_kwh / tank.kwh_per_m3), tank.max_size))
 
 
+def _is_undated(stated: float | ExistingKeys) -> bool:
+    own = stated if isinstance(stated, ExistingKeys) else ExistingKeys(size=stated)
+    return own.installed is None and own.size != 0 and not own.extendable
+
+
 def undated(entries: Iterable[Entry], place: Place) -> Iterator[str]:
     names = [
         f"{name} of {entry.keys.id}"
         for entry in entries
         for name, own in entry.keys.existing.items()
-        if (own.installed is None and own.size != 0 if isinstance(own, ExistingKeys) else own)
+        if _is_undated(own)
     ]
     if names:
-        more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
         yield place.note(
-            f"existing devices without a date never wear out, which favours keeping them: "
-            f"{', '.join(names[:5])}{more}. Give the year as `installed`, as in "
+            "existing devices without a date never wear out, which favours keeping them: "
+            f"{listed(names, 5)}. Give the year as `installed`, as in "
             "existing: {boiler: {size: 18, installed: 2004}}."
         )

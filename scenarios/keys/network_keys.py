@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from msgspec import Meta, field
 
 from agents.parameters import NonNegative, Positive, Record, Share
+from scenarios.keys.existing_keys import ExistingKeys
 
 
 class InvestmentKeys(Record, frozen=True, kw_only=True):
@@ -53,7 +54,7 @@ class PlantKeys(Record, frozen=True, kw_only=True):
     feeder: str | None = None
     roof_area_m2: NonNegative = 0.0
     supply_temperature_c: Annotated[float, Meta(ge=25, le=130)] = 70.0
-    existing: dict[str, Positive] = field(default_factory=dict)
+    existing: dict[str, Positive | ExistingKeys] = field(default_factory=dict)
     devices: Any = None
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, TypeAlias
 from msgspec import Meta, field
 
 from agents.parameters import Celsius, Fuel, NonNegative, Positive, Record, Share
+from scenarios.keys.existing_keys import ExistingKeys, Year
 from scenarios.keys.file_keys import Azimuth, Price, PriceFile, SeriesFile, TableFile, Tilt, WeatherKeys
 from scenarios.keys.retrofit_keys import LevelKeys, RetrofitKeys
 
@@ -16,7 +17,6 @@ Hour = Annotated[int, Meta(ge=0, le=24)]
 Seed = Annotated[int, Meta(ge=0, le=2**63 - 1)]
 Area = Annotated[float, Meta(gt=0, le=1e6)]
 HourlyPrice: TypeAlias = Price | list[Price] | str | PriceFile
-Year = Annotated[int, Meta(ge=1900, le=2200)]
 Rate = Annotated[float, Meta(ge=-0.2, le=0.5)]
 DailyShape = Annotated[list[Annotated[float, Meta(ge=1e-6, le=1e9)]], Meta(min_length=24, max_length=24)]
 
@@ -79,13 +79,6 @@ class VehicleKeys(Record, frozen=True, kw_only=True):
     away: tuple[Hour, ...] = (8, 18)
 
 
-class ExistingKeys(Record, frozen=True, kw_only=True):
-    size: NonNegative | None = None
-    """A generator without one is taken to meet the design heat load."""
-    installed: Year | None = None
-    extendable: bool = False
-
-
 class BuildingKeys(Record, frozen=True, kw_only=True):
     id: str
     design_heat_load_kw: NonNegative | None = None
@@ -142,7 +135,8 @@ class LoadKeys(Record, frozen=True, kw_only=True):
     """Of a generator."""
 
     min_share_of_load: Share = 0.0
-    """Its smallest size, as a share of the building's design heat load."""
+    max_share_of_load: Positive | None = None
+    """Its smallest and largest size, as shares of the building's design heat load."""
 
 
 class LossKeys(Record, frozen=True, kw_only=True):
@@ -160,6 +154,19 @@ class LiftKeys(Record, frozen=True, kw_only=True):
     radiators_c: Annotated[float, Meta(ge=25, le=95)] | None = None
     """Its price includes radiators that need no more than this."""
     radiators_share: Share = 0.0
+
+
+class StandingBuilding(Record, frozen=True, kw_only=True):
+    existing: dict[str, NonNegative | ExistingKeys] = field(default_factory=dict)
+    existing_retrofit: str | None = None
+
+
+class StandingKeys(Record, frozen=True, kw_only=True):
+    """What the earlier years of a pathway have left."""
+
+    buildings: dict[str, StandingBuilding] = field(default_factory=dict)
+    """By id, in place of the building's own keys."""
+    reinforced: list[str] = field(default_factory=list)
 
 
 class RosterFile(TableFile, frozen=True, kw_only=True):
@@ -249,5 +256,6 @@ class ScenarioKeys(PriceKeys, frozen=True, kw_only=True):
     heat_network: bool | dict[str, Any] = False
     feeders: dict[str, Any] = field(default_factory=dict)
     """These two are checked in scenarios/networks."""
+    standing: StandingKeys = field(default_factory=StandingKeys)
     buildings: list[Any] | str | RosterFile
     """Checked one by one, so that a message can name the building."""

@@ -161,7 +161,7 @@ class Inputs:
             completed, demand = self._kept.get(keys.id) or self._demand(entry, reader, generator)
             offer, devices = self._devices(entry, completed)
             load_kw, year = completed.design_heat_load_kw, setting.keys.first_year
-            standing = standing_devices(keys, offer, devices, load_kw, year, place)
+            standing = standing_devices(keys.existing, offer, devices, load_kw, year, place)
             existing = existing_devices(standing, year, completed.roof_area_m2, place)
             forbidden = forbidden_devices(keys, devices, existing, place)
             devices = within_ceilings(devices, load_kw, (*forbidden, *existing, *devices.substations))

@@ -9,7 +9,7 @@ from typing import Any
 from agents.building import Building
 from agents.output.sheet.owner import Owner
 from protocol.rules import Rules
-from scenarios.buildings.ageing import undated
+from scenarios.buildings.ageing import Standing, as_left, undated
 from scenarios.buildings.feasibility import check_servable
 from scenarios.buildings.particulars import BILLED, METERED, Particulars, particulars
 from scenarios.buildings.roster import read_roster
@@ -45,6 +45,8 @@ class Scenario:
     _description: str = field(repr=False, compare=False)
     days: Days = field(repr=False, compare=False)
     particulars: dict[str, Particulars] = field(default_factory=dict, repr=False, compare=False)
+    standing: dict[str, dict[str, Standing]] = field(default_factory=dict, repr=False, compare=False)
+    """By id, the devices that each building has before the plan, the worn-out ones included."""
 
     @property
     def has_year(self) -> bool:
@@ -135,7 +137,10 @@ def load(path: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario
     file = locate(path)
     plain_changes = _plain_changes({} if changes is None else changes, Place(str(file)))
     setting = read_setting(_with_changes(read_document(file), plain_changes), file)
-    inputs = Inputs(setting, read_roster(setting, setting.place))
+    roster = read_roster(setting, setting.place)
+    inputs = Inputs(
+        setting, roster._replace(entries=as_left(roster.entries, setting.keys.standing, setting.place))
+    )
     return assemble(inputs, inputs.typical_days(), file.resolve(), plain_changes)
 
 
@@ -157,12 +162,14 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
     rules, description, hard = inputs.rules(days), Description(inputs, days), HardHours(setting, days)
     doubts = list(plausibility.question_setting(inputs, days))
     buildings, kinds, told = [], dict[str, str](), dict[str, Particulars]()
+    standing: dict[str, dict[str, Standing]] = {}
     for reduced in inputs.buildings(days):
         check_same_kinds(reduced.building.devices, kinds, reduced.entry.place)
         check_servable(reduced.with_retrofits, days.names, reduced.entry.place)
         doubts += plausibility.question_building(reduced, setting, days)
         hard.add(reduced)
         told[reduced.building.id] = particulars(reduced.completed)
+        standing[reduced.building.id] = reduced.standing
         buildings.append(inputs.planned(reduced))
         description.add(reduced, buildings[-1])
     if setting.catalogue.year:
@@ -174,7 +181,17 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
     name = setting.keys.name or path.stem
     warnings = few([*setting.warnings, *doubts, *hard.warnings()])
     return Scenario(
-        name, path, changes, rules, tuple(buildings), warnings, inputs, description.text(name), days, told
+        name,
+        path,
+        changes,
+        rules,
+        tuple(buildings),
+        warnings,
+        inputs,
+        description.text(name),
+        days,
+        told,
+        standing,
     )
 
 

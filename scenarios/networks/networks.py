@@ -26,7 +26,7 @@ class Networks(NamedTuple):
 
     @classmethod
     def read(cls, setting: Setting, entries: Sequence[Entry]) -> "Networks":
-        feeders = read_feeders(setting, entries)
+        feeders = _reinforced(read_feeders(setting, entries), setting.keys.standing.reinforced)
         if setting.keys.heat_network is False:
             return cls(feeders)
         from scenarios.networks.heat_network import HeatNetwork  # its graph library is slow to import
@@ -86,6 +86,16 @@ class Networks(NamedTuple):
         """Of the buildings, only the devices count. An announcement has none yet."""
         network = self.heat.on(days, rules, buildings) if self.heat else None
         return structs.replace(rules, feeders=self.feeders, network=network)
+
+
+def _reinforced(feeders: Sequence[Feeder], names: Sequence[str]) -> tuple[Feeder, ...]:
+    """With the reinforcements that stand already."""
+    return tuple(
+        structs.replace(feeder, limit_kw=feeder.reinforcement.limit_kw, reinforcement=None)
+        if feeder.reinforcement and feeder.name in names
+        else feeder
+        for feeder in feeders
+    )
 
 
 def largest_substation_kw(building: Building) -> float:

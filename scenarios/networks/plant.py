@@ -1,5 +1,6 @@
 """The heat network's plant. Its coefficients come from a building's own equations."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -12,11 +13,14 @@ from agents.year.days import floats
 from protocol import resources
 from protocol.economy.network import Plant, PlantCollector, PlantGenerator, PlantTank
 from protocol.rules import Array, Rules
+from scenarios.buildings.ageing import aged, standing_devices
+from scenarios.buildings.equipment import existing_devices
 from scenarios.catalogues.device_names import known_name
 from scenarios.catalogues.offer import Offer
 from scenarios.days.typical_days import Days
 from scenarios.keys.conform import conform, is_empty
 from scenarios.keys.document import overlaid
+from scenarios.keys.existing_keys import ExistingKeys
 from scenarios.keys.network_keys import PlantKeys
 from scenarios.keys.place import Place
 from scenarios.loading.setting import Setting
@@ -50,15 +54,21 @@ class PlantOffer:
             for name, section in offer.sections.items()
         }
         offer = replace(offer, sections=starts, starts=starts)
-        self.devices = offer.overlaid(sections, place, setting.warnings).devices(keys.supply_temperature_c)
+        self.offer = offer.overlaid(sections, place, setting.warnings)
+        self.devices = self.offer.devices(keys.supply_temperature_c)
         self.names = [str(name) for name in sections]
         self.generators = {
             name: self.devices.generators[name] for name in self.names if name not in _STORE_AND_SUN
         }
-        self.existing = {
-            known_name(name, self.names, f"{place.key}.existing", place): size
-            for name, size in keys.existing.items()
-        }
+        for name, own in keys.existing.items():
+            known_name(name, self.names, f"{place.key}.existing", place)
+            if isinstance(own, ExistingKeys) and (own.size is None or own.extendable):
+                raise place.error(
+                    f"{place.key}.existing.{name} takes a size and a date alone. Give its size."
+                )
+        year = setting.keys.first_year
+        self.standing = standing_devices(keys.existing, self.offer, self.devices, 0.0, year, place)
+        self.existing = existing_devices(self.standing, year, math.inf, place)
         self._check(place)
 
     def _check(self, place: Place) -> None:
@@ -97,7 +107,7 @@ class PlantOffer:
 
     def _building(self, days: Days, rules: Rules) -> Building:
         setting, weather, nothing = self.setting, self.setting.weather, [0.0] * rules.hours
-        return Building(
+        building = Building(
             id="plant",
             design_heat_load_kw=0.0,
             roof_area_m2=self.keys.roof_area_m2,
@@ -111,6 +121,7 @@ class PlantOffer:
             existing=self.existing,
             fuels=setting.fuels,
         )
+        return aged(building, self.standing, self.offer, setting.keys.first_year)
 
     def _generator(self, building: Building, rules: Rules, name: str) -> PlantGenerator:
         unit = self.generators[name]

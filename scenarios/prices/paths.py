@@ -9,9 +9,10 @@ from agents.parameters import Fuel
 from protocol.rules import Array
 from scenarios.keys.conform import conform, is_empty
 from scenarios.keys.document import is_path
+from scenarios.keys.existing_keys import Year
 from scenarios.keys.file_keys import Price
 from scenarios.keys.place import Place, quoted
-from scenarios.keys.schema import HOURLY_PRICES, EmissionKeys, TariffKeys, Year
+from scenarios.keys.schema import HOURLY_PRICES, EmissionKeys, TariffKeys
 
 _GROWS_LIKE = {
     **dict.fromkeys(("import_eur_kwh", "sharing_fee_eur_kwh", "peak_eur_kw_a"), "electricity"),

@@ -10,9 +10,10 @@ from scenarios.catalogues.catalogue import Catalogue
 from scenarios.catalogues.device_names import check_new_name, known_name
 from scenarios.keys.conform import conform, is_empty
 from scenarios.keys.document import overlaid
+from scenarios.keys.existing_keys import Year
 from scenarios.keys.limits import MAX_FOLDER_NAME_BYTES, MAX_FUTURES
 from scenarios.keys.place import Place, quoted
-from scenarios.keys.schema import USUAL_YEAR, EconomicsKeys, FutureKeys, PriceKeys, ScenarioKeys, Year
+from scenarios.keys.schema import USUAL_YEAR, EconomicsKeys, FutureKeys, PriceKeys, ScenarioKeys
 from scenarios.prices.economics import resolve_finance
 from scenarios.prices.paths import Horizon, YearPath, is_price, without_paths
 from scenarios.prices.tariffs import GRID

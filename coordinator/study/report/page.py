@@ -32,23 +32,33 @@ ASSETS = Path(__file__).parent / "assets"
 def render(result: Result, sides: list[Side], street: Street) -> str:
     is_front = "front" in result.summary
     content = _front(result, sides) if is_front else _plan(result, sides, street)
+    return framed(
+        "front.html" if is_front else "page.html", result, sides, content, result.summary["wall_time_s"]
+    )
+
+
+def framed(template: str, result: Result, sides: list[Side], content: dict[str, Any], seconds: float) -> str:
+    """The content, followed by the assumptions of `result` and the figures of all sides."""
     names, plans = [side.name for side in sides], [side.result for side in sides]
     checks = {side.name: check for side in sides if (check := figures.year_check(side.result))}
-    page = _templates().get_template("front.html" if is_front else "page.html")
-    return page.render(
-        summary=result.summary,
-        run_time=f"{number(result.summary['wall_time_s'])} s",
-        figures={each.key: each.figure for section in content["charts"].values() for each in section},
-        totals=tabulated(names, figures.rows(figures.columns(plans))),
-        years={
-            name: tabulated(check.columns, figures.rows(check.columns.values()))
-            for name, check in checks.items()
-        },
-        assumptions=assumptions.of(result),
-        gap_of_the_days=figures.GAP_OF_THE_DAYS,
-        leak=(leak := result.leak) and privacy.verdict(leak),
-        plotly=_plotly_script(),
-        **content,
+    return (
+        _templates()
+        .get_template(template)
+        .render(
+            summary=result.summary,
+            run_time=f"{number(seconds)} s",
+            figures={each.key: each.figure for section in content["charts"].values() for each in section},
+            totals=tabulated(names, figures.rows(figures.columns(plans))),
+            years={
+                name: tabulated(check.columns, figures.rows(check.columns.values()))
+                for name, check in checks.items()
+            },
+            assumptions=assumptions.of(result),
+            gap_of_the_days=figures.GAP_OF_THE_DAYS,
+            leak=(leak := result.leak) and privacy.verdict(leak),
+            plotly=_plotly_script(),
+            **content,
+        )
     )
 
 

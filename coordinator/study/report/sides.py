@@ -44,10 +44,10 @@ class Side:
 
 def of(result: Result) -> list[Side]:
     """The run's own plan first."""
-    return [_side(name, plan) for name, plan in zip(figures.names(result), result.sides, strict=True)]
+    return [named(name, plan) for name, plan in zip(figures.names(result), result.sides, strict=True)]
 
 
-def _side(name: str, result: Result) -> Side:
+def named(name: str, result: Result) -> Side:
     side = Side(name, result, {}, [], [], heat_network.of(result))
     if not result.has_buildings:
         return side

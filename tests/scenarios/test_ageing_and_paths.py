@@ -1,0 +1,250 @@
+"""Sums on paper: ten years at 5%, in which a payment of 1 a year is worth 7.7217 and an annuity is 0.1295."""
+
+import numpy as np
+import pytest
+from scenario_files import HOUSE, day_scenario, refusal, write_scenario, year_scenario
+
+from agents.devices import purchase
+from agents.model.site import Site
+from agents.output import costs
+from scenarios import load
+from scenarios.loading.public import load_house, publish
+
+RATES = {"interest_rate": 0.05, "period_years": 10, "price_growth": 0}
+ANNUITY = 0.05 / (1 - 1.05**-10)
+BOILER = {"fixed_cost_eur": 4000, "unit_cost_eur": 100, "maintenance": 0.02, "lifetime_years": 20}
+
+
+def building(folder, house=None, **keys):
+    return load(day_scenario(folder, house, **{"economics": RATES, "year": 2026} | keys)).buildings[0]
+
+
+def annual_eur(house, name, size):
+    return float(np.dot(purchase.annual_cost_eur(house, name), (1, size)))
+
+
+def price(house, name, size):
+    sizes = np.array([size * (each == name) for each in house.devices.names])
+    return purchase.prices(house, sizes)[name]
+
+
+def present_value(prices):
+    return sum(each / 1.05**year for year, each in enumerate(prices, 1))
+
+
+@pytest.mark.parametrize(
+    ("installed", "expected_eur"), [(2010, 425.3), (2016, 120), (2025, 120), (None, 120)]
+)
+def test_keeping_a_boiler_costs_its_upkeep_and_any_replacement_within_the_period(
+    tmp_path, installed, expected_eur
+):
+    """That of 2010: 6,000 EUR are paid after 4 years, and after 10, 14 of the new one's 20 years are left.
+
+    6,000 × (0.1295 × (1.05^−4 − 0.7 × 1.05^−10) + 0.02) = 425.3. The others last, and cost 2% of 6,000.
+    """
+    existing = {"existing": {"boiler": {"size": 20, "installed": installed}}}
+    house = building(tmp_path, existing, devices={"boiler": BOILER | {"grant": 0.5}})
+    assert annual_eur(house, "boiler", 20) == pytest.approx(expected_eur, abs=0.05)
+    assert house.size_range("boiler") == (20, 20)
+    assert house.must_keep("boiler") == (installed is None)
+    assert house.carrying_on().must_keep("boiler")
+
+
+def test_a_worn_out_generator_is_gone_and_carrying_on_renews_it_in_kind(tmp_path):
+    keys = {"fuels": {"oil": {"price_eur_kwh": 0.2, "co2_kg_kwh": 0.3}}, "year": 2026, "economics": RATES}
+    keys["devices"] = {"oil_boiler": {"kind": "boiler", "fuel": "oil"}}
+    scenario = load(day_scenario(tmp_path, {"existing": {"oil_boiler": {"installed": 2006}}}, **keys))
+    assert scenario.buildings[0].existing == {}
+    items = costs.of_carrying_on(scenario.buildings[0], scenario.rules).items
+    assert {item.name: item.new for item in items} == {"oil_boiler": True, "tank": True}
+    assert scenario.changed({"year": 2025}).buildings[0].existing == {"oil_boiler": 11}
+
+
+def test_carrying_on_with_a_boiler_that_suffices_buys_nothing(tmp_path):
+    scenario = load(day_scenario(tmp_path, {"existing": {"boiler": 18}}))
+    items = costs.of_carrying_on(scenario.buildings[0], scenario.rules).items
+    assert {item.name: item.investment_eur for item in items} == {"boiler": 0, "tank": 0}
+
+
+def test_under_de_2026_a_working_heating_has_its_tank_and_pays_only_for_more_volume(tmp_path):
+    scenario = load(day_scenario(tmp_path, {"existing": {"boiler": 10}}, catalogue="de-2026"))
+    house = scenario.buildings[0]
+    assert house.owned.tank_m3 == 0.15
+    assert price(house, "tank", 0.65).investment_eur == pytest.approx(0.5 * 1469)
+    assert ["without a date" in warning and "boiler of a" in warning for warning in scenario.warnings] == [
+        True
+    ]
+
+
+def test_a_fixed_upkeep_grows_like_other_prices_and_is_paid_for_an_existing_device_too(tmp_path):
+    growing = RATES | {"price_growth": 0.02}
+    upkeep_eur = ANNUITY * present_value(380 * 1.02 ** np.arange(10))
+    for existing in ({}, {"heat_pump": 5}):
+        plain, serviced = (
+            building(tmp_path, {"existing": existing}, economics=growing, devices={"heat_pump": keys})
+            for keys in ({}, {"maintenance_eur_a": 380})
+        )
+        difference = annual_eur(serviced, "heat_pump", 5) - annual_eur(plain, "heat_pump", 5)
+        assert difference == pytest.approx(upkeep_eur)
+
+
+@pytest.mark.parametrize(
+    ("apartments", "load_kw", "sizes", "size", "grant_eur"),
+    [
+        (1, 9, (3.1, 10), 6, 0.3 * 16_000),
+        (1, 9, (3.1, 10), 10, 0.3 * 20_000),
+        (1, 30, (10, 40), 25, 0.3 * 20_000),
+        (3, 30, (3.1, 30), 25, 0.3 * 35_000),
+    ],
+)
+def test_the_grant_ends_at_a_ceiling_that_grows_with_the_dwellings(
+    tmp_path, apartments, load_kw, sizes, size, grant_eur
+):
+    """The price reaches 20,000 EUR at 10 kW, and the 40,000 of three dwellings at 30 kW."""
+    pump = {"fixed_cost_eur": 10_000, "unit_cost_eur": 1000, "max_size": 40, "maintenance": 0, "grant": 0.3}
+    pump |= {"lifetime_years": 10, "grant_ceiling_eur_by_dwelling": [20_000, 10_000]}
+    own = {"apartments": apartments, "design_heat_load_kw": load_kw}
+    house = building(tmp_path, own, devices={"heat_pump": pump})
+    assert house.size_range("heat_pump") == pytest.approx(sizes)
+    assert price(house, "heat_pump", size).grant_eur == pytest.approx(grant_eur)
+    assert annual_eur(house, "heat_pump", size) == pytest.approx(ANNUITY * (10_000 + 1000 * size - grant_eur))
+
+
+def test_de_2026_fits_its_offers_to_the_building(tmp_path):
+    old, new, block = (
+        load(day_scenario(tmp_path, own, catalogue="de-2026")).buildings[0]
+        for own in (
+            {"supply_temperature_c": 65},
+            {"supply_temperature_c": 50},
+            {"apartments": 10, "design_heat_load_kw": 50},
+        )
+    )
+    assert old.devices.heat_pump.cop == new.devices.heat_pump.cop
+    assert new.devices.heat_pump.unit_cost_eur == pytest.approx(0.85 * old.devices.heat_pump.unit_cost_eur)
+    assert (old.size_range("battery")[1], block.size_range("battery")[1]) == (20, 80)
+    assert (old.size_range("heat_pump")[0], block.size_range("heat_pump")[0]) == (4.5, 25)
+    assert 1.19 * price(old, "ground_heat_pump", 9).grant_eur == pytest.approx(0.3 * 28_000, abs=1)
+    for pump in (new.devices.heat_pump, new.devices["ground_heat_pump"]):
+        assert (
+            pump.maintenance_eur_a + pump.maintenance * (pump.fixed_cost_eur + 3 * pump.unit_cost_eur) >= 380
+        )
+
+
+def test_a_path_counts_with_the_present_value_of_its_years_and_does_not_grow(tmp_path):
+    """Flat up to 2028, a cent more each year up to 2032, then flat."""
+    cents = np.array([10, 10, 10, 11, 12, 13, 14, 14, 14, 14])
+    path = {2028: 0.10, 2032: 0.14}
+    keys = {
+        "economics": RATES | {"price_growth": {"electricity": 0.06, "gas": 0.03, "general": 0.01}},
+        "tariff": {"gas_boiler_eur_kwh": path, "import_eur_kwh": path, "export_eur_kwh": {2026: 0.05}},
+        "emissions": {
+            "co2_price_eur_t": {2028: 100, 2032: 140},
+            "grid_kg_kwh": {2024: 0.6, 2028: 0.4},
+            "cap_kg_a": {2020: 9000, 2030: 4000},
+        },
+        "devices": {"boiler": {"efficiency": 1}},
+    }
+    scenario = load(day_scenario(tmp_path, year=2026, **keys))
+    rules, annuity_eur = scenario.rules, ANNUITY * present_value(cents / 100)
+    assert annuity_eur == pytest.approx(0.1197, abs=1e-5)
+    assert (rules.grid_kg_kwh, rules.cap_kg_a) == (0.5, 6000)
+    # The CO2 price in EUR/kg equals the path, and is paid on 0.2 kg/kWh of gas and on 0.5 of power.
+    assert np.mean(Site(scenario.buildings[0], rules).running_eur[0]) == pytest.approx(1.2 * annuity_eur)
+    assert rules.electricity_factor * rules.buy[0] == pytest.approx(1.5 * annuity_eur)
+    assert rules.electricity_factor * rules.sell[0] == pytest.approx(0.05 + 0.5 * annuity_eur)
+    later = scenario.changed({"year": 2040}).rules
+    assert later.electricity_factor * later.buy[0] == pytest.approx(1.4 * 0.14)
+
+
+def test_under_de_2026_feed_in_is_fixed_and_only_fossil_fuels_pay_for_co2(tmp_path):
+    scenario = load(day_scenario(tmp_path, catalogue="de-2026", emissions={"co2_price_eur_t": 0}))
+    priced = scenario.changed({"emissions": {"co2_price_eur_t": 100}})
+    assert scenario.rules.electricity_factor * scenario.rules.sell[0] == pytest.approx(0.077)
+    assert priced.rules == scenario.rules
+    before, after = scenario.buildings[0], priced.buildings[0]
+    assert after.gas.gas_boiler_eur_kwh - before.gas.gas_boiler_eur_kwh == pytest.approx(0.0203)
+    assert after.fuels == before.fuels
+
+
+def test_a_path_replaces_the_catalogues_whole_and_an_indexed_one_grows_with_other_prices(tmp_path):
+    keys = {
+        "tariff": {"gas_boiler_eur_kwh": {2030: 0.2, "indexed": True}},
+        "emissions": {"co2_price_eur_t": 0},
+    }
+    scenario = load(day_scenario(tmp_path, catalogue="de-2026", **keys))
+    assert scenario.buildings[0].gas.gas_boiler_eur_kwh == pytest.approx(0.2)
+    fixed = scenario.changed({"tariff": {"gas_boiler_eur_kwh": {2031: 0.2}}})
+    assert fixed.buildings[0].gas.gas_boiler_eur_kwh * fixed.rules.electricity_factor == pytest.approx(0.2)
+
+
+def test_each_future_has_its_own_prices_and_the_weights_add_up(tmp_path):
+    futures = {
+        "=as expected": {"weight": 3},
+        "dear": {
+            "tariff": {"import_eur_kwh": 0.4},
+            "fuels": {"Oil": {"price_eur_kwh": 0.3}},
+            "emissions": {"co2_price_eur_t": 100},
+        },
+    }
+    oil = {"oil": {"price_eur_kwh": 0.1, "co2_kg_kwh": 0.3}}
+    scenario = load(day_scenario(tmp_path, fuels=oil, futures=futures))
+    usual, dear = scenario.inputs.futures(scenario.days)
+    assert (usual.name, usual.weight, dear.weight) == ("=as expected", 0.75, 0.25)
+    assert (usual.rules.buy[0], usual.gas) == (0.266, scenario.buildings[0].gas)
+    assert dear.rules.buy[0] == pytest.approx(0.4 + 0.0535)
+    assert dear.gas.gas_boiler_eur_kwh == pytest.approx(0.0693 + 0.02)
+    assert dear.fuels["oil"].price_eur_kwh == pytest.approx(0.3 + 0.03)
+
+
+def test_de_2026_offers_three_futures_around_its_own_prices(tmp_path):
+    scenario = load(day_scenario(tmp_path, catalogue="de-2026", futures=True))
+    low, middle, high = (each.gas.gas_boiler_eur_kwh for each in scenario.inputs.futures(scenario.days))
+    assert low < middle == scenario.inputs.setting.gas.gas_boiler_eur_kwh < high
+    assert not scenario.warnings
+    assert "replace the scenario's" in scenario.changed({"tariff": {"import_eur_kwh": 0.3}}).warnings[0]
+
+
+def test_a_house_that_joins_finds_the_prices_and_dates_of_the_whole_scenario(tmp_path):
+    own = {"residents": 3, "existing": {"boiler": {"installed": 2015}}}
+    keys = {"catalogue": "de-2026", "year": 2031, "typical_days": 2, "extreme_days": False}
+    path = year_scenario(tmp_path, own, emissions={"priced_kg_kwh": {"grid": 0.1}}, **keys)
+    whole, public = load(path), publish(path)[0]
+    home = load_house(public, write_scenario(tmp_path, HOUSE | own), "announcement.yaml")
+    assert home.buildings == whole.buildings
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"tariff": {"gas_boiler_eur_kwh": {"soon": 0.1}}}, "has 'soon' in place of a year"),
+        ({"tariff": {"gas_boiler_eur_kwh": {2026: -1}}}, "gas_boiler_eur_kwh.2026 is -1"),
+        ({"tariff": {"import_eur_kwh": {2026: 0.3, 30: 0.4}}}, "has '30' in place of a year"),
+        ({"emissions": {"cap_kg_a": {}}}, "names no year"),
+        ({"emissions": {"priced_kg_kwh": {"gass": 0}}}, "Did you mean gas?"),
+        ({"year": 26}, "year is 26"),
+        ({"futures": True}, "the catalogue has none"),
+        ({"futures": ["a"]}, "futures is a list"),
+        ({"futures": {"a": {"weight": 0}}}, "futures.a.weight is 0. It must be above 0"),
+        ({"futures": {"a": {"devices": {}}}}, "futures.a.devices is no price"),
+        ({"futures": {"a": {"emissions": {"cap_kg_a": 1}}}}, "cap_kg_a is no price"),
+        ({"futures": {"a": {"fuels": {"oil": {"price_eur_kwh": 1}}}}}, "does not know 'oil'"),
+        ({"futures": {"a": {"tariff": {"export_eur_kwh": 1}}}}, "futures.a"),
+        ({"futures": {"a": {}, "A": {}}}, "differ only in letter case"),
+        ({"futures": {str(k): {} for k in range(13)}}, "above the limit of 12"),
+    ],
+)
+def test_wrong_paths_and_futures_are_refused(tmp_path, changes, message):
+    assert message in refusal(day_scenario(tmp_path), changes)
+
+
+@pytest.mark.parametrize(
+    ("existing", "message"),
+    [
+        ({"boiler": {"size": 18, "installed": 2027}}, "after the plan's first year 2026"),
+        ({"boiler": {"size": 18, "installed": 98}}, "installed is 98"),
+        ({"pv": {"installed": 2010}}, "existing.pv.size is missing"),
+        ({"boiler": {"size": 18, "extendable": True}}, "for the tank alone"),
+    ],
+)
+def test_wrong_existing_devices_are_refused(tmp_path, existing, message):
+    assert message in refusal(day_scenario(tmp_path, {"existing": existing}))
