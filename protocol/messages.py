@@ -6,7 +6,7 @@ from msgspec import Meta, Struct
 
 from protocol.rules import Rules
 
-VERSION = 2
+VERSION = 3
 FIRST_VERSION = 1
 TICKETS = 32
 NO_OPTION_EUR = 1e10
@@ -20,6 +20,8 @@ Factor = Annotated[float, Meta(ge=0, le=1e12)]
 Effort = Annotated[int, Meta(ge=0, le=8)]
 Day = Annotated[int, Meta(ge=0, le=364)]
 Side: TypeAlias = Literal["connected", "unconnected", "carrying-on"]
+Priced: TypeAlias = Annotated[dict[str, list[Number]], Meta(max_length=10_000)]
+"""By resource; see `protocol.resources`. A value for each hour, or for each equal part of the days."""
 Text = Annotated[str, Meta(max_length=2000)]
 
 
@@ -92,6 +94,9 @@ class Signal(Part, frozen=True, kw_only=True):
     peak_kw: Factor | None = None
     """The load beyond which an hour pays the peak charge."""
     overload_factor: Annotated[float, Meta(ge=1, le=1e12)] | None = None
+    lowest_kw: tuple[Number, ...] = ()
+    highest_kw: tuple[Number, ...] = ()
+    """For each hour, or empty: the totals at which a change of this group's load would fill a feeder."""
 
 
 class Near(Part, frozen=True, kw_only=True):
@@ -108,8 +113,9 @@ class Asking(Message, frozen=True, kw_only=True):
 class Trading(Asking, frozen=True, kw_only=True):
     """A request whose answer goes into the market."""
 
-    co2_eur_kg: Factor | None = None
-    """Count this price on all CO2, and say how much the plan emits."""
+    prices: Priced = {}
+    """Count these beside electricity, and say how much of each the plan uses. Without a price of heat, the
+    building has no substation."""
     pooled: bool = False
     """Leave the battery out of the plan, since the master runs all batteries. A bound still counts it."""
 
@@ -143,7 +149,7 @@ class Probe(Asking, frozen=True, kw_only=True):
     """Bound the payment at these prices from below, whatever the devices and their fuels may cost."""
 
     price_eur_kwh: list[Number]
-    co2_eur_kg: Factor = 0.0
+    prices: Priced = {}
 
 
 class Adopt(Trading, frozen=True, kw_only=True):
@@ -201,6 +207,8 @@ class Alone(Asking, frozen=True, kw_only=True):
     itemised: bool = False
     carrying_on: bool = False
     """Keep the devices that are there, and buy only what the heat needs."""
+    report: tuple[Text, ...] = ()
+    """Say how much of these resources the plan uses in a year."""
 
 
 class Recall(Trading, frozen=True, kw_only=True):
@@ -214,6 +222,7 @@ class Finish(Asking, frozen=True, kw_only=True):
     itemised: bool = False
     point: Annotated[int, Meta(ge=0, le=1000)] | None = None
     """Of a front, which gets a folder of its own."""
+    report: tuple[Text, ...] = ()
 
 
 class Tally(Asking, frozen=True, kw_only=True):
@@ -222,6 +231,8 @@ class Tally(Asking, frozen=True, kw_only=True):
     price_eur_kwh: list[Number]
     grid_share_cents: Cents
     round_up: bool
+    prices: Priced = {}
+    """Of heat, and of contracted power."""
 
 
 class Settle(Asking, frozen=True, kw_only=True):
@@ -286,8 +297,8 @@ class Proposal(Answering, frozen=True, kw_only=True):
     """A random number that stands for the choice of devices and tells nothing else."""
     surcharge_eur: Number = 0.0
     revalued_eur: tuple[Number, ...] = ()
-    co2_kg: tuple[Number, ...] = ()
-    """One value if the request has a CO2 price."""
+    usage: Priced = {}
+    """An amount for each of the request's `prices`."""
 
 
 class Bid(Answering, frozen=True, kw_only=True):
@@ -305,7 +316,8 @@ class Change(Answering, frozen=True, kw_only=True):
 
     daily_cost_eur: list[Number]
     net_kw: list[Number]
-    daily_co2_kg: tuple[Number, ...] = ()
+    usage: Priced = {}
+    """Of each resource in the request's `prices`: by hour if they are, and else by day."""
 
 
 class Totals(Answering, frozen=True, kw_only=True):
@@ -317,6 +329,8 @@ class Totals(Answering, frozen=True, kw_only=True):
     bound_eur: Number = 0.0
     items: tuple[Number, ...] = ()
     """If `itemised`, the fields of `Items`."""
+    usage: Priced = {}
+    """One amount for each name in the request's `report`."""
 
 
 class Items(NamedTuple):

@@ -1,18 +1,22 @@
-"""The public rules of one market: its hours, its tariffs and its transformer."""
+"""The public rules of one market: its hours, its tariffs, its limits, and so what it trades."""
 
 from functools import cached_property
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from protocol import resources as kinds
 from protocol.economy.feeders import Feeder
 from protocol.economy.network import Network
+from protocol.resources import Resource
 
 Array: TypeAlias = NDArray[np.float64]
+Price = TypeVar("Price", float, Array)
 
 HOURS_PER_DAY = 24
+USUAL_EUR = {kinds.CONNECTION: 20_000.0, kinds.CONTRACTED: 200.0}
 
 
 class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dict=True):
@@ -54,6 +58,64 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         """The lowest and the highest net load that the transformer allows."""
         lowest = -np.inf if self.export_limit_kw is None else -self.export_limit_kw
         return lowest, np.inf if self.import_limit_kw is None else self.import_limit_kw
+
+    @cached_property
+    def allowances(self) -> dict[str, float]:
+        """The most that a year may use of each limited resource."""
+        return {} if self.cap_kg_a is None else {kinds.CO2: self.cap_kg_a}
+
+    @property
+    def fuels(self) -> list[str]:
+        """Those that are public. Buildings may burn others."""
+        burners = self.network.plant.generators if self.network else ()
+        limited = (kinds.parts(name)[1] for name in self.allowances if kinds.is_fuel(name))
+        return list(dict.fromkeys([kinds.GAS, *limited, *(each.fuel for each in burners if each.fuel)]))
+
+    @cached_property
+    def zones(self) -> list[str]:
+        """The electricity at the transformer, and on each feeder."""
+        return [kinds.ELECTRICITY, *(kinds.electricity(feeder.name) for feeder in self.feeders)]
+
+    @cached_property
+    def zones_behind(self) -> dict[str, list[str]]:
+        """For each feeder, the zones whose load it carries."""
+        behind = {feeder.name: [kinds.electricity(feeder.name)] for feeder in self.feeders}
+        for feeder in reversed(self.feeders):
+            if feeder.parent is not None:
+                behind[feeder.parent] += behind[feeder.name]
+        return behind
+
+    def zone_of(self, building: str) -> str:
+        return kinds.electricity(
+            next((each.name for each in self.feeders if building in each.buildings), None)
+        )
+
+    @cached_property
+    def resources(self) -> dict[str, Resource]:
+        """All that has a price in this market, by name."""
+        hourly, one = Resource("hour", self.annuity, float(np.abs(self.buy).mean()) + 0.1), np.ones(1)
+        listed = dict.fromkeys(self.zones, hourly) | dict.fromkeys(
+            self.allowances, Resource("year", one, 0.5)
+        )
+        if self.network is not None:
+            listed[kinds.HEAT] = hourly
+            for kind, usual_eur in USUAL_EUR.items():
+                names = (kinds.named(kind, each.building) for each in self.network.connections)
+                listed |= dict.fromkeys(names, Resource("building", one, usual_eur))
+        return listed
+
+    @cached_property
+    def shared(self) -> list[str]:
+        """The resources beside electricity that any building may use."""
+        return [
+            name
+            for name, each in self.resources.items()
+            if each.span != "building" and name not in self.zones
+        ]
+
+    def by_hour(self, values: Array) -> Array:
+        """From values that each hold for an equal part of the hours."""
+        return np.repeat(values, self.hours // len(values))
 
     @cached_property
     def hour_weights(self) -> Array:
@@ -98,6 +160,6 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         """Equation (16). Any other fuel comes on top."""
         return self.grid_kg_kwh * net_kwh + self.gas_kg_kwh * gas_kwh
 
-    def co2_eur_kwh(self, co2_eur_kg: float) -> float:
+    def co2_eur_kwh(self, co2_eur_kg: Price) -> Price:
         """What a price on CO2 adds to that of electricity."""
         return co2_eur_kg * self.grid_kg_kwh / self.electricity_factor

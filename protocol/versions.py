@@ -26,13 +26,24 @@ _ADDED: dict[int, dict[str, tuple[object, ...]]] = {
         **dict.fromkeys(("feeders", "report", "lowest_kw", "highest_kw"), ((), [])),
         **dict.fromkeys(("network", "siting"), (None,)),
         **dict.fromkeys(("stock", "maintenance_eur_a", "grant_ceiling_eur"), ()),
-        **dict.fromkeys(("output", "prices_by_day"), ()),
+        **dict.fromkeys(("output", "prices_by_day", "retrofits", "retrofitted"), ()),
     },
 }
 """The keys that each version added, each with the values at which it changes nothing."""
 _SINCE = {key: version for version, keys in _ADDED.items() for key in keys}
 _NEUTRAL = {key: values for keys in _ADDED.values() for key, values in keys.items()}
-_WHOLE = ("further", "fuels", "existing", "roster", "prices", "usage", "feeders", "network", "stock")
+_WHOLE = (
+    "further",
+    "fuels",
+    "existing",
+    "roster",
+    "prices",
+    "usage",
+    "feeders",
+    "network",
+    "stock",
+    "retrofits",
+)
 """What is under these stays as it is: its keys are users' names, or no older version has any of it."""
 _CO2_USAGE = {"proposal": "co2_kg", "change": "daily_co2_kg"}
 """Version 2's key for it, by the type of answer."""
@@ -77,12 +88,11 @@ def with_co2_apart(message: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_co2_listed(message: dict[str, Any]) -> dict[str, Any]:
-    """The inverse. A probe of version 2 always asks for the CO2."""
+    """The inverse."""
     message, kind = dict(message), str(message.get("type"))
-    if "prices" not in message:
-        price = message.pop("co2_eur_kg", 0.0 if kind == "probe" else None)
-        if price is not None:
-            message["prices"] = {CO2: [price]}
+    priced = "prices" not in message and kind != "replay"
+    if priced and (price := message.pop("co2_eur_kg", None)) is not None:
+        message["prices"] = {CO2: [price]}
     if kind in _CO2_USAGE and "usage" not in message and (amounts := message.pop(_CO2_USAGE[kind], None)):
         message["usage"] = {CO2: amounts}
     return message

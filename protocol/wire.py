@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from protocol import messages as m
-from protocol import versions
+from protocol import resources, versions
 from protocol.economy.days import DAYS
 from protocol.errors import ProtocolError
 from protocol.rules import HOURS_PER_DAY, Rules
@@ -26,26 +26,42 @@ class _Versioned(msgspec.Struct):
     version: int = m.VERSION
 
 
+def plain(message: m.Message) -> dict[str, Any]:
+    """In the lowest version that can say it."""
+    fields = versions.with_co2_apart(msgspec.to_builtins(message))
+    lowest = 1 if isinstance(message, m.Asking | m.Welcome) else 2
+    return cast(dict[str, Any], versions.lowered(fields, lowest))
+
+
 def encode(message: m.Message) -> str:
-    """Keys that version 1 lacks are left out where they change nothing, so that its agents can read it."""
-    lowers = isinstance(message, m.Asking | m.Welcome)
-    return _ENCODER.encode(versions.lowered(msgspec.to_builtins(message)) if lowers else message).decode()
+    return _ENCODER.encode(plain(message)).decode()
 
 
 def version_needed(content: m.Request | Rules) -> int:
-    known = isinstance(content, m.FirstRequest | Rules) and versions.needed(msgspec.to_builtins(content)) == 1
-    return m.FIRST_VERSION if known else m.VERSION
+    if isinstance(content, Rules):
+        return versions.needed(msgspec.to_builtins(content))
+    return max(versions.needed(plain(content)), 1 if isinstance(content, m.FirstRequest) else 2)
 
 
 def max_answer_bytes(rules: Rules) -> int:
     """Twice what the longest answer needs."""
-    return 65536 + 128 * rules.hours
+    return 65536 + 128 * rules.hours + sum(8 * len(name) + 64 * rules.days for name in rules.resources)
+
+
+def decoded(decoder: msgspec.json.Decoder[Any], text: str | bytes) -> Any:
+    """A message of any version."""
+    try:
+        return decoder.decode(text)
+    except msgspec.ValidationError:
+        if not isinstance(fields := msgspec.json.decode(text), dict):
+            raise
+        return msgspec.convert(versions.with_co2_listed(fields), decoder.type)
 
 
 def _decode(decoder: msgspec.json.Decoder[Any], text: str) -> object:
     try:
         try:
-            message = decoder.decode(text)
+            message = decoded(decoder, text)
             version = getattr(message, "version", m.VERSION)
         except msgspec.ValidationError:
             # Another version may have other fields, and its number is the more useful complaint.
@@ -77,6 +93,13 @@ def check_request(request: m.Request, rules: Rules) -> None:
     series += [request.price_eur_kwh] if hasattr(request, "price_eur_kwh") else []
     if isinstance(request, m.Adopt):
         series += [list(values) for values in (request.owned_kw_kwh, request.share_kw) if values]
+    if signal and (signal.lowest_kw or signal.highest_kw):
+        series += [list(signal.lowest_kw), list(signal.highest_kw)]
+    for name, prices in getattr(request, "prices", {}).items():
+        if name not in rules.resources and name != resources.CO2:  # a front adds its caps to the rules
+            raise ProtocolError("malformed", "a price is for a resource that this market does not trade")
+        if len(prices) != (count := len(rules.resources[name].worth) if name in rules.resources else 1):
+            raise ProtocolError("wrong-length", f"the price of {name} needs {count} values")
     if any(len(values) != rules.hours for values in series):
         raise ProtocolError("wrong-length", f"each series needs {rules.hours} values")
     if isinstance(request, m.Redraw | m.Replay) and not _has_whole_days(request):

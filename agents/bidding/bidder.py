@@ -8,7 +8,7 @@ from functools import cached_property
 import msgspec
 import numpy as np
 
-from agents.bidding import battery_bids
+from agents.bidding import battery_bids, usage
 from agents.model.equations import Fixings
 from agents.model.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, Plan
 from agents.model.site import Site
@@ -22,51 +22,63 @@ from agents.runtime import memory as stored
 from agents.runtime.memory import Memory
 from agents.scheduling import exact, flows, response, search
 from agents.scheduling.check import is_exact
+from protocol import answers, resources
 from protocol import messages as m
-from protocol import resources
 from protocol.economy import curve as curves
 from protocol.economy.curve import Curve
 from protocol.errors import ProtocolError
 from protocol.rules import HOURS_PER_DAY, Array
 
 
+def _prices(request: m.Request) -> m.Priced:
+    return getattr(request, "prices", {})
+
+
 class Bidder:
     def __init__(self, site: Site, memory: Memory) -> None:
         self.site, self.memory = site, memory
-        self._without_battery = site.without("battery")
-        self._pricers: dict[bool, Pricer] = {}
+        self._pricers: dict[tuple[str, ...], tuple[Site, Pricer]] = {}
+        """By the devices that are left out."""
         self._appraisals: dict[int, Appraisal] = {}
         for heating in msgspec.msgpack.decode(memory.get("appraised") or b"\x90"):
             effort, surcharge_eur, plan = msgspec.msgpack.decode(memory.need(f"appraisal {heating}"))
             self._appraisals[heating] = Appraisal(effort, surcharge_eur, plan and stored.unpack(plan))
 
-    def _pricer(self, request: m.Request) -> Pricer:
-        """Its site is the one that the request means: under the CO2 price, and perhaps without a battery."""
-        pooled, co2_eur_kg = getattr(request, "pooled", False), getattr(request, "co2_eur_kg", None)
+    def _left_out(self, request: m.Request) -> tuple[str, ...]:
+        pooled, substations = getattr(request, "pooled", False), self.site.building.devices.substations
         if pooled and self.site.rules.fee.any():
             raise ProtocolError("malformed", "under a sharing fee no battery can be left out of a plan")
-        site = self._without_battery if pooled else self.site
-        if pooled not in self._pricers:
-            self._pricers[pooled] = Pricer(site)
-        anchored = getattr(request, "near", None) is not None
-        self._pricers[pooled].begin(
-            site.priced({resources.CO2: co2_eur_kg}) if co2_eur_kg else site, anchored
+        unserved = () if resources.HEAT in _prices(request) else substations
+        return (*unserved, "battery") if pooled else tuple(unserved)
+
+    def _pricer(self, request: m.Request) -> Pricer:
+        """Its site is the one that the request means: under its prices, and without what it leaves out."""
+        if (left_out := self._left_out(request)) not in self._pricers:
+            site = self.site.without(*left_out) if left_out else self.site
+            self._pricers[left_out] = site, Pricer(site)
+        (site, pricer), annuities = self._pricers[left_out], usage.annuities(self.site, _prices(request))
+        pricer.begin(
+            site.priced(annuities) if annuities else site, getattr(request, "near", None) is not None
         )
-        return self._pricers[pooled]
+        return pricer
 
     def _paying(self, curve: Curve, request: m.Request) -> Curve:
         """With the building's own fee, and the price of the grid's CO2."""
-        rules = self.site.rules
-        return curve.with_step(0.0, rules.fee).shifted(
-            rules.co2_eur_kwh(getattr(request, "co2_eur_kg", 0) or 0)
-        )
+        paying = curve.with_step(0.0, self.site.rules.fee)
+        return paying.shifted(usage.grid_co2_eur_kwh(self.site, _prices(request)))
+
+    def _usage(self, request: m.Request, plan: Plan) -> m.Priced:
+        return usage.listed(self.site, plan, answers.counts(request, self.site.rules))
 
     def _at_price(self, request: m.Price | m.Polish | m.Solve) -> Curve:
         return self._paying(curves.flat(np.array(request.price_eur_kwh)), request)
 
     def _signalled(self, request: m.Design | m.Reschedule, plan: Plan) -> Curve:
         signal, rules = request.signal, self.site.rules
-        grid = curves.grid(rules, signal.overload_factor or curves.OVERLOAD_FACTOR)
+        grid = curves.grid(rules, factor := signal.overload_factor or curves.OVERLOAD_FACTOR)
+        if signal.lowest_kw:
+            limits_kw = np.array(signal.lowest_kw), np.array(signal.highest_kw)
+            grid = grid.limited(*limits_kw, curves.overload_price_eur_kwh(rules, factor))
         peak_kw = max(signal.total_kw) if signal.peak_kw is None else signal.peak_kw
         softened = grid.held_at(rules, peak_kw).softened(np.array(signal.price_eur_kwh), signal.softness)
         seen = softened.seen_from(np.array(signal.total_kw), self.site.net_kw(plan), signal.movers)
@@ -94,7 +106,7 @@ class Bidder:
             label=float(
                 int.from_bytes(hmac.digest(self.memory.seed, b"label %d" % configuration, "sha256")[:3])
             ),
-            co2_kg=() if getattr(request, "co2_eur_kg", None) is None else (site.co2_kg(plan),),
+            usage=self._usage(request, plan),
         )
 
     def survey(self, request: m.Survey) -> m.Bid:
@@ -120,7 +132,7 @@ class Bidder:
         effort, allowed = request.appraise, quotes.excluding(ruled_out)
         while True:
             surcharges_eur = np.zeros((len(table), 1))
-            for heating in self._appraisals:
+            for heating in self._appraisals.keys() & pricer.heatings:
                 surcharges_eur[pricer.heatings.index(heating)] = self._surcharge_eur(heating, effort)
             found = quote.best(allowed + surcharges_eur)
             if found is None or effort is None or not self._appraise(quote, found[0], effort):
@@ -189,16 +201,15 @@ class Bidder:
 
     def probe(self, request: m.Probe) -> m.Proposal:
         """With nothing to pay for them, all devices together can do whatever any configuration can."""
-        site = self.site.costless().priced({resources.CO2: request.co2_eur_kg})
-        price: Array = np.array(request.price_eur_kwh) + site.rules.co2_eur_kwh(request.co2_eur_kg)
-        fixings, curve = Fixings(site.smallest * site.required, site.largest), curves.flat(price)
+        site = self.site.without(*self._left_out(request)).costless()
+        site = site.priced(usage.annuities(site, request.prices))
+        price: Array = np.array(request.price_eur_kwh) + usage.grid_co2_eur_kwh(site, request.prices)
+        fixings, curve = Fixings.relaxed(site), curves.flat(price)
         if (optimum := PricedProgram(site, fixings, curve).solve(site, curve)) is None:
             raise response.unservable(proven=True)
         bound_eur = optimum.value_eur + site.rules.payment_eur(price, site.electricity_kw)
-        net_kw, co2_kg = site.net_kw(optimum.plan).tolist(), (site.co2_kg(optimum.plan),)
-        return m.Proposal(
-            seq=request.seq, own_cost_eur=0.0, net_kw=net_kw, bound_eur=bound_eur, co2_kg=co2_kg
-        )
+        net_kw, used = site.net_kw(optimum.plan).tolist(), self._usage(request, optimum.plan)
+        return m.Proposal(seq=request.seq, own_cost_eur=0.0, net_kw=net_kw, bound_eur=bound_eur, usage=used)
 
     def design(self, request: m.Design) -> m.Proposal:
         pricer, start = self._pricer(request), self.memory.blend(request.plan)
@@ -224,12 +235,12 @@ class Bidder:
         )
         self.memory.remember(request.seq, plan, configurations.of_plan(site, plan))
         new_eur, old_eur = (site.fuel_eur(each) + site.fee_eur(each) for each in (plan, start))
-        more_kg = site.daily_co2_kg(plan) - site.daily_co2_kg(start)
+        new, old = (usage.amounts(site, each, answers.counts(request, site.rules)) for each in (plan, start))
         return m.Change(
             seq=request.seq,
             daily_cost_eur=(new_eur - old_eur).tolist(),
             net_kw=(site.net_kw(plan) - site.net_kw(start)).tolist(),
-            daily_co2_kg=() if request.co2_eur_kg is None else tuple(more_kg.tolist()),
+            usage={name: (new[name] - old[name]).tolist() for name in new},
         )
 
     def polish(self, request: m.Polish) -> m.Proposal:

@@ -1,10 +1,14 @@
 """A building's own bill, in whole cents. docs/results.md explains the rule."""
 
 import math
+from collections.abc import Mapping
 
 import msgspec
 
 from protocol import messages as m
+from protocol import resources
+
+NETWORK_PARTS = {resources.HEAT: "heat", resources.CONTRACTED: "network_share"}
 
 
 class Bill(msgspec.Struct, frozen=True):
@@ -12,17 +16,28 @@ class Bill(msgspec.Struct, frozen=True):
     electricity_cents: int
     grid_share_cents: int
     alone_cents: int
+    network_cents: dict[str, int] = {}
+    """By part, for a building in a market with a heat network."""
 
     @classmethod
-    def of(cls, request: m.Tally, own_cost_eur: float, electricity_eur: float, alone_eur: float) -> "Bill":
+    def of(
+        cls,
+        request: m.Tally,
+        own_cost_eur: float,
+        electricity_eur: float,
+        alone_eur: float,
+        paid_eur: Mapping[str, float],
+    ) -> "Bill":
+        """`paid_eur` is for the request's other `prices`."""
         alone_cents = math.ceil(100 * alone_eur) if request.round_up else round(100 * alone_eur)
-        return cls(
-            round(100 * own_cost_eur), round(100 * electricity_eur), request.grid_share_cents, alone_cents
-        )
+        network = {part: round(100 * paid_eur.get(name, 0.0)) for name, part in NETWORK_PARTS.items()}
+        cents = round(100 * own_cost_eur), round(100 * electricity_eur), request.grid_share_cents
+        return cls(*cents, alone_cents, network if request.prices else {})
 
     @property
     def market_cents(self) -> int:
-        return self.own_cost_cents + self.electricity_cents + self.grid_share_cents
+        network_cents = sum(self.network_cents.values())
+        return self.own_cost_cents + self.electricity_cents + network_cents + self.grid_share_cents
 
     @property
     def gain_cents(self) -> int:
@@ -38,6 +53,7 @@ class Bill(msgspec.Struct, frozen=True):
         return {
             "own_cost": self.own_cost_cents,
             "electricity": self.electricity_cents,
+            **self.network_cents,
             "grid_share": self.grid_share_cents,
             "side_payment": math.ceil(request.levy * gain) if gain > 0 else gain,
             "rounding": -(request.rebate_cents or 0) - (position < request.rebate_extra),

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from agents.bidding import usage
 from agents.devices import purchase
 from agents.model.plan import OTHER_FLOWS, PV, Plan
 from agents.model.site import Site
@@ -94,9 +95,9 @@ def read_dispatch(folder: Path, hours: int = -1) -> dict[str, Array]:
         raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
 
 
-def totals(seq: int, site: Site, plan: Plan, connected: bool, itemised: bool) -> m.Totals:
+def totals(request: m.Alone | m.Finish, site: Site, plan: Plan, connected: bool) -> m.Totals:
     """What the coordinator learns of a written plan."""
-    site = site.of(plan)
+    site, itemised = site.of(plan), request.itemised
     net_kw, fuel_co2_kg = site.net_kw(plan), site.fuel_co2_kg(plan)
     items = m.Items(
         fuel_co2_kg, float(net_kw.max(initial=0)), *purchase.investment_eur(site.building, plan.sizes)
@@ -104,10 +105,11 @@ def totals(seq: int, site: Site, plan: Plan, connected: bool, itemised: bool) ->
     # Without the items, all CO2 of fuels is reckoned from the gas.
     as_gas = not itemised and site.building.fuels and site.rules.gas_kg_kwh
     return m.Totals(
-        seq=seq,
+        seq=request.seq,
         own_cost_eur=site.market_cost_eur(plan) if connected else site.own_cost_eur(plan),
         gas_kwh=fuel_co2_kg / site.rules.gas_kg_kwh if as_gas else site.annual_gas_kwh(plan),
         net_kw=net_kw.tolist(),
         import_kw=tuple(np.maximum(net_kw, 0).tolist()) if itemised or not connected else (),
         items=tuple(items) if itemised else (),
+        usage=usage.listed(site, plan, dict.fromkeys(request.report, 1)),
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
+from agents.bidding import usage
 from agents.bidding.bidder import Bidder
 from agents.building import Building
 from agents.enrolment.building_file import Enrolment
@@ -180,6 +181,7 @@ class Agent:
             site = Site(site.building.carrying_on(), site.rules)
             bidder = Bidder(site, self._memory.within(f"{side}: "))
         plan, bound_eur = bidder.alone(request)
+        site = site.without(*site.building.devices.substations)
         totals = self._deliver(request, site, plan, side, self._folders.of(side))
         if request.carrying_on:
             self._memory.put(
@@ -208,7 +210,7 @@ class Agent:
             if side != "carrying-on":
                 costs.write(out, site, plan, costs.of_carrying_on(self._site.building, site.rules))
         self._memory.put(f"the {side} plan", stored.pack(plan))
-        return results.totals(request.seq, site, plan, side == "connected", request.itemised)
+        return results.totals(request, site, plan, side == "connected")
 
     def _replayer(self, side: m.Side) -> Replayer:
         """The year takes some megabytes, so it is held only until the review."""
@@ -223,7 +225,8 @@ class Agent:
         site, plan = self._site, self._kept("connected")
         electricity_eur = site.rules.payment_eur(np.array(request.price_eur_kwh), site.net_kw(plan))
         alone_eur = site.cost_eur(self._kept("unconnected"), curves.meter(site.rules))
-        bill = Bill.of(request, site.market_cost_eur(plan), electricity_eur, alone_eur)
+        paid_eur = usage.payments_eur(site, plan, request.prices)
+        bill = Bill.of(request, site.market_cost_eur(plan), electricity_eur, alone_eur, paid_eur)
         self._memory.put("the bill", msgspec.json.encode(bill))
         sold_eur = site.rules.payment_eur(np.array(request.price_eur_kwh), np.maximum(-site.net_kw(plan), 0))
         self._memory.put("sold", b"%d" % round(100 * sold_eur))

@@ -92,7 +92,7 @@ class Guard:
         self._of_run.put("latest", latest)
         match request:
             case m.Price() | m.Polish() | m.Solve() | m.Probe():
-                unpriced = {} if isinstance(request, m.Solve) else {"co2_eur_kg": 0.0}
+                unpriced: dict[str, m.Priced] = {} if isinstance(request, m.Solve) else {"prices": {}}
                 rest = msgspec.structs.replace(request, seq=1, **unpriced)
                 if not _same(self._of_run, f"days {days}, prices {_prices_digest(request)}", _digest(rest)):
                     reason = "at the same prices, only those members would change whom the rest affects"
@@ -145,7 +145,8 @@ def _digest(request: m.Request) -> bytes:
 
 
 def _prices_digest(request: m.Price | m.Polish | m.Solve | m.Probe) -> str:
-    prices = np.array([*request.price_eur_kwh, getattr(request, "co2_eur_kg", None) or 0.0])
+    others = (values for _, values in sorted(getattr(request, "prices", {}).items()) if any(values))
+    prices = np.concatenate([request.price_eur_kwh, *others])
     return hashlib.sha256((prices + 0.0).tobytes()).hexdigest()  # -0 is 0
 
 
@@ -161,7 +162,7 @@ def _named_answers(request: m.Request) -> list[int]:
 
 def _check_bounds(request: m.Request, rules: Rules) -> None:
     """Beyond them an answer could overflow the group's sum, and whether it does would tell its size."""
-    prices_eur = [getattr(request, "co2_eur_kg", None) or 0.0]
+    prices_eur = [getattr(request, "co2_eur_kg", 0.0), *getattr(request, "prices", {}).get("co2", ())]
     for holder in (request, getattr(request, "signal", None)):
         if (hourly := getattr(holder, "price_eur_kwh", None)) is not None:
             prices_eur.append(rules.annual_kwh(np.abs(hourly)) / (DAYS * HOURS_PER_DAY))

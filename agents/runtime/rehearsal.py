@@ -16,7 +16,7 @@ from agents.model.site import Site
 from agents.output import results
 from agents.runtime.memory import Memory
 from protocol import messages as m
-from protocol import wire
+from protocol import resources, wire
 from protocol.rules import HOURS_PER_DAY, Rules
 
 
@@ -56,5 +56,6 @@ def rehearse() -> None:
         plan = ask(m.Price(seq=3 * seq + 1, price_eur_kwh=price, appraise=0, tighten=0, pooled=True))
         plan = ask(m.Design(seq=3 * seq + 2, plan=plan, signal=signal, pooled=True))
         plan = ask(m.Reschedule(seq=3 * seq + 3, plan=plan, signal=signal, pooled=True))
-        results.totals(seq, bidder.site, memory.blend(plan), connected=True, itemised=True)
+        finish = m.Finish(seq=seq + 1, plan=plan, itemised=True, report=resources.of_fuels([resources.GAS]))
+        results.totals(finish, bidder.site, memory.blend(plan), connected=True)
     memory.close()

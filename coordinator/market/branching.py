@@ -1,4 +1,4 @@
-"""Branch and price: on the number of new batteries, and in a small open fleet on single devices."""
+"""Branch and price: on the blocks' decisions, and in a small open fleet on single devices."""
 
 import heapq
 import itertools
@@ -12,10 +12,11 @@ from coordinator.market import feasibility
 from coordinator.market.colgen.column_generation import ColumnGeneration
 from coordinator.market.colgen.relaxation import FREE, BranchingConstraint, ColumnPool, Constraints
 from coordinator.market.master.coupling import Coupling
+from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.session import relative_gap
 from coordinator.market.settings import SEARCH, TIME
-from protocol.messages import FIRST_VERSION
+from protocol.rules import Rules
 
 Branch = tuple[Coupling, Constraints]
 
@@ -29,20 +30,19 @@ class Node:
     centre: Prices = field(compare=False)
 
 
-def _on_batteries(market: ColumnGeneration, constraints: Constraints) -> list[Branch]:
-    """One branch stands for all buildings alike. Its bound needs one multiplier, so one pool of new ones."""
+def _on_decision(market: ColumnGeneration, constraints: Constraints) -> list[Branch]:
+    """On the one whose rounding up costs the most. One on batteries stands for all buildings alike."""
     session, coupling = market.session, market.coupling
-    buyable = [pool for pool in coupling.pools if not pool.fleet.owned]
-    if not session.pooled or len(buyable) != 1:
+    stakes = [
+        ((math.ceil(value) - value) * decision.cost_eur, math.floor(value), decision.name)
+        for decision, value in market.solution.split(coupling)
+        if decision.branches
+    ]
+    if not stakes or max(stakes)[0] < session.tolerance * abs(market.solution.cost_eur):
         return []
-    (pool,) = buyable
-    count = sum(use.count for use in market.solution.storage if use.fleet is pool.fleet)
-    fewer = math.floor(count + 1e-7)
-    at_stake_eur = (fewer + 1 - count) * pool.fleet.batteries.fixed_eur
-    if count - fewer < 1e-7 or at_stake_eur < session.tolerance * abs(market.solution.cost_eur):
-        return []
-    ranges = (pool.fewest, fewer), (fewer + 1, pool.most)
-    return [(coupling.with_count(pool.fleet, *counts), constraints) for counts in ranges]
+    _, fewer, name = max(stakes)
+    fewest, most = coupling.range(coupling.decisions[name])
+    return [(coupling.within({name: counts}), constraints) for counts in ((fewest, fewer), (fewer + 1, most))]
 
 
 def _on_configuration(market: ColumnGeneration, constraints: Constraints) -> list[Branch]:
@@ -52,18 +52,14 @@ def _on_configuration(market: ColumnGeneration, constraints: Constraints) -> lis
         return []
     for (column, share), mean in zip(solution.heaviest, solution.offers, strict=True):
         if share < 1 - 1e-5:
-            alike = solution.offer_like(column)
-            moved_eur = session.rules.payment_eur(
-                np.abs(market.centre.electricity_eur_kwh), np.abs(alike.net_kw - mean.net_kw)
-            )
-            moved_eur += market.centre.co2_eur_kg * abs(alike.co2_kg - mean.co2_kg)
+            moved_eur = _moved_eur(session.rules, market.centre, solution.offer_like(column), mean)
             if moved_eur > most_eur:
                 best, most_eur = column, moved_eur
     if best is None or (most_eur < session.tolerance * abs(solution.cost_eur) and session.gap < 0.01):
         return []
     first, second = list(solution.configurations[best.group])[:2]
     old = constraints.get(best.group, FREE)
-    if session.version > FIRST_VERSION:
+    if not session.plain:
         pairs = (first, second), (second, first)
         sides = [BranchingConstraint(sides=(*old.sides, pair), known={pair[0].label}) for pair in pairs]
     else:
@@ -71,8 +67,16 @@ def _on_configuration(market: ColumnGeneration, constraints: Constraints) -> lis
     return [(market.coupling, {**constraints, best.group: side}) for side in sides]
 
 
+def _moved_eur(rules: Rules, prices: Prices, one: Offer, other: Offer) -> float:
+    moved_eur = 0.0
+    for name, use in Offer.total([one, other], (1.0, -1.0)).uses.items():
+        resource = rules.resources[name]
+        moved_eur += float(np.abs(resource.worth * prices[name] * resource.amounts(use)).sum())
+    return moved_eur
+
+
 def _branches(markets: list[ColumnGeneration], constraints: Constraints) -> list[Branch]:
-    found = (rule(market, constraints) for rule in (_on_batteries, _on_configuration) for market in markets)
+    found = (rule(market, constraints) for rule in (_on_decision, _on_configuration) for market in markets)
     return next(filter(None, found), [])
 
 
@@ -93,8 +97,11 @@ class Tree:
         self._gaps: list[float] = []
         self._numbers = itertools.count()
         self._plans = self._dives = self._rounds = 0
+        self._most_nodes = pool.session.settings.tree_nodes
 
     async def grow(self, relaxed: ColumnGeneration, appraised: ColumnGeneration) -> None:
+        if any(decision.early for decision, _ in relaxed.solution.split(relaxed.coupling)):
+            self._most_nodes = max(self._most_nodes, self._session.settings.early_nodes)
         self._add_children(self._session.bound_eur, [appraised, relaxed], {})
         while self._queue and self._is_worthwhile():
             await self._visit(heapq.heappop(self._queue))
@@ -110,9 +117,7 @@ class Tree:
         stalled |= patience == 1 and self._closed_eur - session.bound_eur < session.tolerance * abs(
             session.bound_eur
         )
-        spent = (
-            len(gaps) > patience * session.settings.tree_nodes or self._rounds > patience * SEARCH.tree_rounds
-        )
+        spent = len(gaps) > patience * self._most_nodes or self._rounds > patience * SEARCH.tree_rounds
         return session.unfinished and not (stalled or spent) and session.within(TIME.bounding)
 
     def _add_children(

@@ -1,15 +1,21 @@
-"""Limits and the cap are soft in the master. Here they are made to hold, or shown to be out of reach."""
+"""Limits are soft in the master. Here they are made to hold, or shown to be out of reach."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from coordinator.market.blocks.block import Block
 from coordinator.market.colgen.column_generation import ColumnGeneration
-from coordinator.market.master.coupling import CAP_TOLERANCE_KG, OVERLOAD_TOLERANCE_KW
-from coordinator.market.master.offers import Offer
+from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.prices import Prices
-from coordinator.market.outcome import unmet, unmet_cap, unmet_limit
+from coordinator.market.outcome import SOLVER_ALLOWANCE, unmet
 from coordinator.market.session import Session
 from coordinator.market.settings import SEARCH, TIME
 from protocol import messages as m
+from protocol.rules import Array, Rules
+
+NOISE = 1e-9
+"""Duals below this are what rounding left over."""
 
 
 async def enforce(market: ColumnGeneration, until: float, cutoff_eur: float = np.inf) -> None:
@@ -17,64 +23,65 @@ async def enforce(market: ColumnGeneration, until: float, cutoff_eur: float = np
     session = market.session
     while market.bound_eur < cutoff_eur and market.broken and session.within(until):
         # A small excess can hide within the usual tolerance.
-        share = market.coupling.penalty_eur(market.solution.with_storage) / max(
-            abs(market.solution.cost_eur), 1
-        )
+        share = market.coupling.penalty_eur(market.solution.total) / max(abs(market.solution.cost_eur), 1)
         await market.converge(min(share / 10, session.tolerance), SEARCH.node_rounds, until, cutoff_eur)
         if market.bound_eur >= cutoff_eur or not market.broken:
             return
-        if market.bounds_all:
+        if market.bounds_all and not session.plain:
             await _refuse_if_proven(market)
         if not await market.raise_penalty():
             return
 
 
-async def least_payment_eur(session: Session, prices: Prices) -> float:
-    """A bound on what all buildings pay at these prices, however much they spend on devices and fuel."""
-    price = prices.electricity_eur_kwh.tolist()
-    probe = m.Probe(seq=session.next_seq(), price_eur_kwh=price, co2_eur_kg=prices.co2_eur_kg)
-    answers = await session.ask_each(dict.fromkeys(session.groups, probe))
-    return sum(answer.bound_eur for answer in answers.values() if isinstance(answer, m.Proposal))
+async def enforce_at_root(market: ColumnGeneration) -> None:
+    await enforce(market, TIME.appraising)
+    at_most = market.coupling.restrictions.overload_factor >= market.session.most_overload_factor
+    if market.broken and at_most:
+        raise unmet(market.session, market.solution.total)
 
 
-async def least_co2_kg(session: Session) -> float:
-    """Proven: no plan emits less."""
-    return await least_payment_eur(session, Prices(np.zeros(session.rules.hours), 1.0))
+def ray_of(rules: Rules, parts: Sequence[Mapping[str, Array]]) -> Prices | None:
+    """Their sum, scaled so that its largest price is 1. None if it is no more than noise."""
+    summed = dict(Prices.of(rules).by_resource)
+    for part in parts:
+        for name, price in part.items():
+            summed[name] = summed[name] + np.where(np.abs(price) > NOISE, price, 0.0)
+    if (largest := max(float(np.abs(price).max()) for price in summed.values())) <= NOISE:
+        return None
+    return Prices({name: price / largest for name, price in summed.items()})
+
+
+async def excess_eur(session: Session, coupling: Coupling, ray: Prices) -> float:
+    """Proven: at these prices every plan pays so much more than all that the blocks can supply is worth,
+    however much it spends on devices and fuel. By Farkas's lemma no plan exists if that is positive.
+    """
+    seq = session.next_seq()
+    requests = {
+        group: m.Probe(seq=seq, price_eur_kwh=session.price(group, ray), prices=session.others(group, ray))
+        for group in session.groups
+    }
+    answers = (await session.ask_each(requests)).values()
+    paid_eur = sum(answer.bound_eur for answer in answers if isinstance(answer, m.Proposal))
+    worth_eur = sum(block.worth_eur(ray) for block in coupling.blocks)
+    return paid_eur - SOLVER_ALLOWANCE * (abs(paid_eur) + 1) - worth_eur
 
 
 async def _refuse_if_proven(market: ColumnGeneration) -> None:
-    """By Farkas's lemma. If at some prices on the limited hours and on CO2 the buildings must pay more
-    than the limits and the cap are worth, no plan keeps them. As the penalty grows, the part of the
-    master's duals beyond the tariffs becomes such prices.
+    """As the penalty grows, the part of the master's duals that the limits cause becomes a proof. Each
+    broken limit is tried alone first, so that the error can name it.
     """
-    session, rules, coupling = market.session, market.session.rules, market.coupling
-    if session.version == m.FIRST_VERSION:
-        return
-    total, duals = Offer.total(market.solution.with_storage), market.solution.prices
-    if rules.cap_kg_a is not None and coupling.over_cap(total):
-        least_kg = await least_co2_kg(session)
-        if least_kg > rules.cap_kg_a + CAP_TOLERANCE_KG:
-            raise unmet_cap(rules, least_kg, proven=True)
-    premium = duals.electricity_eur_kwh - np.clip(
-        duals.electricity_eur_kwh, rules.sell, rules.buy - rules.fee
-    )
-    limits_kw = np.where(premium > 0, rules.limits_kw[1], rules.limits_kw[0])
-    premium, limits_kw = np.where(np.isinf(limits_kw), 0.0, [premium, limits_kw])
-    if not (scale := float(np.abs(premium).max())):
-        return
-    for co2_eur_kg in dict.fromkeys((0.0, duals.co2_eur_kg / scale)):
-        ray = Prices(premium / scale, co2_eur_kg)
-        allowed_eur = rules.payment_eur(
-            ray.electricity_eur_kwh, limits_kw + np.sign(premium) * OVERLOAD_TOLERANCE_KW
-        )
-        excess_eur = await least_payment_eur(session, ray) - allowed_eur
-        if not co2_eur_kg and excess_eur > 0:
-            raise unmet_limit(rules, total.net_kw, proven=True)
-        if co2_eur_kg and excess_eur / co2_eur_kg > (rules.cap_kg_a or 0.0) + CAP_TOLERANCE_KG:
-            raise unmet_cap(rules, excess_eur / co2_eur_kg, proven=True)
-
-
-async def enforce_at_root(market: ColumnGeneration) -> None:
-    await enforce(market, TIME.appraising)
-    if market.broken and market.coupling.overload_factor >= SEARCH.most_overload_factor:
-        raise unmet(market.session, Offer.total(market.solution.with_storage))
+    session, coupling, solution = market.session, market.coupling, market.solution
+    broken = coupling.broken_by(solution.total)
+    rays = {block: block.ray(solution.prices) for block in coupling.blocks}
+    causes = [block for block, ray in rays.items() if ray_of(session.rules, [ray]) is not None]
+    attempts: list[tuple[Block, list[Block]]] = [(block, [block]) for block in reversed(broken)]
+    if len(causes) > 1:
+        attempts.append((broken[-1], causes))
+    tried: set[bytes] = set()
+    for named, blocks in attempts:
+        if (ray := ray_of(session.rules, [rays[block] for block in blocks])) is None:
+            continue
+        if (digest := np.concatenate(list(ray.by_resource.values())).tobytes()) not in tried:
+            tried.add(digest)
+            if (excess := await excess_eur(session, coupling, ray)) > 0:
+                raise named.unmet(solution.total, ray, excess)

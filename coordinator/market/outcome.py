@@ -1,18 +1,21 @@
 """How a run ends: the agents write their plans, and their totals become the result."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from coordinator.market.master.coupling import OVERLOAD_TOLERANCE_KW, Coupling
+from coordinator.market.blocks.block import Account
+from coordinator.market.blocks.feeder import FeederAccount
+from coordinator.market.blocks.heat.built import BuiltNetwork
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.session import Session, relative_gap
-from protocol import answers
+from protocol import answers, resources
 from protocol import messages as m
 from protocol.economy import curve as curves
-from protocol.errors import InputError, KiezgridError
-from protocol.rules import HOURS_PER_DAY, Array, Rules
+from protocol.errors import KiezgridError
+from protocol.rules import Array, Rules
 
 SOLVER_ALLOWANCE = 1e-6
 """The share by which every bound is lowered, as the solvers' own tolerances are not exact."""
@@ -28,12 +31,15 @@ class Outcome:
     export_kw: Array
     """At the shared meter; if not connected, summed over the buildings' own meters."""
     bound_eur: float
-    price_eur_kwh: Array | None
+    prices: Prices | None
     out_of_time: bool
     items: m.Items | None = None
     drawn_kw: Array | None = None
     """The sum of the buildings' draws. Agents of protocol 1 give neither this nor the items."""
-    co2_eur_kg: float = 0.0
+    usage: Mapping[str, float] = field(default_factory=dict)
+    """Of the fuels, in a year. Agents of protocols 1 and 2 give only the gas."""
+    accounts: Sequence[Account] = ()
+    """Of the blocks. All figures above include them."""
 
     @classmethod
     def of(
@@ -44,7 +50,10 @@ class Outcome:
         bound_eur: float,
         prices: Prices | None,
         late: bool,
+        accounts: Sequence[Account] = (),
     ) -> "Outcome":
+        for account in accounts:
+            totals = _with(totals, account.totals)
         net_kw, drawn_kw = np.array(totals.net_kw), np.array(totals.import_kw) if totals.import_kw else None
         import_kw = np.maximum(net_kw, 0) if connected or drawn_kw is None else drawn_kw
         outcome = cls(
@@ -54,11 +63,12 @@ class Outcome:
             import_kw=import_kw,
             export_kw=np.maximum(import_kw - net_kw, 0),
             bound_eur=bound_eur - SOLVER_ALLOWANCE * (abs(bound_eur) + 1),
-            price_eur_kwh=prices.electricity_eur_kwh if prices else None,
+            prices=prices,
             out_of_time=late,
             items=m.Items(*totals.items) if totals.items else None,
             drawn_kw=drawn_kw,
-            co2_eur_kg=prices.co2_eur_kg if prices else 0.0,
+            usage={name: sum(amounts) for name, amounts in totals.usage.items()},
+            accounts=accounts,
         )
         if not outcome.bound_eur <= (cost_eur := outcome.cost_eur(rules)):
             raise KiezgridError(
@@ -66,6 +76,22 @@ class Outcome:
                 f"{cost_eur:,.3f}, so it is false. Please report this with the scenario."
             )
         return outcome
+
+    @property
+    def price_eur_kwh(self) -> Array | None:
+        return self.prices.electricity_eur_kwh if self.prices else None
+
+    @property
+    def co2_eur_kg(self) -> float:
+        return self.prices.yearly(resources.CO2) if self.prices else 0.0
+
+    @property
+    def feeders(self) -> list[FeederAccount]:
+        return [each for each in self.accounts if isinstance(each, FeederAccount)]
+
+    @property
+    def network(self) -> BuiltNetwork | None:
+        return next((each for each in self.accounts if isinstance(each, BuiltNetwork)), None)
 
     @property
     def net_kw(self) -> Array:
@@ -100,45 +126,26 @@ class Outcome:
         return relative_gap(self.cost_eur(rules), self.bound_eur)
 
 
-def describe_overload(rules: Rules, net_kw: Array) -> str:
-    excess_kw = curves.overload_kw(rules, net_kw)
-    hours = np.flatnonzero(np.abs(excess_kw) > OVERLOAD_TOLERANCE_KW)
-    worst = np.sort(hours[np.argsort(-np.abs(excess_kw[hours]))[:24]])
-    listed = "; ".join(
-        f"day {t // HOURS_PER_DAY} hour {t % HOURS_PER_DAY} by {abs(excess_kw[t]):.3g} kW of "
-        + ("import" if excess_kw[t] > 0 else "export")
-        for t in worst
+def _with(totals: m.Totals, more: m.Totals) -> m.Totals:
+    """A block's totals may leave out what it has none of."""
+
+    def added(first: Sequence[float], second: Sequence[float]) -> list[float]:
+        return np.add(first, second).tolist() if first and second else list(first)
+
+    return m.Totals(
+        seq=totals.seq,
+        own_cost_eur=totals.own_cost_eur + more.own_cost_eur,
+        gas_kwh=totals.gas_kwh + more.gas_kwh,
+        net_kw=added(totals.net_kw, more.net_kw),
+        import_kw=tuple(added(totals.import_kw, more.import_kw)),
+        items=tuple(added(totals.items, more.items)),
+        usage={name: added(amounts, more.usage.get(name, [])) for name, amounts in totals.usage.items()},
     )
-    return listed + (f"; and {len(hours) - len(worst)} more hours" if len(hours) > len(worst) else "")
-
-
-def unmet_limit(rules: Rules, net_kw: Array, proven: bool) -> KiezgridError:
-    verdict = (
-        "The transformer limit cannot be met" if proven else "No plan within the transformer limit was found"
-    )
-    message = (
-        f"{verdict}. The closest plan exceeds it on {describe_overload(rules, net_kw)} (both count from 0). "
-        "Raise the limit, or allow more CHP units, batteries or boilers."
-    )
-    return InputError(message) if proven else KiezgridError(message)
-
-
-def unmet_cap(rules: Rules, co2_kg: float, proven: bool) -> KiezgridError:
-    """If proven, `co2_kg` is a bound; if not, it is that of the closest plan."""
-    cap = f"the CO2 cap of {rules.cap_kg_a:,.0f} kg/a"
-    remedy = "Raise emissions.cap_kg_a, or allow more PV, heat pumps or cleaner fuels."
-    if proven:
-        return InputError(
-            f"No plan can meet {cap}: every plan emits at least {np.floor(co2_kg):,.0f}. {remedy}"
-        )
-    return KiezgridError(f"No plan within {cap} was found. The closest emits {co2_kg:,.0f}. {remedy}")
 
 
 def unmet(session: Session, total: Offer) -> KiezgridError:
     """For the closest plan that was found, without a proof that none is closer."""
-    if Coupling(session.rules).overloaded(total):
-        return unmet_limit(session.rules, total.net_kw, proven=False)
-    return unmet_cap(session.rules, total.co2_kg, proven=False)
+    return session.coupling.broken_by(total)[0].unmet(total, None)
 
 
 def _summed(replies: list[m.Answer]) -> m.Totals:
@@ -147,25 +154,30 @@ def _summed(replies: list[m.Answer]) -> m.Totals:
     return totals
 
 
-async def finish(session: Session) -> Outcome:
+async def finish(session: Session, point: int | None = None) -> Outcome:
+    """The agents write the incumbent: as the plan, or as this point of a front."""
     plan = session.incumbent
     assert plan is not None
+    total, late, seq = plan.total, session.hurried, session.next_seq()
     if not session.has_plan:
-        raise unmet(session, Offer.total(plan.offers))
-    late, seq, itemised = session.hurried, session.next_seq(), session.version > m.FIRST_VERSION
+        raise unmet(session, total)
     requests = {
-        g: m.Finish(seq=seq, plan=offer.blend, itemised=itemised) for g, offer in enumerate(plan.offers)
+        g: m.Finish(seq=seq, plan=offer.blend, itemised=not session.plain, point=point, report=session.report)
+        for g, offer in enumerate(plan.offers)
     }
     totals = _summed(list((await session.ask_each(requests)).values()))
-    # With the purchases settled the cap may have room again, so its price is that of the whole market.
-    prices = Prices(plan.prices.electricity_eur_kwh, session.best_lagrangian()[1])
-    outcome = Outcome.of(session.rules, totals, True, session.bound_eur, prices, late)
+    # With the purchases settled an allowance may have room again, so its price is that of the whole market.
+    prices = plan.prices.replacing(session.best_lagrangian()[1].by_resource)
+    accounts = session.coupling.accounts(total, plan.operations, prices)
+    outcome = Outcome.of(session.rules, totals, True, session.bound_eur, prices, late, accounts)
     session.incumbent_eur = outcome.cost_eur(session.rules)  # a mean of plans may pay less in fees
     session.record("final", session.incumbent_eur, prices, 0)
     return outcome
 
 
-async def go_alone(session: Session, effort: int, parallel: int | None = None, until: float = 1.0) -> Outcome:
+async def go_alone(
+    session: Session, effort: int, parallel: int | None = None, until: float = 1.0, carrying_on: bool = False
+) -> Outcome:
     """Each building behind its own meter. With `parallel` solvers at a time, by the paper's model in SCIP."""
     replies: list[m.Answer] = []
     width = len(session.groups) if parallel else max(len(session.groups) // 8, 8)
@@ -173,10 +185,12 @@ async def go_alone(session: Session, effort: int, parallel: int | None = None, u
         request = m.Alone(
             seq=session.next_seq(),
             gap=session.budget.gap,
-            effort=effort * session.within(until / 2),
+            effort=effort if session.within(until / 2) else 0,
             literal=parallel is not None,
             seconds=session.seconds_each(1.0, parallel) if parallel else None,
-            itemised=session.version > m.FIRST_VERSION,
+            itemised=not session.plain,
+            carrying_on=carrying_on,
+            report=session.report,
         )
         replies += (
             await session.ask_each(dict.fromkeys(session.groups[start : start + width], request))

@@ -7,13 +7,13 @@ import numpy as np
 import pyscipopt
 
 from coordinator.market.colgen.column_generation import ColumnGeneration
-from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column
 from coordinator.market.session import Incumbent, Session
 from protocol import messages as m
 from protocol import wire
+from protocol.economy import curve as curves
 from protocol.errors import InputError
 from protocol.rules import Rules
 
@@ -24,7 +24,10 @@ MASTER_NODES = 20_000
 
 def check(rules: Rules) -> None:
     if wire.version_needed(rules) > m.FIRST_VERSION:
-        raise InputError("--method paper knows no sharing fee, peak charge or CO2 cap. Use --method market.")
+        raise InputError(
+            "--method paper knows no sharing fee, peak charge, yearly limit, feeder or heat network. "
+            "Use --method market."
+        )
 
 
 @dataclass
@@ -38,8 +41,8 @@ class _Complete:
 
 async def search(session: Session, parallel: int) -> None:
     check(session.rules)
-    subproblem, prices = _Complete(), Prices(session.middle_price)
-    market = ColumnGeneration(session, "paper", Coupling(session.rules), subproblem, [], prices)
+    subproblem, prices = _Complete(), Prices.of(session.rules, session.middle_price)
+    market = ColumnGeneration(session, "paper", session.coupling, subproblem, [], prices)
     market.bounds_all = True
     columns: list[Column] = []
     for done in range(ROUNDS):
@@ -65,7 +68,7 @@ async def _binary_master(session: Session, columns: list[Column]) -> list[Offer]
     by_group = [[column for column in columns if column.group == group] for group in session.groups]
     for own in by_group:
         model.addCons(pyscipopt.quicksum(weights[column] for column in own) == 1)
-    anchor_kw, _, segments = Coupling(rules).grid.curve.segments(rules)
+    anchor_kw, _, segments = curves.grid(rules).segments(rules)
     for t in range(rules.hours):
         bought = (
             model.addVar(lb=max(lower[t], -model.infinity()), ub=min(upper[t], model.infinity()), obj=cost[t])

@@ -1,6 +1,6 @@
 """The market's algorithm: a list of phases. docs/algorithm.md gives the reasons."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,7 +16,6 @@ from coordinator.market.primal.heuristics import BestResponses
 from coordinator.market.session import Incumbent, Session, relative_gap
 from coordinator.market.settings import SEARCH, TIME
 from protocol.messages import Recall
-from protocol.rules import Array
 
 
 @dataclass
@@ -29,13 +28,16 @@ class Search:
     appraised: ColumnGeneration
     coupling: Coupling
     """For the primal heuristics, whose penalty may have to rise above the master's."""
+    first_prices: list[Prices]
+    """To ask at before the master leads, if the blocks need more than a guess."""
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
-    planned: set[tuple[float, ...]] = field(default_factory=set)
+    planned: set[Hashable] = field(default_factory=set)
 
     @classmethod
     def start(cls, pool: ColumnPool, coupling: Coupling, prices: Prices) -> "Search":
-        market = pool.open("relax", coupling, {}, prices)
-        return cls(pool.session, pool, market, market, coupling)
+        centre, *further = coupling.first_prices(prices)
+        market = pool.open("relax", coupling, {}, centre)
+        return cls(pool.session, pool, market, market, coupling, [centre, *further] if further else [])
 
     async def run(self, phases: Sequence["Phase"]) -> None:
         for phase in phases:
@@ -51,24 +53,31 @@ Phase = Callable[[Search], Awaitable[None]]
 
 async def pool_stand_alone_plans(session: Session) -> None:
     """Put the stand-alone plans behind the shared meter, so that the market can only do better."""
-    rules = session.rules
-    recall = Recall(seq=session.next_seq(), co2_eur_kg=None if rules.cap_kg_a is None else 0.0)
-    answers = await session.ask_each(dict.fromkeys(session.groups, recall))
-    offers = [Offer.of(answers[group]) for group in session.groups]
+    rules, seq, free = session.rules, session.next_seq(), Prices.of(session.rules)
+    if rules.network is not None:  # alone, even those who must connect have no substation
+        return
+    answers = await session.ask_each(
+        {g: Recall(seq=seq, prices=session.others(g, free)) for g in session.groups}
+    )
+    offers = [session.offer(group, answers[group]) for group in session.groups]
     importing = Offer.total(offers).net_kw > 0
-    session.consider(Incumbent(offers, Prices(np.where(importing, rules.buy - rules.fee, rules.sell))))
+    session.consider(
+        Incumbent(offers, Prices.of(rules, np.where(importing, rules.buy - rules.fee, rules.sell)))
+    )
 
 
-async def search(session: Session, start_price: Array | None = None, start_co2_eur_kg: float = 0.0) -> None:
+async def search(session: Session, start: Prices | None = None) -> None:
     """Leaves the best plan and the bound in the session."""
     coupling = await battery_pools.survey(session)
-    prices = Prices(session.middle_price if start_price is None else start_price, start_co2_eur_kg)
+    prices = start or Prices.of(session.rules, session.middle_price)
     await Search.start(ColumnPool(session), coupling, prices).run(PHASES)
 
 
 async def relax(search: Search) -> None:
     session, market = search.session, search.relaxed
     tolerance = session.settings.relax_tolerances * session.tolerance
+    for prices in search.first_prices:
+        await market.round(prices, patient=True)
     await market.converge(tolerance, session.settings.relax_rounds, TIME.relaxing)
     await feasibility.enforce_at_root(market)
     search.coupling = market.coupling
@@ -96,15 +105,16 @@ async def repair(search: Search) -> None:
     for _ in range(SEARCH.repairs):
         if session.has_plan:
             return
-        factor = min(search.coupling.overload_factor * SEARCH.penalty_growth**2, SEARCH.most_overload_factor)
-        search.coupling = replace(search.coupling, overload_factor=factor)
+        factor = search.coupling.restrictions.overload_factor * SEARCH.penalty_growth**2
+        search.coupling = search.coupling.stricter(min(factor, session.most_overload_factor))
         await _improve(search, search.responses(), 0, rethink=False)
         if not session.has_plan:
             await _improve(search, search.responses(pooled=False), 0, rethink=True)
         if session.has_plan or session.incumbent is None:
             return
-        reserves = (*reserves, Offer.total(session.incumbent.offers))
-        market = pool.open("relax", replace(search.coupling, reserves=reserves), {}, search.relaxed.centre)
+        reserves = (*reserves, session.incumbent.total)
+        reserving = search.coupling.restricted(replace(search.coupling.restrictions, reserves=reserves))
+        market = pool.open("relax", reserving, {}, search.relaxed.centre)
         await market.converge(2 * session.tolerance, SEARCH.node_rounds)
         pool.keep(market)
         market = await pool.appraise(market, {})
@@ -135,7 +145,7 @@ async def resize(search: Search) -> None:
 async def catch_up(search: Search) -> None:
     """What a rough first pass has put off, in case it would not be needed."""
     session = search.session
-    if session.settings.relax_tolerances == 1:
+    if not session.settings.rough_first:
         return
     responses = search.responses()
     await responses.polish()
@@ -208,30 +218,38 @@ async def _plan(
     solution = market.solution
     choices = (
         *(column.label for column, _ in solution.heaviest),
-        *(round(use.count) for use in solution.storage),
+        *((name, round(value)) for name, value in solution.chosen.items() if value > 0.5),
     )
     hopeless = not first and solution.cost_eur >= session.incumbent_eur
     if session.has_plan and (hopeless or choices in search.planned):
         return False
     search.planned.add(choices)
-    if session.pooled:
-        responses = BestResponses(session, search.coupling, solution.offers, solution.storage, market.centre)
-    else:
-        offers = await battery_pools.hand_over(session, solution.offers, solution.storage, market.centre)
-        responses = BestResponses(session, search.coupling, offers, None, market.centre)
+    plan = Incumbent(solution.offers, market.centre, solution.operations, solution.chosen)
+    if not session.pooled:
+        plan = await battery_pools.hand_over(session, plan)
+    responses = BestResponses(session, search.coupling, plan, session.pooled)
     await responses.design(chosen.design_softness, min(chosen.effort, 1))
     for softness in (0.4, 0, 0):
         before_eur = responses.cost_eur
         await responses.reschedule(softness, 1)
         if not softness and relative_gap(before_eur, responses.cost_eur) < session.tolerance / 2:
             break
-    if chosen.settles or (session.grouped and chosen.effort) or responses.broken or market.centre.co2_eur_kg:
+    if (
+        chosen.settles
+        or (session.grouped and chosen.effort)
+        or responses.broken
+        or _is_rationed(session, market.centre)
+    ):
         await responses.polish()
     await responses.commit()
     behind = session.has_plan and relative_gap(responses.cost_eur, session.incumbent_eur) > SEARCH.settle_gain
     if chosen.settles and session.budget.gap <= 0.01 and session.unfinished and not behind:
         await _settle(search, responses)
     return True
+
+
+def _is_rationed(session: Session, prices: Prices) -> bool:
+    return any(prices.yearly(name) for name in session.rules.allowances)
 
 
 async def _settle(search: Search, responses: BestResponses) -> None:

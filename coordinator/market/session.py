@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, TypedDict
 
 import msgspec
 import numpy as np
 
 from coordinator.market import settings
-from coordinator.market.blocks.pool import Storage
+from coordinator.market.blocks.section import Operation
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
-from protocol.messages import FIRST_VERSION, Answer, Request
-from protocol.rules import Array, Rules
+from protocol import resources
+from protocol.messages import FIRST_VERSION, VERSION, Answer, Priced, Request
+from protocol.rules import Rules
+from protocol.security import limits
 
 
 class Budget(msgspec.Struct, frozen=True):
@@ -74,7 +76,7 @@ def relative_gap(cost_eur: float, bound_eur: float) -> float:
 class Terms(TypedDict):
     """What all of a market's requests for plans share."""
 
-    co2_eur_kg: float | None
+    prices: Priced
     pooled: bool
 
 
@@ -85,41 +87,58 @@ class Incumbent:
     offers: list[Offer]
     prices: Prices
     """At which the market for these configurations cleared."""
-    draft: tuple[list[Offer], list[Storage]] | None = None
+    operations: list[Operation] = field(default_factory=list)
+    chosen: Mapping[str, float] = field(default_factory=dict)
+    """The blocks' decisions."""
+    draft: "Incumbent | None" = None
     """The same plan before the pools were handed over, from which it is easier to improve."""
+
+    @property
+    def total(self) -> Offer:
+        return Offer.total([*self.offers, *(each.offer for each in self.operations)])
 
 
 class Session:
     def __init__(
         self,
         rules: Rules,
-        group_sizes: Sequence[int],
+        members: Sequence[Sequence[str]],
         exchange: Exchange,
         budget: Budget,
-        observe: Callable[[Round, Array], None],
+        observe: Callable[[Round, Prices], None],
+        secure: bool = False,
+        fuels: Sequence[str] = (),
     ) -> None:
-        self.rules, self.group_sizes, self.budget = rules, group_sizes, budget
-        self.groups = range(len(group_sizes))
-        self.buildings = sum(group_sizes)
-        self.grouped = max(group_sizes) > 1
+        """`members` has each group's buildings, all of one zone. A result names the use of the `fuels`."""
+        self.rules, self.members, self.budget = rules, members, budget
+        self.secure, self.fuels = secure, fuels
+        self.groups, self.group_sizes = range(len(members)), [len(group) for group in members]
+        self.zones = [rules.zone_of(group[0]) for group in members]
+        self.buildings = sum(self.group_sizes)
+        self.grouped = max(self.group_sizes) > 1
+        self.most_overload_factor = (
+            limits.MOST_OVERLOAD_FACTOR if secure else settings.SEARCH.most_overload_factor
+        )
         self.settings = settings.for_fleet(self.buildings)
         self.version = budget.version
         """Fixed for one search, since its columns depend on it."""
-        self.scale_kw = 0.0
-        """The sum of the agents' scales for a proximal penalty."""
+        self.scales_kw: dict[str, float] = {}
+        """By zone, the sum of the agents' scales for a proximal penalty."""
         self.bound_eur = -np.inf
-        self.lagrangians: list[tuple[float, float]] = []
-        """Bounds for any cap: each is its first figure, less the cap times its second."""
+        self.lagrangians: list[tuple[float, Prices]] = []
+        """Bounds for any allowances: each is its figure, less what they are worth at its prices."""
+        self.restatements = 0
         self.incumbent: Incumbent | None = None
         self.incumbent_eur = np.inf
         self.has_plan = False
-        """Whether the incumbent keeps the limits and the cap."""
+        """Whether the incumbent keeps every limit."""
         self.rounds = 0
         self.seq = 0
         self.hurried = False
         self._exchange, self._observe = exchange, observe
         self._last_price = self.middle_price = (rules.buy - rules.fee + rules.sell) / 2
         self._prices: set[bytes] = set()
+        self._coupling = Coupling.of(rules)
 
     def begin_again(self, seq: int) -> None:
         """The bound still holds, but the agents can no longer deliver the best plan."""
@@ -132,32 +151,64 @@ class Session:
         self.version = self.budget.version
 
     @property
+    def plain(self) -> bool:
+        """Whether some agent knows only the requests of protocol 1: no survey, probe, sides or items."""
+        return self.version == FIRST_VERSION
+
+    @property
     def pooled(self) -> bool:
         """Whether the groups' plans leave all batteries to the master."""
-        return self.version > FIRST_VERSION and not self.rules.fee.any()
+        return not self.plain and not self.rules.fee.any()
 
-    def terms(self, prices: Prices) -> Terms:
-        return Terms(
-            co2_eur_kg=None if self.rules.cap_kg_a is None else prices.co2_eur_kg, pooled=self.pooled
-        )
+    @property
+    def report(self) -> tuple[str, ...]:
+        """The resources whose use a written plan states."""
+        return resources.of_fuels(self.fuels) if self.version == VERSION else ()
+
+    @property
+    def coupling(self) -> Coupling:
+        """The rules' own, by which a plan is judged."""
+        if self._coupling.rules is not self.rules:
+            self._coupling = Coupling.of(self.rules)
+        return self._coupling
+
+    def price(self, group: int, prices: Prices) -> list[float]:
+        """Of electricity, at the group's place."""
+        listed: list[float] = prices[self.zones[group]].tolist()
+        return listed
+
+    def others(self, group: int, prices: Prices) -> Priced:
+        """Of all else that the group may use."""
+        own = (resources.named(kind, each) for each in self.members[group] for kind in resources.A_BUILDINGS)
+        names = [*self.rules.shared, *(name for name in own if name in self.rules.resources)]
+        return {name: prices[name].tolist() for name in names}
+
+    def terms(self, group: int, prices: Prices, pooled: bool | None = None) -> Terms:
+        return Terms(prices=self.others(group, prices), pooled=self.pooled if pooled is None else pooled)
+
+    def offer(self, group: int, answer: Answer) -> Offer:
+        return Offer.of(answer, self.zones[group])
 
     def next_seq(self) -> int:
         self.seq += 1
         return self.seq
 
-    def unused(self, prices: Prices) -> Prices:
+    def unused(self, prices: Prices, coupling: Coupling | None) -> Prices:
         """The prices, moved a little towards the middle of the tariffs if they were broadcast before.
 
         At a repeated price only those members of a group answer anew whom a new limit affects, and the
-        difference of the two sums would show them. In secure mode agents refuse that.
+        difference of the two sums would show them. In secure mode agents refuse that. Prices for a bound
+        are made admissible for its coupling.
         """
-        middle, price = self.middle_price, prices.electricity_eur_kwh
-        while price.tobytes() in self._prices:
+        prices = coupling.admissible(prices) if coupling else prices
+        middle, heat = self.middle_price, prices.by_resource.get(resources.HEAT, np.zeros(0)).tobytes()
+        while self._prices & (marks := {z.encode() + prices[z].tobytes() + heat for z in self.rules.zones}):
             # The last term is for a price with no room to move. It is far below the solvers' tolerances.
+            price = prices.electricity_eur_kwh
             towards = middle if np.abs(price - middle).max() > 1e-3 else self.rules.sell
-            price = price + 0.002 * (towards - price) + 1e-13
-        self._prices.add(price.tobytes())
-        return Prices(price, prices.co2_eur_kg)
+            prices = prices.shifted(self.rules, 0.002 * (towards - price) + 1e-13)
+        self._prices |= marks
+        return prices
 
     async def ask(self, requests: Mapping[int, Request], patient: bool = True) -> list[tuple[int, Answer]]:
         reply = await self._exchange.ask(requests, patient)
@@ -170,9 +221,9 @@ class Session:
         return {g: answer for g, answer in answers if g in requests and answer.seq == requests[g].seq}
 
     def consider(self, plan: Incumbent) -> None:
-        """Keep an exact plan if it is the best so far. One within limits and cap beats any that is not."""
-        coupling = Coupling(self.rules)
-        cost_eur, keeps = coupling.cost_eur(plan.offers), not coupling.broken_by(plan.offers)
+        """Keep an exact plan if it is the best so far. One within all limits beats any that is not."""
+        total = plan.total
+        cost_eur, keeps = self.coupling.cost_eur(total), not self.coupling.broken_by(total)
         if (not keeps, cost_eur) < (not self.has_plan, self.incumbent_eur):
             self.incumbent, self.incumbent_eur, self.has_plan = plan, cost_eur, keeps
 
@@ -180,13 +231,23 @@ class Session:
     def gap(self) -> float:
         return relative_gap(self.incumbent_eur, self.bound_eur) if self.has_plan else np.inf
 
-    def best_lagrangian(self) -> tuple[float, float]:
-        """The greatest bound at the rules' cap, and its CO2 price."""
-        cap_kg = self.rules.cap_kg_a or 0.0
-        fitting = (
-            (eur, price) for eur, price in self.lagrangians if not price or self.rules.cap_kg_a is not None
-        )
-        return max(((eur - price * cap_kg, price) for eur, price in fitting), default=(-np.inf, 0.0))
+    def _allowed_eur(self, prices: Prices) -> float:
+        return sum(prices.yearly(name) * amount for name, amount in self.rules.allowances.items())
+
+    def note_bound(self, bound_eur: float, prices: Prices) -> None:
+        """A Lagrangian bound on the whole problem."""
+        self.bound_eur = max(self.bound_eur, bound_eur)
+        yearly = Prices({name: prices[name] for name in self.rules.allowances})
+        self.lagrangians.append((bound_eur + self._allowed_eur(yearly), yearly))
+
+    def best_lagrangian(self) -> tuple[float, Prices]:
+        """The greatest bound at the rules' allowances, and its prices for them."""
+        fitting = [
+            (eur - self._allowed_eur(prices), prices)
+            for eur, prices in self.lagrangians
+            if all(name in self.rules.allowances or not prices.yearly(name) for name in prices.by_resource)
+        ]
+        return max(fitting, key=lambda each: each[0], default=(-np.inf, Prices({})))
 
     @property
     def enough_eur(self) -> float:
@@ -227,7 +288,7 @@ class Session:
         change = float(np.average(np.abs(price_eur_kwh - self._last_price), weights=self.rules.hour_weights))
         self._last_price = price_eur_kwh
         elapsed_s = self.budget.elapsed_s
-        co2_eur_t = None if self.rules.cap_kg_a is None else 1000 * prices.co2_eur_kg
+        co2_eur_t = None if self.rules.cap_kg_a is None else 1000 * prices.yearly(resources.CO2)
         row = Round(
             self.rounds,
             phase,
@@ -240,4 +301,4 @@ class Session:
             plan_eur,
             co2_eur_t,
         )
-        self._observe(row, price_eur_kwh)
+        self._observe(row, prices)

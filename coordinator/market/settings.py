@@ -15,6 +15,8 @@ class Settings:
     """How hard agents search for an exact plan or a bound."""
     appraisal_effort: int
     """For a surcharge. Effort 2 takes three times as long as 1, and finds a few percent of it."""
+    rough_first: bool
+    """Whether the first pass leaves work undone that a second may catch up on."""
     relax_tolerances: float
     appraise_tolerances: float
     """When to leave those phases at first. In a larger fleet their last rounds hardly change the plan, so
@@ -31,6 +33,8 @@ class Settings:
     """The most in a cycle of improvement. Among a few buildings each is cheap, and may mend a day."""
     tree_nodes: int
     """A branch raises the bound by a share of one purchase, which among many buildings is nothing."""
+    early_nodes: int = 24
+    """Where the tree can branch on what all depend on, such as a plant's devices or a reinforcement."""
 
 
 BY_EFFORT = (
@@ -38,6 +42,7 @@ BY_EFFORT = (
         most_buildings=12,
         effort=2,
         appraisal_effort=1,
+        rough_first=False,
         relax_tolerances=1,
         appraise_tolerances=1,
         relax_rounds=400,
@@ -51,6 +56,7 @@ BY_EFFORT = (
         most_buildings=50,
         effort=1,
         appraisal_effort=1,
+        rough_first=True,
         relax_tolerances=3,
         appraise_tolerances=2,
         relax_rounds=400,
@@ -64,6 +70,7 @@ BY_EFFORT = (
         most_buildings=float("inf"),
         effort=0,
         appraisal_effort=0,
+        rough_first=True,
         relax_tolerances=5,
         appraise_tolerances=5,
         relax_rounds=150,
@@ -83,7 +90,13 @@ def for_fleet(buildings: int) -> Settings:
 def brisk(usual: Settings) -> Settings:
     """For the further points of a front, which start from the columns of those before."""
     return replace(
-        usual, relax_tolerances=6, appraise_tolerances=6, dive_retries=0, settles=False, perturbations=1
+        usual,
+        rough_first=True,
+        relax_tolerances=6,
+        appraise_tolerances=6,
+        dive_retries=0,
+        settles=False,
+        perturbations=1,
     )
 
 
@@ -114,8 +127,6 @@ class Smoothing:
     growth: float = 1.25
     """After a step that raised the Lagrangian."""
     shrinkage: float = 0.85
-    co2_reach_eur_kg: float = 0.5
-    """With thrice the centre, how far a step looks. The first duals are at the penalty, and say only "up"."""
     most_misprices: int = 4
     """Each doubles the step, so after these it is at the duals, which find a column if any is left."""
 
@@ -134,9 +145,9 @@ class Proximal:
     """Of a split group, so many configurations take part, each with at least this weight."""
     kept: int = 2
     """The master gets the answers of so many last rounds, or of more while they are fewer than its hours."""
-    co2_step: float = 0.7
-    doubtful_co2_step: float = 0.14
-    """Towards the master's CO2 price before each run; less if the last proposals point the other way."""
+    yearly_step: float = 0.7
+    doubtful_yearly_step: float = 0.14
+    """Towards the master's yearly prices before each run; less if the last proposals point the other way."""
     stalled_tolerances: float = 8
     """Within so many tolerances, a run that gains less than one is the last. What is left then is mostly
     a small imbalance, which the exact plan settles anyway."""
@@ -157,11 +168,13 @@ class Search:
     """Halving the split groups so often leaves none of 200."""
     dive_rounds: int = 4
     last_dive_rounds: int = 15
+    answered_tolerances: float = 3
+    """A dive asks the groups again once rounding the blocks' decisions has cost so many tolerances."""
     polish_rounds: int = 12
     waves: int = 17
     """Groups in one wave respond at the same time, to the same state of the others."""
     most_branched: int = 24
-    """Buildings. Among more, the tree branches on the number of batteries alone."""
+    """Buildings. Among more, the tree branches on the blocks' decisions alone."""
     tree_rounds: int = 500
     tree_plans: int = 3
     tree_dives: int = 5

@@ -17,9 +17,11 @@ LOG = "log.jsonl"
 EARLIER_LOG = "log.earlier.jsonl"
 DISCARDED = ".discarded"
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, 524)  # the last is Linux's ENOTSUPP
-_LATER_RESULTS = ("carrying-on", "front.csv", "points", "buildings.geojson", "results.xlsx")
-_LATER_KEYS = {"investment_eur", "front"}
-"""A summary with neither is from a version that wrote none of these, so beside it they are the user's."""
+_LATER_RESULTS = {
+    ("investment_eur", "front"): ("carrying-on", "front.csv", "points", "buildings.geojson", "results.xlsx"),
+    ("reinforced",): ("network", "no-network", "local_prices.csv", "resource_prices.csv"),
+}
+"""A summary with none of the keys is from a version that wrote none of these, so they are the user's."""
 RESULTS = (
     SUMMARY,  # first out and last in, so that a summary always stands beside its own files
     "convergence.csv",
@@ -35,7 +37,7 @@ RESULTS = (
     "buildings",
     "connected",
     "unconnected",
-    *_LATER_RESULTS,
+    *(name for names in _LATER_RESULTS.values() for name in names),
 )
 
 
@@ -75,7 +77,8 @@ class Folder:
             lock.release()
 
     def refuse_foreign_files(self) -> None:
-        later = () if self._summary_keys() & _LATER_KEYS else _LATER_RESULTS
+        known = self._summary_keys()
+        later = [name for keys, names in _LATER_RESULTS.items() if known.isdisjoint(keys) for name in names]
         foreign = [
             name for name in (later if self.has_results else self._names) if (self.out / name).exists()
         ]

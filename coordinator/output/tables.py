@@ -9,23 +9,26 @@ from typing import Any
 
 import numpy as np
 
-from coordinator.market.master.coupling import OVERLOAD_TOLERANCE_KW
+from coordinator.market.blocks.grid import OVERLOAD_TOLERANCE_KW
+from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import SOLVER_ALLOWANCE, Outcome
 from coordinator.market.session import Round
+from protocol import resources
 from protocol.economy import curve as curves
 from protocol.errors import InputError
 from protocol.files import write_whole
 from protocol.names import folder_name, spreadsheet_text
-from protocol.rules import HOURS_PER_DAY, Array, Rules
+from protocol.rules import HOURS_PER_DAY, Rules
 
 FORMAT_VERSION = 1
 BILL_COLUMNS = ("total", "alone", "own_cost", "electricity", "grid_share", "side_payment", "rounding")
+NETWORK_COLUMNS = ("heat", "network_share")
 
 
 @dataclass
 class Trace:
     rounds: list[Round] = field(default_factory=list)
-    prices: dict[int, Array] = field(default_factory=dict)
+    prices: dict[int, Prices] = field(default_factory=dict)
     """By round."""
 
 
@@ -88,6 +91,7 @@ def figures(rules: Rules, outcome: Outcome, gap: float, rounds: int) -> dict[str
         "grid_import_kwh": rules.annual_kwh(outcome.import_kw),
         "grid_export_kwh": rules.annual_kwh(outcome.export_kw),
         "gas_kwh": outcome.gas_kwh,
+        "fuel_kwh": _fuel_kwh(outcome),
         "import_limit_kw": rules.import_limit_kw,
         "export_limit_kw": rules.export_limit_kw,
         "hours_over_limit": rules.annual_kwh((excess_kw > 10 * OVERLOAD_TOLERANCE_KW).astype(float)),
@@ -103,6 +107,34 @@ def figures(rules: Rules, outcome: Outcome, gap: float, rounds: int) -> dict[str
     }
 
 
+def _fuel_kwh(outcome: Outcome) -> dict[str, float] | None:
+    """Fuels whose names the coordinator does not know count as `other`."""
+    if resources.FUELS not in outcome.usage:
+        return None
+    burnt = {resources.parts(name)[1]: kwh for name, kwh in outcome.usage.items() if resources.is_fuel(name)}
+    burnt["other"] = burnt.get("other", 0.0) + outcome.usage[resources.FUELS] - sum(burnt.values())
+    return {name: kwh for name, kwh in burnt.items() if kwh > 0.01}
+
+
+def _write_resource_prices(path: Path, rules: Rules, trace: Trace) -> None:
+    """The trace of all prices but the transformer's and single buildings'."""
+    names = [*rules.zones[1:], *rules.shared]
+    rows = (
+        (
+            n,
+            spreadsheet_text(name),
+            *(divmod(t, HOURS_PER_DAY) if name not in rules.allowances else ("", "")),
+            price,
+        )
+        for n, prices in trace.prices.items()
+        for name in names
+        if name in prices.by_resource
+        for t, price in enumerate(prices[name].tolist())
+    )
+    if names and trace.prices:
+        write_csv(path, ("round", "resource", "day", "hour", "price_eur"), rows)
+
+
 def write_tables(folder: Path, rules: Rules, outcome: Outcome, trace: Trace) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     hours = [divmod(t, HOURS_PER_DAY) for t in range(rules.hours)]
@@ -112,9 +144,10 @@ def write_tables(folder: Path, rules: Rules, outcome: Outcome, trace: Trace) -> 
     prices = (
         (n, *when, value)
         for n, price in trace.prices.items()
-        for when, value in zip(hours, price.tolist(), strict=True)
+        for when, value in zip(hours, price.electricity_eur_kwh.tolist(), strict=True)
     )
     write_csv(folder / "prices.csv", ("round", "day", "hour", "price_eur_kwh"), prices)
+    _write_resource_prices(folder / "resource_prices.csv", rules, trace)
     columns: dict[str, list[Any]] = {
         "day_weight": rules.hour_weights.tolist(),
         "net_kw": outcome.net_kw.tolist(),
@@ -132,11 +165,11 @@ def write_tables(folder: Path, rules: Rules, outcome: Outcome, trace: Trace) -> 
 
 def write_bills(path: Path, connected: Path, buildings: Sequence[str]) -> None:
     """Collects the bills that the agents wrote into their own folders."""
-    bills = (
+    bills = [
         read_json(connected / "buildings" / folder_name(building) / "bill.json") for building in buildings
-    )
+    ]
+    columns = [*BILL_COLUMNS, *(name for name in NETWORK_COLUMNS if f"{name}_eur" in bills[0])]
     rows = (
-        (spreadsheet_text(bill["id"]), *(f"{bill[f'{name}_eur']:.2f}" for name in BILL_COLUMNS))
-        for bill in bills
+        (spreadsheet_text(bill["id"]), *(f"{bill[f'{name}_eur']:.2f}" for name in columns)) for bill in bills
     )
-    write_csv(path, ("building", *(f"{name}_eur" for name in BILL_COLUMNS)), rows)
+    write_csv(path, ("building", *(f"{name}_eur" for name in columns)), rows)

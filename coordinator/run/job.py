@@ -11,16 +11,17 @@ from typing import Any
 
 from structlog.typing import FilteringBoundLogger
 
+from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
 from coordinator.market.session import Budget, Round
-from coordinator.output import tables
+from coordinator.output import networks, tables
 from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen, logging_to
 from coordinator.run.options import Options
 from coordinator.server.web import Live
 from protocol.errors import KiezgridError
 from protocol.messages import Side
-from protocol.rules import Array, Rules
+from protocol.rules import Rules
 
 
 @dataclass(frozen=True)
@@ -61,12 +62,12 @@ class Job:
     def begin_trace(self) -> None:
         self.trace, self.live.rounds, self.live.prices = tables.Trace(), [], []
 
-    def observe(self, row: Round, price_eur_kwh: Array | None, replayed: bool = False) -> None:
+    def observe(self, row: Round, prices: Prices | None, replayed: bool = False) -> None:
         self.trace.rounds.append(row)
-        if price_eur_kwh is not None:
-            self.trace.prices[row.round] = price_eur_kwh
+        if prices is not None:
+            self.trace.prices[row.round] = prices
             self.live.rounds.append(row)
-            self.live.prices.append(price_eur_kwh)
+            self.live.prices.append(prices.electricity_eur_kwh)
         if not replayed:
             self.log.info("round", **asdict(row))
 
@@ -89,8 +90,10 @@ class Job:
             if self.options.unconnected:
                 self.log.info("round", **asdict(row))
         tables.write_tables(target, rules, outcome, trace)
+        networks.write(target, rules, outcome)
         figures = tables.figures(rules, outcome, self.options.gap, len(trace.rounds))
         summary = {**figures, "wall_time_s": round(self.elapsed_s, 2), "method": self.options.method}
+        summary |= networks.figures(rules, outcome)
         summary |= {"carrying_on": planned.side == "carrying-on", **planned.keys, **about}
         tables.write_json(target / "summary.json", summary)
         self.log.info("result", **{key: figures[key] for key in list(figures)[:9]})

@@ -1,13 +1,12 @@
 """One fleet, on which the market may open several times: on other days, or for another side."""
 
-import contextlib
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import msgspec
 
+from coordinator.market.master.prices import Prices
 from coordinator.market.session import Budget, Exchange, Reply, Round, Session
 from coordinator.run.job import Job
 from coordinator.server.checkpoint import Checkpoint
@@ -15,13 +14,16 @@ from coordinator.server.hub import Hub
 from protocol import answers
 from protocol import messages as m
 from protocol.economy.days import Reduction
-from protocol.rules import Array, Rules
+from protocol.rules import Rules
 
 
 class Marketplace:
     """The market's exchange. It goes through the checkpoint, and shows each stage its share of the time."""
 
-    def __init__(self, job: Job, hub: Hub, checkpoint: Checkpoint, live: Exchange) -> None:
+    def __init__(
+        self, job: Job, hub: Hub, checkpoint: Checkpoint, live: Exchange, fuels: Sequence[str]
+    ) -> None:
+        self._fuels = fuels
         self.job, self.parallel = job, hub.timing.parallel
         self._hub, self._checkpoint, self._live = hub, checkpoint, _Summing(live)
         self.clock = Budget(job.options.gap)
@@ -31,19 +33,18 @@ class Marketplace:
         self.caps_kg: dict[int, float] = {}
         """The CO2 cap in each round, which a front changes."""
         self._from_s, self._share = 0.0, 1.0
-        self._amendment: tuple[type[m.Asking], dict[str, Any]] = m.Asking, {}
         self.session = self._session(hub.rules)
 
     def _session(self, rules: Rules) -> Session:
-        def observe(row: Round, price_eur_kwh: Array) -> None:
+        def observe(row: Round, prices: Prices) -> None:
             row = replace(row, elapsed_s=round(row.elapsed_s + self._from_s, 3))
             cap_kg = self.session.rules.cap_kg_a
             self.caps_kg[row.round] = math.inf if cap_kg is None else cap_kg
-            self.job.observe(row, price_eur_kwh, self._checkpoint.replaying)
+            self.job.observe(row, prices, self._checkpoint.replaying)
 
-        return Session(
-            rules, [len(group) for group in self._hub.market.groups], self, self._budget(), observe
-        )
+        market = self._hub.market
+        members = [[member.id for member in group] for group in market.groups]
+        return Session(rules, members, self, self._budget(), observe, market.privacy == "secure", self._fuels)
 
     def _budget(self) -> Budget:
         clock = self.clock
@@ -51,25 +52,10 @@ class Marketplace:
         return msgspec.structs.replace(clock, elapsed_s=clock.elapsed_s - self._from_s, time_limit_s=limit_s)
 
     async def ask(self, requests: Mapping[int, m.Request], patient: bool) -> Reply:
-        kind, fields = self._amendment
-        if fields:
-            requests = {
-                group: msgspec.structs.replace(each, **fields) if isinstance(each, kind) else each
-                for group, each in requests.items()
-            }
         self.failed = True
         reply = await self._checkpoint.ask(self._live, requests, patient)
         self.clock, self.failed = reply.budget, False
         return Reply(reply.answers, self._budget())
-
-    @contextlib.contextmanager
-    def amending(self, kind: type[m.Asking], **fields: Any) -> Iterator[None]:
-        """Sets these fields in the market's requests of one kind, so that it need not know of folders."""
-        self._amendment = kind, fields
-        try:
-            yield
-        finally:
-            self._amendment = m.Asking, {}
 
     def allow(self, share: float) -> None:
         """What comes next may take this share of the time that is left."""

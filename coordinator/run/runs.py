@@ -205,7 +205,9 @@ async def _trade_with_fleet(
     timing, identity = launch.timing(len(scenario.buildings), options), _identity(scenario, options, command)
     with contextlib.closing(Checkpoint(job.folder.checkpoint, identity, options.resume)) as checkpoint:
         year_rules = passes.year if passes else None
-        return await trading.trade(job, market, checkpoint, work, fleet, timing, study, sides[0], year_rules)
+        return await trading.trade(
+            job, market, checkpoint, work, fleet, timing, study, sides[0], year_rules, scenario.fuels
+        )
 
 
 async def serve(

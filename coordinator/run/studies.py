@@ -80,23 +80,19 @@ class Sides:
             await search.pool_stand_alone_plans(session)
         if literal:
             await paper.search(session, marketplace.parallel)
-        elif start is None:
-            await search.search(session)
         else:
-            await search.search(session, start.electricity_eur_kwh, start.co2_eur_kg)
+            await search.search(session, start)
         return {"connected": await outcome.finish(session), **others}
 
 
 async def _carry_on(marketplace: Marketplace) -> dict[m.Side, Outcome]:
-    if marketplace.clock.version == m.FIRST_VERSION:
+    if marketplace.session.plain:
         message = "An agent of an older release takes part, so the comparison leaves out carrying on."
         marketplace.job.log.warning("side_left_out", message=message)
         return {}
     marketplace.allow(1.0)
-    with marketplace.amending(m.Alone, carrying_on=True):
-        return {
-            "carrying-on": await outcome.go_alone(marketplace.session, marketplace.session.settings.effort)
-        }
+    session = marketplace.session
+    return {"carrying-on": await outcome.go_alone(session, session.settings.effort, carrying_on=True)}
 
 
 @dataclass(frozen=True)
@@ -113,17 +109,13 @@ class Points:
             await self.passes.open(marketplace)
             marketplace.allow(SEVERAL_SHARE)
         session, planned = marketplace.session, list[Planned]()
-        finishing = front.points(session, self.count)
-        while True:
-            with marketplace.amending(m.Finish, point=len(planned) + 1):
-                found = await anext(finishing, None)
-            if found is None:
-                return planned
+        async for found in front.points(session, self.count):
             keys = year_keys(await self.passes.check(marketplace, "connected", found)) if self.passes else {}
             trace = _own_rounds(marketplace.job.trace, marketplace.caps_kg)
             planned.append(
                 Planned("connected", f"points/{len(planned) + 1}", session.rules, found, trace, keys)
             )
+        return planned
 
 
 def _own_rounds(trace: Trace, caps_kg: dict[int, float]) -> Trace:

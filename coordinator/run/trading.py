@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import hashlib
 import time
-from collections.abc import AsyncIterator, Callable, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from pathlib import Path
 
 import msgspec
@@ -59,8 +59,11 @@ async def trade(
     study: Study,
     transcribed: Path,
     year: Rules | None = None,
+    fuels: Sequence[str] = (),
 ) -> list[Planned]:
-    """`keys` holds the certificate, and `transcribed` gets any transcript. Agents may replay the `year`."""
+    """`keys` holds the certificate, and `transcribed` gets any transcript. Agents may replay the `year`.
+    The result names the use of these `fuels`, or of those that the rules name.
+    """
     options = job.options
     hub = Hub(market, timing, job.budget, job.log)
     transcript = None
@@ -72,7 +75,7 @@ async def trade(
     tls = certificates.server_context(keys) if options.tls or not wire.is_loopback(address.host) else None
 
     job.groups = [[member.id for member in group] for group in market.groups]
-    marketplace = Marketplace(job, hub, checkpoint, _Gathered(job, hub))
+    marketplace = Marketplace(job, hub, checkpoint, _Gathered(job, hub), fuels or market.rules.fuels)
     async with web.listening(hub, agent_endpoint, job.live, address, tls) as url, fleet(hub, url):
         if options.resume:
             job.log.info(

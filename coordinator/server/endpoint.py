@@ -18,6 +18,8 @@ HANDSHAKE_S = 30.0
 MOST_STRIKES = 10
 MOST_LOGGED = 1000
 
+_NEEDS = {2: "a sharing fee, a peak charge or a CO2 cap", 3: "feeders, a heat network or a limit on a fuel"}
+
 Outbox = asyncio.Queue[m.Message | WSMsgType]
 """Messages, and the orders PING and CLOSE."""
 
@@ -112,7 +114,7 @@ class AgentEndpoint:
         self._note(link, hello)
         if hello.version < self._welcome.version:
             reason = (
-                f"this market has a sharing fee, a peak charge or a CO2 cap, which need protocol "
+                f"this market has {_NEEDS[self._welcome.version]}, which need protocol "
                 f"{self._welcome.version}, but this agent speaks {hello.version}. Upgrade its kiezgrid"
             )
             raise ProtocolError("version", reason)

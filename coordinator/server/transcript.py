@@ -6,6 +6,7 @@ import msgspec
 
 from coordinator.server.links import Link
 from protocol import messages as m
+from protocol import wire
 from protocol.files import cut_to_whole_lines
 
 FORMAT_VERSION = 1
@@ -26,10 +27,10 @@ class Transcript:
         timing = {}
         if link.line is not None and link.sent_s is not None and isinstance(message, m.Answering):
             timing["waited_s"] = round(link.line.heard_s - link.sent_s, 4)
-        self._append(0, building=link.building, group=link.group, **timing, message=message)
+        self._append(0, building=link.building, group=link.group, **timing, message=wire.plain(message))
         if link.pending_requests and (request := link.pending_requests[0].request).seq not in self._asked:
             self._asked.add(request.seq)
-            self._append(1, group=link.group, request=request)
+            self._append(1, group=link.group, request=wire.plain(request))
 
     def _append(self, which: int, **fields: object) -> None:
         with self._paths[which].open("ab") as file:

@@ -106,10 +106,11 @@ class Passes:
             ) is old:
                 break
             try:
-                earlier, scenario, start = scenario, scenario.on_days(new), _carried(outcome, old, new)
+                earlier, scenario = scenario, scenario.on_days(new)
             except KiezgridError as error:  # a building that no design can serve on an added day
                 _tell_of(marketplace, error)
                 break
+            start = _carried(outcome, old, scenario)
             changes = [
                 name
                 for name in new.names
@@ -148,9 +149,14 @@ def _without_nights(days: Days) -> Days:
     return Days.standing_for(days.stand_ins, reasons)
 
 
-def _carried(outcome: Outcome, old: Days, new: Days) -> Prices | None:
-    """Each new day starts from the price of the day that stood for it."""
-    if outcome.price_eur_kwh is None or old.members is None:
+def _carried(outcome: Outcome, old: Days, new: Scenario) -> Prices | None:
+    """Each new day starts from the prices of the day that stood for it."""
+    if outcome.prices is None or old.members is None:
         return None
-    by_day = outcome.price_eur_kwh.reshape(-1, HOURS_PER_DAY)
-    return Prices(by_day[old.members[new.medoids]].ravel(), outcome.co2_eur_kg)
+    rules, carried = new.rules, {}
+    for name, price in outcome.prices.by_resource.items():
+        if name in rules.allowances:
+            carried[name] = price
+        elif name in rules.resources and rules.resources[name].span == "hour":
+            carried[name] = price.reshape(-1, HOURS_PER_DAY)[old.members[new.days.medoids]].ravel()
+    return Prices.of(rules).replacing(carried)

@@ -83,7 +83,7 @@ class Curve:
     def shifted(self, price_eur_kwh: Array | float) -> "Curve":
         return replace(self, prices_eur_kwh=self.prices_eur_kwh + price_eur_kwh)
 
-    def with_step(self, at_kw: float, step_eur_kwh: Array) -> "Curve":
+    def with_step(self, at_kw: Array | float, step_eur_kwh: Array) -> "Curve":
         """Each kWh beyond this load costs so much more."""
         if not step_eur_kwh.any():
             return self
@@ -92,6 +92,11 @@ class Curve:
         order = np.argsort(breaks, axis=0, kind="stable")
         prices = np.cumsum(np.vstack([self.prices_eur_kwh[0], np.take_along_axis(steps, order, 0)]), axis=0)
         return Curve(np.take_along_axis(breaks, order, 0), prices, self.peak_eur_kw)
+
+    def limited(self, lowest_kw: Array, highest_kw: Array, penalty_eur_kwh: float) -> "Curve":
+        """Each kWh outside these loads costs so much more."""
+        step = np.full(len(lowest_kw), penalty_eur_kwh)
+        return self.shifted(-step).with_step(lowest_kw, step).with_step(highest_kw, step)
 
     def held_at(self, rules: Rules, peak_kw: float) -> "Curve":
         """Hour by hour: each hour beyond this peak pays as if it alone raised it."""

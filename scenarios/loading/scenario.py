@@ -57,6 +57,11 @@ class Scenario:
         return self.inputs.setting.extreme_days
 
     @property
+    def fuels(self) -> list[str]:
+        """All that a building or the plant may burn."""
+        return list(dict.fromkeys([*self.rules.fuels, *(name for b in self.buildings for name in b.fuels)]))
+
+    @property
     def outlines(self) -> dict[str, dict[str, Any]]:
         """By id, as GeoJSON geometries in WGS 84. Empty without a map."""
         return {e.keys.id: e.mapped.outline for e in self.inputs.roster.entries if e.mapped.outline}

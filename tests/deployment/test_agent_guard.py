@@ -79,7 +79,7 @@ def test_a_repeat_gets_the_same_bytes_and_a_replay_is_refused_also_after_a_resta
         price(2, 0.25, sides=((1, 1),)),
         price(2, 0.0, like=1),
         price(2, -0.0, appraise=0),
-        price(2, 0.0, pooled=True, co2_eur_kg=0.0),
+        price(2, 0.0, pooled=True, prices={"co2": [0.0]}),
         price(2, 0.0, near=m.Near(plan=m.Blend(answers=[1], weights=[[1.0]]), slope_eur_kwh=0.03)),
     ],
 )
@@ -92,7 +92,7 @@ def test_a_request_to_which_only_some_members_would_respond_is_refused(start, re
 def test_a_new_co2_price_is_a_new_price(start):
     group = start()
     costs_eur = [
-        summed([agent.respond(price(seq, 0.2, co2_eur_kg=eur_kg)) for agent in group])[0]
+        summed([agent.respond(price(seq, 0.2, prices={"co2": [eur_kg]})) for agent in group])[0]
         for seq, eur_kg in ((1, 0.0), (2, 5.0))
     ]
     assert costs_eur[1] > costs_eur[0]

@@ -21,9 +21,12 @@ from protocol.security import secure
 async def test_a_late_answer_is_taken_but_only_a_complete_round_gives_a_bound():
     async with serving(market_of(["a", "b"]), deadline_s=0.3) as server:
         a, b = await server.join("a"), await server.join("b")
-        session = Session(RULES, [1, 1], server.hub, Budget(0.005), lambda row, price: None)
-        asking, prices = SimpleNamespace(request=lambda group, seq, *_: price(seq)), Prices(np.full(24, 0.2))
-        generation = ColumnGeneration(session, "relax", Coupling(RULES), asking, [], prices)
+        session = Session(RULES, [["a"], ["b"]], server.hub, Budget(0.005), lambda row, price: None)
+        asking, prices = (
+            SimpleNamespace(request=lambda group, seq, *_: price(seq)),
+            Prices.of(RULES, np.full(24, 0.2)),
+        )
+        generation = ColumnGeneration(session, "relax", Coupling.of(RULES), asking, [], prices)
         generation.bounds_all = True
 
         collecting = asyncio.create_task(generation.collect(prices, patient=False))

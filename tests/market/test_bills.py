@@ -10,6 +10,7 @@ from support.fleets import write_scenario
 
 from agents.output.billing import Bill
 from coordinator import api
+from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
 from coordinator.market.session import Budget, Reply, Session
 from coordinator.market.settlement import settle
@@ -35,7 +36,7 @@ class Neighbours:
     def answer(self, k, request):
         if isinstance(request, m.Tally):
             electricity_eur = RULES.payment_eur(np.array(request.price_eur_kwh), self.nets_kw[k])
-            self.bills[k] = Bill.of(request, self.own_eur[k], electricity_eur, self.alone_eur[k])
+            self.bills[k] = Bill.of(request, self.own_eur[k], electricity_eur, self.alone_eur[k], {})
             return self.bills[k].tally(request.seq)
         self.parts[k] = self.bills[k].settled(request, k)
         return m.Account(seq=request.seq, bill_cents=sum(self.parts[k].values()))
@@ -53,10 +54,14 @@ def settled(count, seed, saving_eur, spread_eur):
     alone_eur = own_eur + [RULES.payment_eur(price, kw) for kw in nets_kw] + rng.normal(0, spread_eur, count)
     alone_eur += (cost_eur + saving_eur - alone_eur.sum()) / count
     flows, nothing = (np.maximum(net_kw, 0), np.maximum(-net_kw, 0)), np.zeros(24)
-    connected = Outcome(True, own_eur.sum(), 0.0, *flows, 0.0, price, False)
+    connected = Outcome(True, own_eur.sum(), 0.0, *flows, 0.0, Prices.of(RULES, price), False)
     alone = Outcome(False, alone_eur.sum(), 0.0, nothing, nothing, 0.0, None, False)
     street = Neighbours(own_eur, nets_kw, alone_eur)
-    asyncio.run(settle(Session(RULES, [1] * count, street, Budget(0.01), print), connected, alone))
+    asyncio.run(
+        settle(
+            Session(RULES, [[str(k)] for k in range(count)], street, Budget(0.01), print), connected, alone
+        )
+    )
     totals = np.array([sum(street.parts[k].values()) for k in range(count)])
     return totals, np.array([street.bills[k].alone_cents for k in range(count)]), alone_eur, cost_eur
 

@@ -37,14 +37,17 @@ async def test_pooled_batteries_reach_the_same_relaxation_in_far_fewer_rounds(tm
         neighbours(tmp_path, LOADS_KW, 2, version=v, each=electric(6, **owned), **TODAY) for v in (1, 2)
     ]
     plain, pooled = [(await street.after(search.relax)).relaxed for street in streets]
-    assert pooled.solution.storage and pooled.bound_eur <= plain.solution.cost_eur + 1e-6
+    assert pooled.solution.operations and pooled.bound_eur <= plain.solution.cost_eur + 1e-6
     assert pooled.solution.cost_eur == approx(plain.solution.cost_eur, rel=0.002)
     assert pooled.session.rounds < plain.session.rounds / 3
 
 
 def test_smoothing_steps_further_after_a_success_and_reaches_the_duals_after_misprices(tmp_path):
     rules = neighbours(tmp_path).scenario.rules
-    smoothing, duals = DualSmoothing(rules, Prices(np.full(24, 0.2)), resumed=False), Prices(np.full(24, 0.3))
+    smoothing, duals = (
+        DualSmoothing(rules, Prices.of(rules, np.full(24, 0.2)), resumed=False),
+        Prices.of(rules, np.full(24, 0.3)),
+    )
     first = smoothing.next_prices(duals, 0)
     assert first.electricity_eur_kwh == approx(0.23)
     smoothing.observe(first, 100.0)
@@ -60,7 +63,7 @@ async def test_under_a_fee_proximal_rounds_beat_plain_ones_even_in_groups(tmp_pa
     for proximal in (False, True):
         street = neighbours(tmp_path, LOADS_KW, 3, group_size=3, **keys)
         market = (await street.after()).relaxed
-        street.session.scale_kw *= proximal
+        street.session.scales_kw = street.session.scales_kw if proximal else {}
         await market.converge(0.0, 22)
         slacks.append(market.slack)
     assert slacks[1] < slacks[0] / 3
@@ -70,10 +73,10 @@ async def test_a_dive_leaves_one_configuration_a_group_and_whole_batteries(tmp_p
     street = neighbours(tmp_path, (30, 36, 9), devices={"battery": CHEAP_BATTERY}, tariff=AT_THE_EXCHANGE)
     state = await street.after(search.relax)
     before = state.relaxed.solution
-    assert any(use.count % 1 > 0.01 for use in before.storage)
+    assert any(count % 1 > 0.01 for count in before.chosen.values())
     after = (await diving.dive(state.pool, state.relaxed, {})).solution
     assert [share for _, share in after.heaviest] == approx([1, 1, 1])
-    assert all(use.count == approx(round(use.count)) for use in after.storage)
+    assert all(count == approx(round(count)) for count in after.chosen.values())
     assert after.cost_eur >= street.session.bound_eur
 
 
@@ -115,8 +118,7 @@ def test_the_pool_is_handed_over_to_those_who_may_buy_and_costs_what_was_promise
     sizes_kwh = [street.plans[f"b{k}"].sizes[BATTERY] for k in range(6)]
     assert sizes_kwh[0] == sizes_kwh[1] == sizes_kwh[3] == 0 < sizes_kwh[2] + sizes_kwh[5]
     assert sizes_kwh[4] == approx(3) and found.gap(rules) <= 0.005
-    offers, storage = street.session.incumbent.draft
-    promised_eur = Coupling(rules).cost_eur([*offers, *(use.offer for use in storage)])
+    promised_eur = Coupling.of(rules).cost_eur(street.session.incumbent.draft.total)
     assert found.cost_eur(rules) == approx(promised_eur, rel=1e-5)
 
 

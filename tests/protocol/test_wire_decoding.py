@@ -68,8 +68,8 @@ def test_what_is_no_message_is_malformed(decode, text):
 
 
 def test_another_version_is_named_even_if_its_fields_differ():
-    with pytest.raises(ProtocolError, match="protocol 1 to 2, the other 3"):
-        wire.decode_to_coordinator('{"type": "hello", "version": 3, "passport": "x"}')
+    with pytest.raises(ProtocolError, match="protocol 1 to 3, the other 4"):
+        wire.decode_to_coordinator('{"type": "hello", "version": 4, "passport": "x"}')
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from coordinator.market.colgen.relaxation import ColumnPool
 from coordinator.market.master.prices import Prices
 from coordinator.market.primal import battery_pools
 from coordinator.market.session import Budget, Reply, Session
-from coordinator.study.compact import Compact
+from coordinator.study.compact_model import Compact
 from protocol import answers, wire
 from protocol import messages as m
 
@@ -38,9 +38,14 @@ class Neighbours:
         bidders = [Bidder(site, Memory(None)) for site in self.sites]
         self.groups = [bidders[k : k + group_size] for k in range(0, len(bidders), group_size)]
         self.budget, self.rounds, self.requests, self.plans = Budget(gap, version=version), [], [], {}
-        sizes = [len(group) for group in self.groups]
+        members = [[bidder.site.building.id for bidder in group] for group in self.groups]
         self.session = Session(
-            scenario.rules, sizes, self, self.budget, lambda row, _: self.rounds.append(row)
+            scenario.rules,
+            members,
+            self,
+            self.budget,
+            lambda row, _: self.rounds.append(row),
+            fuels=scenario.fuels,
         )
 
     def answer(self, bidder, request):
@@ -48,7 +53,7 @@ class Neighbours:
             return getattr(bidder, type(request).__name__.lower())(request)
         plan = self.plans[bidder.site.building.id] = bidder.memory.blend(request.plan)
         assert is_exact(bidder.site, plan)
-        return results.totals(request.seq, bidder.site, plan, True, request.itemised)
+        return results.totals(request, bidder.site, plan, True)
 
     async def ask(self, requests, patient):
         self.requests += requests.values()
@@ -70,7 +75,9 @@ class Neighbours:
 
     async def after(self, *phases):
         coupling = await battery_pools.survey(self.session)
-        state = search.Search.start(ColumnPool(self.session), coupling, Prices(self.session.middle_price))
+        state = search.Search.start(
+            ColumnPool(self.session), coupling, Prices.of(self.session.rules, self.session.middle_price)
+        )
         await state.run(phases)
         return state
 

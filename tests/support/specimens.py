@@ -26,6 +26,8 @@ def _strategy(info):
             return st.lists(_strategy(info.item_type), min_size=info.min_length or 0, max_size=3)
         case inspect.VarTupleType():
             return st.lists(_strategy(info.item_type), max_size=3).map(tuple)
+        case inspect.DictType():
+            return st.dictionaries(st.sampled_from(["co2", "heat", "kind"]), _strategy(info.value_type))
         case inspect.TupleType():
             return st.tuples(*map(_strategy, info.item_types))
         case inspect.FloatType():

@@ -1,7 +1,6 @@
 """Column generation: broadcast prices, collect proposals, solve the master, and again."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Protocol
 
 import msgspec
@@ -11,7 +10,7 @@ from coordinator.market.colgen.stabilisation import DualSmoothing, ProximalRound
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
-from coordinator.market.master.problem import Column, Master, MasterSolution
+from coordinator.market.master.problem import Column, ContradictionError, Master, MasterSolution
 from coordinator.market.session import Session
 from coordinator.market.settings import PROXIMAL, SEARCH, SMOOTHING
 from protocol import messages as m
@@ -76,7 +75,7 @@ class ColumnGeneration:
 
     @property
     def impossible(self) -> bool:
-        """Some building has no configuration left within the branching constraints."""
+        """Some building or block has no choice left within the branching constraints."""
         return self.bound_eur == np.inf
 
     @property
@@ -86,18 +85,22 @@ class ColumnGeneration:
 
     @property
     def broken(self) -> bool:
-        """Whether the master's solution exceeds a limit or the cap."""
-        return self.coupling.broken_by(self.solution.with_storage)
+        """Whether the master's solution exceeds a limit."""
+        return bool(self.coupling.broken_by(self.solution.total))
 
     @property
     def rank(self) -> tuple[bool, float]:
         return self.broken, self.solution.cost_eur
 
-    async def copy(self, phase: str, coupling: Coupling | None = None) -> "ColumnGeneration":
-        """A coupling given here must allow no more than this one does."""
-        columns, coupling = self.master.columns, coupling or self.coupling
+    async def copy(self, phase: str) -> "ColumnGeneration":
         twin = ColumnGeneration(
-            self.session, phase, coupling, self.subproblem, columns, self.centre, self.appraised
+            self.session,
+            phase,
+            self.coupling,
+            self.subproblem,
+            self.master.columns,
+            self.centre,
+            self.appraised,
         )
         twin.smoothing.centre_eur = self.smoothing.centre_eur
         await twin.solve([])
@@ -113,15 +116,22 @@ class ColumnGeneration:
         self.master.rule_out(ruled_out)
         self._solution = await self.master.solve()
 
+    async def change(self, coupling: Coupling) -> bool:
+        """Go on with a coupling that allows no more. False if it allows nothing; the solution then stays."""
+        self.coupling, self.bounds_all = coupling, self.bounds_all and coupling.is_whole
+        self.master.change(coupling)
+        try:
+            self._solution = await self.master.solve()
+        except ContradictionError:
+            return False
+        return True
+
     async def raise_penalty(self) -> bool:
         """Make excess dearer, unless it is as dear as it can be. Earlier bounds still hold."""
-        factor = self.coupling.overload_factor * SEARCH.penalty_growth
-        if factor > SEARCH.most_overload_factor:
-            return False
-        self.coupling = replace(self.coupling, overload_factor=factor)
-        self._given, self._master = self.master.columns, None
-        await self.solve([])
-        return True
+        factor = self.coupling.restrictions.overload_factor * SEARCH.penalty_growth
+        return factor <= self.session.most_overload_factor and await self.change(
+            self.coupling.stricter(factor)
+        )
 
     async def converge(
         self, tolerance: float, rounds: int, until: float = 1.0, cutoff_eur: float = np.inf
@@ -132,7 +142,7 @@ class ColumnGeneration:
             await self.round(self.centre, patient=True)
         misprices, complete, last = 0, True, session.rounds + rounds
         while session.rounds < last and self.bound_eur < cutoff_eur:
-            slack, proximal = self.slack, self._plain_left <= 0 and session.scale_kw > 0 and complete
+            slack, proximal = self.slack, self._plain_left <= 0 and bool(session.scales_kw) and complete
             if slack <= tolerance or misprices > SMOOTHING.most_misprices or not session.within(until):
                 break
             if proximal:
@@ -166,7 +176,7 @@ class ColumnGeneration:
             }:
                 if not session.within(until):
                     return None
-                seq, prices = session.next_seq(), session.unused(prices)
+                seq, prices = session.next_seq(), session.unused(prices, None)
                 requests = {
                     group: _near(self.subproblem.request(group, seq, prices, 0.0), like, centre)
                     for group, (like, centre) in waiting.items()
@@ -177,7 +187,7 @@ class ColumnGeneration:
             session.record(self.phase, self.solution.cost_eur, prices, len(columns))
             return [columns[like] for like in likes]
 
-        self._proximal = self._proximal or ProximalRounds(session.scale_kw, self.centre)
+        self._proximal = self._proximal or ProximalRounds(session.scales_kw, self.centre)
         prices, columns = await self._proximal.run(self.coupling, self.solution, self._latest, ask)
         self.created += columns
         self.master.add(columns)
@@ -186,7 +196,7 @@ class ColumnGeneration:
 
     async def round(self, prices: Prices, patient: bool) -> int:
         """Returns how many proposals could lower the master's objective."""
-        prices = self.session.unused(self.coupling.admissible(prices))
+        prices = self.session.unused(prices, self.coupling)
         columns = await self.collect(prices, patient)
         if self.impossible:
             return 0
@@ -197,14 +207,21 @@ class ColumnGeneration:
     def _column(self, group: int, answer: m.Answer) -> Column:
         assert isinstance(answer, m.Proposal)
         surcharge_eur = answer.surcharge_eur if self.appraised else None
-        return Column(group, answer.seq, answer.label * self.labelled, Offer.of(answer), surcharge_eur)
+        label = answer.label if self.labelled else 0.0
+        return Column(group, answer.seq, label, self.session.offer(group, answer), surcharge_eur)
 
     async def collect(self, prices: Prices, patient: bool) -> list[Column]:
         session, seq = self.session, self.session.next_seq()
         self._asked.add(seq)
-        pools_eur = sum(pool.margin_eur(prices) for pool in self.coupling.pools) * session.pooled
-        bonus_eur, owed_eur = self._battery_bonus_eur(prices)
-        requests = {group: self.subproblem.request(group, seq, prices, bonus_eur) for group in session.groups}
+        if (margin_eur := self.coupling.margin_eur(prices)) == np.inf:
+            self.bound_eur = np.inf
+            return []
+        coupling = self.coupling
+        requests = {
+            group: self.subproblem.request(group, seq, prices, coupling.bonus_eur(group, prices))
+            for group in session.groups
+        }
+        blocks_eur, self.coupling = coupling.bound_eur(prices), coupling.woken_by(prices)
         columns, self.proposals = [], {}
         for group, answer in await session.ask(requests, patient):
             if isinstance(answer, m.Proposal) and answer.seq in self._asked:
@@ -214,32 +231,26 @@ class ColumnGeneration:
         if any(column.offer.own_cost_eur >= m.NO_OPTION_EUR for column in columns):
             self.bound_eur = np.inf
         elif len(proposals := self.proposals.values()) == len(requests):
-            margin_eur = self.coupling.margin_eur(prices)
-            # The Lagrangian bound. The pools have no part in it: each agent's bound counts its own battery.
-            bound_eur = sum(each.bound_eur for each in proposals) + margin_eur + owed_eur
+            bound_eur = sum(each.bound_eur for each in proposals) + blocks_eur
             self.bound_eur = max(self.bound_eur, bound_eur)
             if self.bounds_all:
-                session.bound_eur = max(session.bound_eur, self.bound_eur)
-                session.lagrangians.append(
-                    (bound_eur - self.coupling.cap.margin_eur(prices), prices.co2_eur_kg)
-                )
+                session.note_bound(bound_eur, prices)
             self._latest = [column for column in columns if column.seq == seq]
             total = Offer.total([column.offer for column in self._latest])
             surcharges_eur = sum(each.surcharge_eur for each in proposals)
-            value_eur = prices.value_eur(session.rules, total) + surcharges_eur + margin_eur + pools_eur
+            value_eur = prices.value_eur(session.rules, total) + surcharges_eur + margin_eur
             self.smoothing.observe(prices, value_eur)
         return columns
 
-    def _battery_bonus_eur(self, prices: Prices) -> tuple[float, float]:
-        """The multiplier of a branch on the number of new batteries, and its own term in the bound."""
-        buyable = [pool for pool in self.coupling.pools if not pool.fleet.owned]
-        if not self.session.pooled or len(buyable) != 1:
-            return 0.0, 0.0
-        (pool,) = buyable
-        value_eur = pool.fleet.value_eur(prices)
-        count = pool.fewest if value_eur > 0 else pool.most
-        binds = count > 0 if value_eur > 0 else count < pool.fleet.batteries.count
-        return (value_eur, value_eur * count) if binds else (0.0, 0.0)
+    @property
+    def _hourly_markets(self) -> int:
+        """Feeders are full in few hours, so together they count as one."""
+        rules = self.session.rules
+        return (
+            1
+            + min(len(rules.feeders), 1)
+            + sum(rules.resources[name].span == "hour" for name in rules.shared)
+        )
 
     async def solve(self, columns: list[Column]) -> int:
         """The master, with those of the columns that can lower its objective."""
@@ -251,9 +262,10 @@ class ColumnGeneration:
         else:
             master, solution = self._master, self.solution
             columns = [column for column in columns if master.reduced_cost_eur(column, solution) < -1e-5]
-            room = session.rules.hours + 4 * len(session.groups)
+            room = session.rules.hours * self._hourly_markets + 4 * len(session.groups)
             if len(master.columns) > 1.5 * room:
                 master.keep_cheapest(solution, room)
+            master.change(self.coupling)
             master.add(columns)
         self.created += columns
         self._solution = await self._master.solve()

@@ -49,7 +49,7 @@ class RelaxedSubproblem:
         session, constraint = self.session, self.constraints.get(group, FREE)
         return m.Price(
             seq=seq,
-            price_eur_kwh=prices.electricity_eur_kwh.tolist(),
+            price_eur_kwh=session.price(group, prices),
             like=constraint.like.seq if constraint.like else None,
             avoid=tuple(column.seq for column in constraint.avoid),
             sides=tuple((first.seq, second.seq) for first, second in constraint.sides),
@@ -57,7 +57,7 @@ class RelaxedSubproblem:
             revalue=tuple(column.seq for column in self.revalue.get(group, ())),
             tighten=self.tighten,
             battery_bonus_eur=bonus_eur,
-            **session.terms(prices),
+            **session.terms(group, prices),
         )
 
 
@@ -116,7 +116,7 @@ class ColumnPool:
         asking = ColumnGeneration(
             session, "appraise", coupling, subproblem, [], relaxed.centre, appraised=True
         )
-        prices = session.unused(relaxed.centre)
+        prices = session.unused(relaxed.centre, coupling)
         columns = await asking.collect(prices, patient=True)
         for group, proposal in asking.proposals.items():
             for column, surcharge_eur in zip(revalue[group], proposal.revalued_eur, strict=True):
@@ -124,7 +124,7 @@ class ColumnPool:
             self._surcharges_eur[group, proposal.label] = proposal.surcharge_eur
         self._columns += columns
         _note_labels(constraints, columns)
-        market = self.open("appraise", coupling, constraints, prices, appraised=True)
+        market = self.open("appraise", asking.coupling, constraints, prices, appraised=True)
         market.smoothing.centre_eur = asking.smoothing.centre_eur
         await market.solve([])
         session.record("appraise", market.solution.cost_eur, prices, len(columns))
@@ -137,7 +137,7 @@ class ColumnPool:
         best prices lie that far from the relaxed market's towards the appraised one's.
         """
         session, coupling = self.session, appraised.coupling
-        prices = session.unused(relaxed.centre.towards(appraised.centre, 2 / 3))
+        prices = session.unused(relaxed.centre.towards(appraised.centre, 2 / 3), coupling)
         subproblem = replace(self.subproblem(constraints, appraised=True), tighten=effort)
         asking = ColumnGeneration(session, "tighten", coupling, subproblem, [], prices, appraised=True)
         asking.bounds_all = not constraints and coupling.is_whole

@@ -1,8 +1,9 @@
 """Two ways to keep prices from swinging between the tariffs, as the master's plain duals do."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coordinator.market.master.balancing import Balancer
 from coordinator.market.master.coupling import Coupling
@@ -11,7 +12,8 @@ from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column, MasterSolution
 from coordinator.market.settings import PROXIMAL, SMOOTHING
 from protocol.economy import curve as curves
-from protocol.rules import Rules
+from protocol.resources import Resource
+from protocol.rules import Array, Rules
 
 FINE_STEPS = np.append(0.0, np.geomspace(0.002, 2.0, 13))
 """The pieces of the coordinator's own penalty. They round each move of a price by a quarter at most."""
@@ -30,17 +32,10 @@ class DualSmoothing:
 
     def next_prices(self, duals: Prices, misprices: int) -> Prices:
         """A misprice is a round without a new column. A dual at a penalty is followed only so far."""
-        centre, widening = self.centre, 10.0**misprices
-        reach = (2 * np.abs(centre.electricity_eur_kwh) + np.abs(self._rules.buy).mean() + 0.1) * widening
-        target = Prices(
-            np.clip(
-                duals.electricity_eur_kwh,
-                centre.electricity_eur_kwh - reach,
-                centre.electricity_eur_kwh + reach,
-            ),
-            _within_reach(duals.co2_eur_kg / widening, centre.co2_eur_kg) * widening,
-        )
-        return centre.towards(target, min(self._step * 2**misprices, 1.0))
+        centre, target = self.centre, {}
+        for name, resource in self._rules.resources.items():
+            target[name] = _within_reach(duals[name], centre[name], resource, 10.0**misprices)
+        return centre.towards(Prices(target), min(self._step * 2**misprices, 1.0))
 
     def observe(self, prices: Prices, lagrangian_eur: float) -> None:
         """A step that paid may be longer next time; one that overshot must be shorter."""
@@ -59,9 +54,9 @@ class ProximalRounds:
     It needs only their sum, so groups do not slow it.
     """
 
-    def __init__(self, scale_kw: float, prices: Prices) -> None:
-        self._scale_kw, self._prices = scale_kw, prices
-        self._balancer: tuple[object, Balancer] | None = None
+    def __init__(self, scales_kw: Mapping[str, float], prices: Prices) -> None:
+        self._scales_kw, self._prices = scales_kw, prices
+        self._balancer: Balancer | None = None
 
     async def run(
         self, coupling: Coupling, solution: MasterSolution, latest: Sequence[Column], ask: Ask
@@ -72,10 +67,15 @@ class ProximalRounds:
         A configuration of the `latest` plain round that the master does not use takes part without weight.
         Its extreme column could never compete with the smooth ones of those in use.
         """
-        if self._balancer is None or self._balancer[0] != (coupling, coupling.wanted_pools):
-            penalty = curves.penalty(coupling.rules, self._scale_kw, PROXIMAL.slope_eur_kwh, FINE_STEPS)
-            self._balancer = (coupling, coupling.wanted_pools), Balancer(coupling, penalty)
-        self._follow_co2_price(solution.prices, sum(c.offer.co2_kg for c in latest) > coupling.cap.cap_kg)
+        rules = coupling.rules
+        if self._balancer is None or self._balancer.coupling is not coupling:
+            slacks = {
+                zone: curves.penalty(rules, scale_kw, PROXIMAL.slope_eur_kwh, FINE_STEPS)
+                for zone, scale_kw in self._scales_kw.items()
+            }
+            self._balancer = Balancer(coupling, rules.allowances, slacks)
+        led = self._led_by(solution.prices, rules, Offer.total([c.offer for c in latest] or solution.offers))
+        self._prices = self._prices.replacing(led)
         weights = {
             like: weight for shares in solution.configurations for like, weight in _main(shares).items()
         }
@@ -86,23 +86,38 @@ class ProximalRounds:
                 centres.append(solution.offers[column.group])
         likes, answers = list(weights), list[Column]()
         for _ in range(PROXIMAL.rounds):
-            total = Offer.total([centre.scaled(weights[c]) for c, centre in zip(likes, centres, strict=True)])
-            moved, _ = self._balancer[1].solve(total, self._prices)
-            if (columns := await ask(self._prices.towards(moved, 2.0), likes, centres)) is None:
+            moved = self._balancer.solve(Offer.total(centres, weights.values()), self._prices)[0].replacing(
+                led
+            )
+            ahead = moved.replacing({zone: 2 * moved[zone] - self._prices[zone] for zone in rules.zones})
+            if (columns := await ask(ahead, likes, centres)) is None:
                 break
             centres, self._prices, answers = [column.offer for column in columns], moved, answers + columns
-        return self._prices, answers[-max(PROXIMAL.kept * len(likes), coupling.rules.hours) :]
+        return self._prices, answers[-max(PROXIMAL.kept * len(likes), rules.hours) :]
 
-    def _follow_co2_price(self, duals: Prices, over_cap: bool) -> None:
-        """CO2 responds through the configurations, which these rounds hold, so the master leads its price."""
-        price = self._prices.co2_eur_kg
-        step = _within_reach(duals.co2_eur_kg, price) - price
-        share = PROXIMAL.co2_step if (step > 0) == over_cap else PROXIMAL.doubtful_co2_step
-        self._prices = Prices(self._prices.electricity_eur_kwh, price + share * step)
+    def _led_by(self, duals: Prices, rules: Rules, latest: Offer) -> dict[str, Array]:
+        """What is not traded by the hour responds through the configurations, which these rounds hold, so
+        the master leads its price.
+        """
+        led = {}
+        for name, resource in rules.resources.items():
+            if resource.span != "hour":
+                step = _within_reach(duals[name], self._prices[name], resource) - self._prices[name]
+                agreed = True if name not in rules.allowances else (step > 0) == _over(rules, name, latest)
+                led[name] = self._prices[name] + step * np.where(
+                    agreed, PROXIMAL.yearly_step, PROXIMAL.doubtful_yearly_step
+                )
+        return led
 
 
-def _within_reach(co2_eur_kg: float, centre_eur_kg: float) -> float:
-    return min(co2_eur_kg, 3 * centre_eur_kg + SMOOTHING.co2_reach_eur_kg)
+def _over(rules: Rules, name: str, total: Offer) -> NDArray[np.bool_]:
+    return rules.resources[name].amounts(total.uses[name]) > rules.allowances[name]
+
+
+def _within_reach(dual: Array, centre: Array, resource: Resource, widening: float = 1.0) -> Array:
+    """The first duals are at the penalty, and say only "up"."""
+    reach = (2 * np.abs(centre) + resource.usual_price) * widening
+    return np.clip(dual, centre - reach, centre + reach)
 
 
 def _main(shares: dict[Column, float]) -> dict[Column, float]:

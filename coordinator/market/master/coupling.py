@@ -1,120 +1,155 @@
 """All that ties the buildings together: the blocks of one master problem."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from coordinator.market.blocks.block import Block, CouplingRows
-from coordinator.market.blocks.cap import Cap
-from coordinator.market.blocks.grid import Grid
-from coordinator.market.blocks.pool import Fleet, Pool, Storage
+from coordinator.market.blocks import assembly
+from coordinator.market.blocks.block import Account, Block, Range, Restrictions
+from coordinator.market.blocks.section import Decision, Operation, Section
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
-from protocol.economy import curve as curves
-from protocol.lp.program import Index, Program
+from coordinator.market.master.rows import CouplingRows
+from protocol.lp.program import Program
 from protocol.rules import Array, Rules
-
-OVERLOAD_TOLERANCE_KW = 1e-4
-CAP_TOLERANCE_KG = 1e-2
-EXCESS_EUR_KG = 0.1
-"""Times the overload factor: the penalty on CO2 beyond the cap."""
 
 
 @dataclass(frozen=True)
 class Coupling:
     rules: Rules
-    pools: tuple[Pool, ...] = ()
-    overload_factor: float = curves.OVERLOAD_FACTOR
-    """Limits and cap are soft in the master. This is raised until a solution keeps them."""
-    reserves: tuple[Offer, ...] = ()
-    """Exact plans that broke a limit or the cap. The master keeps clear by a multiple of their excess."""
+    given: tuple[Block, ...]
+    restrictions: Restrictions
+    woken: frozenset[str] = frozenset()
+    """The names of blocks that some price has shown to be needed."""
+
+    @classmethod
+    def of(cls, rules: Rules, more: Iterable[Block] = ()) -> "Coupling":
+        return cls(rules, (*assembly.blocks_for(rules), *more), Restrictions())
 
     @cached_property
-    def grid(self) -> Grid:
-        curve = curves.grid(self.rules, self.overload_factor)
-        for attempt, total in enumerate(self.reserves):
-            curve = curve.narrowed(self.rules, curves.overload_kw(self.rules, total.net_kw), 1.5 + attempt)
-        return Grid(self.rules, curve)
+    def blocks(self) -> list[Block]:
+        return [replace(block, rules=self.rules, restrictions=self.restrictions) for block in self.given]
 
     @cached_property
-    def cap(self) -> Cap:
-        if (cap_kg := self.rules.cap_kg_a) is None:
-            return Cap(0.0, 0.0)
-        reserve_kg = sum((1.5 + n) * max(each.co2_kg - cap_kg, 0) for n, each in enumerate(self.reserves))
-        return Cap(cap_kg - reserve_kg, EXCESS_EUR_KG * self.overload_factor)
+    def decisions(self) -> dict[str, Decision]:
+        return {decision.name: decision for block in self.blocks for decision in block.decisions}
 
-    @property
-    def wanted_pools(self) -> list[Pool]:
-        return [pool for pool in self.pools if pool.most and (pool.fleet.wanted or pool.fewest)]
+    @cached_property
+    def needed(self) -> list[Block]:
+        return [block for block in self.blocks if block.name in self.woken or block.is_needed(None)]
 
     @property
     def is_whole(self) -> bool:
         """Whether it allows every plan that the rules allow."""
-        free = (p.most == p.fleet.batteries.count and (p.fleet.owned or not p.fewest) for p in self.pools)
-        return not self.reserves and all(free)
+        return not self.restrictions.reserves and not self.restrictions.ranges
 
-    def with_count(self, fleet: Fleet, fewest: int, most: int) -> "Coupling":
-        pools = (Pool(fleet, fewest, most) if pool.fleet is fleet else pool for pool in self.pools)
-        return replace(self, pools=tuple(pools))
+    def range(self, decision: Decision) -> Range:
+        return self.restrictions.ranges.get(decision.name, (decision.fewest, decision.most))
 
-    def holding(self, storage: Sequence[Storage]) -> "Coupling":
-        """With just these pools, each at its whole number of batteries."""
-        counts = ((use.fleet, round(use.count)) for use in storage)
-        return replace(self, pools=tuple(Pool(fleet, count, count) for fleet, count in counts))
+    def restricted(self, restrictions: Restrictions) -> "Coupling":
+        return replace(self, restrictions=restrictions)
 
-    def write(self, program: Program) -> "Written":
-        rows, pools = CouplingRows.begin(program, self.rules), self.wanted_pools
-        blocks: list[Block] = [self.grid, self.cap, *pools]
-        return Written(self, rows, pools, {block: block.write(program, rows) for block in blocks})
+    def within(self, ranges: Mapping[str, Range]) -> "Coupling":
+        return self.restricted(replace(self.restrictions, ranges={**self.restrictions.ranges, **ranges}))
+
+    def stricter(self, factor: float) -> "Coupling":
+        """With this penalty on excess."""
+        return self.restricted(replace(self.restrictions, overload_factor=factor))
+
+    def woken_by(self, prices: Prices) -> "Coupling":
+        asleep = (block for block in self.blocks if block not in self.needed)
+        names = {block.name for block in asleep if block.is_needed(prices)}
+        return replace(self, woken=self.woken | names) if names else self
+
+    def holding(self, chosen: Mapping[str, float], total: Offer, pooled: bool) -> "Coupling":
+        """With every decision settled, and no reserves. Unless `pooled`, the buildings run all they own."""
+        kept = tuple(block for block in self.given if pooled or not block.handed_over)
+        ranges = {name: (count, count) for block in kept for name, count in block.held(chosen, total).items()}
+        return Coupling(self.rules, kept, Restrictions(self.restrictions.overload_factor, ranges=ranges))
+
+    def write(self, program: Program, rows: CouplingRows) -> "Written":
+        sections, prefix = [], program.prefix
+        for position, block in enumerate(self.needed):
+            program.prefix = f"block{position}_"
+            sections.append(Section(block, program, rows))
+        program.prefix = prefix
+        return Written(rows, sections)
 
     def admissible(self, prices: Prices) -> Prices:
         """Prices nearby at which no block can earn without limit, as a Lagrangian bound needs."""
-        electricity = self.grid.curve.admissible(self.rules, prices.electricity_eur_kwh)
-        return Prices(electricity, float(np.clip(prices.co2_eur_kg, 0, self.cap.penalty_eur_kg)))
+        for block in self.blocks:
+            prices = block.admissible(prices)
+        return prices
+
+    def first_prices(self, prices: Prices) -> list[Prices]:
+        further = []
+        for block in self.blocks:
+            prices, *more = block.first_prices(prices)
+            further += more
+        return [prices, *further]
 
     def margin_eur(self, prices: Prices) -> float:
-        """The Lagrangian's terms that are no building's, so without the pools."""
-        return self.grid.margin_eur(prices) + self.cap.margin_eur(prices)
+        """The terms of the master's Lagrangian that are no group's."""
+        return sum(block.margin_eur(prices) for block in self.blocks)
 
-    def cost_eur(self, offers: Sequence[Offer]) -> float:
+    def bound_eur(self, prices: Prices) -> float:
+        """With the groups' bounds, a bound on every plan within the restrictions."""
+        return sum(block.bound_eur(prices) for block in self.blocks)
+
+    def bonus_eur(self, group: int, prices: Prices) -> float:
+        return sum(block.bonus_eur(group, prices) for block in self.blocks)
+
+    def cost_eur(self, total: Offer) -> float:
         """Equation (A.29), with any excess at its penalty."""
-        total = Offer.total(offers)
-        grid_eur = self.grid.curve.annual_eur(self.rules, total.net_kw)
-        return total.own_cost_eur + grid_eur + self.cap.cost_eur(total.co2_kg)
+        return total.own_cost_eur + sum(block.cost_eur(total) for block in self.blocks)
 
-    def penalty_eur(self, offers: Sequence[Offer]) -> float:
-        total, price = Offer.total(offers), curves.overload_price_eur_kwh(self.rules, self.overload_factor)
-        overload_eur = price * float(
-            self.rules.annuity @ np.abs(curves.overload_kw(self.rules, total.net_kw))
-        )
-        return overload_eur + self.cap.cost_eur(total.co2_kg)
+    def penalty_eur(self, total: Offer) -> float:
+        return sum(block.penalty_eur(total) for block in self.blocks)
 
-    def overloaded(self, total: Offer) -> bool:
-        return bool(np.abs(curves.overload_kw(self.rules, total.net_kw)).max() > OVERLOAD_TOLERANCE_KW)
+    def broken_by(self, total: Offer) -> list[Block]:
+        return [block for block in self.blocks if block.broken_by(total)]
 
-    def over_cap(self, total: Offer) -> bool:
-        return self.rules.cap_kg_a is not None and total.co2_kg > self.rules.cap_kg_a + CAP_TOLERANCE_KG
+    def accounts(self, total: Offer, operations: Sequence[Operation], prices: Prices) -> list[Account]:
+        by_name = {each.block.name: each for each in operations}
+        found = (block.account(total, by_name.get(block.name), prices) for block in self.blocks)
+        return [account for account in found if account is not None]
 
-    def broken_by(self, offers: Sequence[Offer]) -> bool:
-        """Whether they exceed a true limit or the true cap."""
-        total = Offer.total(offers)
-        return self.overloaded(total) or self.over_cap(total)
+    def carrying_eur(self, total: Offer, guide: Prices, softness: float, peak_kw: float) -> Array:
+        return np.asarray(sum(block.carrying_eur(total, guide, softness, peak_kw) for block in self.blocks))
+
+    def room_kw(self, total: Offer, zone: str) -> tuple[Array, Array] | None:
+        rooms = [room for block in self.blocks if (room := block.room_kw(total, zone)) is not None]
+        if not rooms:
+            return None
+        return np.max([down for down, _ in rooms], axis=0), np.min([up for _, up in rooms], axis=0)
 
 
 @dataclass(frozen=True)
 class Written:
     """A coupling within a program."""
 
-    coupling: Coupling
     rows: CouplingRows
-    pools: list[Pool]
-    variables: dict[Block, Index]
+    sections: Sequence[Section]
 
-    def prices(self, duals: Array) -> Prices:
-        return self.coupling.admissible(self.rows.prices(duals))
+    @cached_property
+    def decisions(self) -> dict[str, int]:
+        """The variable of each."""
+        return {
+            decision.name: variable
+            for section in self.sections
+            for decision, variable in zip(section.block.decisions, section.decisions.tolist(), strict=True)
+        }
 
-    def storage(self, values: Array) -> list[Storage]:
-        uses = (pool.read(values[self.variables[pool]]) for pool in self.pools)
-        return [use for use in uses if use.count > 1e-9]
+    def chosen(self, values: Array) -> dict[str, float]:
+        return {name: float(values[variable]) for name, variable in self.decisions.items()}
+
+    def operations(self, values: Array, costs: Array) -> list[Operation]:
+        """Of the blocks that have bought anything."""
+        return [
+            section.operation(values, costs)
+            for section in self.sections
+            if section.block.operates
+            and (not len(section.decisions) or values[section.decisions].max() > 1e-9)
+        ]

@@ -2,25 +2,31 @@
 
 import asyncio
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from coordinator.market.blocks.pool import Storage
+from coordinator.market.blocks.section import Decision, Operation
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
+from coordinator.market.master.rows import CouplingRows
 from protocol.errors import KiezgridError
 from protocol.lp.program import Program
 from protocol.lp.simplex import PARAMETER, Simplex
 from protocol.rules import Array
 
 NEGLIGIBLE = 1e-9
+WHOLE = 1 - 1e-6
 SLICE_PIVOTS = 1500
 """SCIP's simplex method pauses this often for the server and for Ctrl-C."""
 MOST_SLICES = 200
+
+
+class ContradictionError(Exception):
+    """The ranges of a coupling's decisions leave its blocks no solution."""
 
 
 @dataclass(eq=False)
@@ -41,15 +47,25 @@ class MasterSolution:
     convexity_duals_eur: Array
     shares: list[list[tuple[Column, float]]]
     """For each group, the columns in use and their weights."""
-    storage: list[Storage]
+    operations: list[Operation]
+    chosen: dict[str, float]
+    """The blocks' decisions."""
 
     @cached_property
     def offers(self) -> list[Offer]:
         return [Offer.mean([c.offer for c, _ in used], [w for _, w in used]) for used in self.shares]
 
-    @property
-    def with_storage(self) -> list[Offer]:
-        return [*self.offers, *(use.offer for use in self.storage)]
+    @cached_property
+    def total(self) -> Offer:
+        return Offer.total([*self.offers, *(each.offer for each in self.operations)])
+
+    def split(self, coupling: Coupling) -> list[tuple[Decision, float]]:
+        """The decisions that are not whole, with their values."""
+        return [
+            (coupling.decisions[name], value)
+            for name, value in self.chosen.items()
+            if abs(value - round(value)) > 1 - WHOLE
+        ]
 
     @cached_property
     def configurations(self) -> list[dict[Column, float]]:
@@ -84,12 +100,16 @@ class Master:
 
     def _load(self, columns: Sequence[Column]) -> None:
         program = Program()
-        self._written = written = self.coupling.write(program)
+        self._written = written = self.coupling.write(
+            program, CouplingRows.begin(program, self.coupling.rules)
+        )
         self._base = {column.group: written.rows.entries(column.offer) for column in reversed(columns)}
         program.shift(written.rows.all, -np.sum(list(self._base.values()), axis=0))
         self._convexity = program.require(self._groups, [], 1.0, 1.0)
         self._offset_eur, self._first = program.offset, program.columns
-        self._lp = Simplex(program.matrix(), np.arange(program.columns), np.arange(program.rows))
+        matrix = program.matrix()
+        self._costs = matrix.cost
+        self._lp = Simplex(matrix, np.arange(program.columns), np.arange(program.rows))
         self._lp.set(PARAMETER.LPITLIM, SLICE_PIVOTS)
         self.columns: list[Column] = []
         self._feasible = False
@@ -99,7 +119,7 @@ class Master:
         return column.offer.own_cost_eur + self._surcharge_eur(column)
 
     def _surcharge_eur(self, column: Column) -> float:
-        return (column.surcharge_eur or 0.0) * self._appraised
+        return (column.surcharge_eur or 0.0) if self._appraised else 0.0
 
     def reduced_cost_eur(self, column: Column, solution: MasterSolution) -> float:
         """Equation (11). Negative where the column would lower the master's objective."""
@@ -142,10 +162,23 @@ class Master:
         self._lp.change_bounds(held, *np.zeros((2, len(held))))
         self._ruled_out, self._feasible = columns, False
 
-    async def solve(self) -> MasterSolution:
-        if self.coupling.wanted_pools != self._written.pools:
+    def change(self, coupling: Coupling) -> None:
+        """Where only the ranges of decisions differ, the basis is kept."""
+        old, self.coupling = self.coupling, coupling
+        written = {section.block.name for section in self._written.sections}
+        same = replace(old.restrictions, ranges=coupling.restrictions.ranges) == coupling.restrictions
+        if not (same and {block.name for block in coupling.needed} <= written):
             self._load([column for column in self.columns if column not in self._ruled_out])
+        elif old.restrictions.ranges != coupling.restrictions.ranges:
+            variables = self._written.decisions
+            ranges = np.array([coupling.range(coupling.decisions[name]) for name in variables], dtype=float)
+            self._lp.change_bounds(np.array(list(variables.values()), dtype=int), *ranges.reshape(-1, 2).T)
+            self._feasible = False
+
+    async def solve(self) -> MasterSolution:
         if not await self._optimise():
+            if self._lp.infeasible and self.coupling.restrictions.ranges:
+                raise ContradictionError
             self._load([column for column in self.columns if column not in self._ruled_out])
             self._lp.set(PARAMETER.SCALING, 1)
             if not await self._optimise():
@@ -161,7 +194,9 @@ class Master:
                 shares[column.group].append((column, float(values[self._first + position])))
         cost_eur = objective_eur + self._offset_eur
         self._delete(self._ruled_out)
-        return MasterSolution(cost_eur, written.prices(duals), convexity, shares, written.storage(values))
+        prices = self.coupling.admissible(written.rows.prices(duals))
+        operations = written.operations(values, self._costs)
+        return MasterSolution(cost_eur, prices, convexity, shares, operations, written.chosen(values))
 
     async def _optimise(self) -> bool:
         for _ in range(MOST_SLICES):

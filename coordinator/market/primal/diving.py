@@ -1,13 +1,13 @@
-"""Diving: round the master's solution to one configuration for each group, and to whole batteries."""
+"""Diving: round the master's solution to one configuration for each group, and to whole decisions."""
 
 import math
 
+from coordinator.market.blocks.section import Decision
 from coordinator.market.colgen.column_generation import ColumnGeneration
 from coordinator.market.colgen.relaxation import FREE, BranchingConstraint, ColumnPool, Constraints
-from coordinator.market.master.problem import Column
+from coordinator.market.master.problem import WHOLE, Column
 from coordinator.market.settings import SEARCH, TIME
-
-WHOLE = 1 - 1e-6
+from protocol.errors import KiezgridError
 
 
 async def best_dive(
@@ -35,47 +35,69 @@ async def dive(
     """Round the split groups half at a time, so that the rest can make up for it, until none is split."""
     session, market = pool.session, start
     tolerance = 1.5 * session.tolerance
-    if session.settings.relax_tolerances > 1:
+    if session.settings.rough_first:
         tolerance = max(tolerance, start.slack + session.tolerance / 2)
+    if _split(start, early_only=True):
+        market = await start.copy("dive")
+        await _round_early_decisions(market, tolerance)
     for step in range(SEARCH.dive_steps + 1):
         choices = market.solution.heaviest
         split = sorted((choice for choice in choices if choice[1] < WHOLE), key=lambda choice: -choice[1])
+        if not (split or _split(market)):
+            break
+        if market is start:
+            market = await start.copy("dive")
         if not split:
-            whole = await _with_whole_batteries(market)
-            if whole is market:
-                break
-            pool.keep(market)
-            market = whole
+            await _round_decisions(market)
         last = step == SEARCH.dive_steps or not split or not session.within(TIME.diving)
         rounded = [column for column, _ in (choices if last else split[: (len(split) + 1) // 2])]
         if first is not None and not (step or last):
             rounded = [first]
         settled = {column.group: BranchingConstraint(like=column) for column in rounded}
         constraints = {**constraints, **settled}
-        if market is start:
-            market = await start.copy("dive")
         ruled_out = {c for c in market.master.columns if not settled.get(c.group, FREE).allows(c)}
         await market.narrow(pool.subproblem(constraints, market.appraised), ruled_out)
         rounds = SEARCH.last_dive_rounds if last or len(split) == 1 else SEARCH.dive_rounds
         await market.converge(tolerance, rounds, until=TIME.diving)
+        await _round_early_decisions(market, tolerance)
     pool.keep(market)
-    whole = await _with_whole_batteries(market)
-    if whole is not market:
-        choices = market.solution.heaviest
-        labels = {column.group: column.label for column, _ in choices}
-        await whole.narrow(whole.subproblem, {c for c in whole.master.columns if c.label != labels[c.group]})
-    return whole
-
-
-async def _with_whole_batteries(market: ColumnGeneration) -> ColumnGeneration:
-    """The same market if each pool has a whole number of batteries. If not, the better of the neighbours."""
-    for _ in market.coupling.pools:
-        split = [use for use in market.solution.storage if abs(use.count - round(use.count)) > 1 - WHOLE]
-        if not split:
-            break
-        fleet, fewer = split[0].fleet, math.floor(split[0].count)
-        couplings = (market.coupling.with_count(fleet, count, count) for count in (fewer, fewer + 1))
-        market = min(
-            [await market.copy("dive", coupling) for coupling in couplings], key=lambda each: each.rank
+    if _split(market):
+        labels = {column.group: column.label for column, _ in market.solution.heaviest}
+        await market.narrow(
+            market.subproblem, {c for c in market.master.columns if c.label != labels[c.group]}
         )
+        await _round_decisions(market)
     return market
+
+
+def _split(market: ColumnGeneration, early_only: bool = False) -> list[tuple[Decision, float]]:
+    """The dearest first."""
+    split = [each for each in market.solution.split(market.coupling) if each[0].early or not early_only]
+    return sorted(split, key=lambda each: -each[0].cost_eur)
+
+
+async def _round_early_decisions(market: ColumnGeneration, tolerance: float) -> None:
+    """After a rounding that cost much, the groups get to answer it."""
+    settled_eur = market.solution.cost_eur
+    while split := _split(market, early_only=True):
+        await _round(market, *split[0])
+        if market.solution.cost_eur - settled_eur > SEARCH.answered_tolerances * tolerance * abs(settled_eur):
+            await market.converge(tolerance, SEARCH.dive_rounds, until=TIME.diving)
+            settled_eur = market.solution.cost_eur
+
+
+async def _round_decisions(market: ColumnGeneration) -> None:
+    while split := _split(market):
+        await _round(market, *split[0])
+
+
+async def _round(market: ColumnGeneration, decision: Decision, value: float) -> None:
+    """To the better of its two whole neighbours, with the columns at hand."""
+    before, ranks = market.coupling, {}
+    for count in sorted((math.floor(value), math.ceil(value)), key=lambda count: -abs(count - value)):
+        if await market.change(before.within({decision.name: (count, count)})):
+            ranks[count] = market.rank
+    if not ranks:
+        raise KiezgridError(f"Internal error: {decision.name} has no whole value. Please report this.")
+    if (best := min(ranks, key=ranks.__getitem__)) != count:
+        await market.change(before.within({decision.name: (best, best)}))

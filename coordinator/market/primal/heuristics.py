@@ -1,11 +1,10 @@
 """Primal heuristics: from a relaxed plan to an exact one and on to a better, by best responses in turn."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from coordinator.market.blocks.pool import Storage
 from coordinator.market.colgen.column_generation import ColumnGeneration
 from coordinator.market.master.balancing import Balancer
 from coordinator.market.master.coupling import Coupling
@@ -21,57 +20,77 @@ from protocol.rules import Array
 
 
 class BestResponses:
-    """A plan under work. While it is `pooled`, the coordinator runs its batteries, and responds too."""
+    """A plan under work. The blocks that operate respond too: a plant, and while `pooled` the batteries."""
 
-    def __init__(
-        self,
-        session: Session,
-        coupling: Coupling,
-        offers: Sequence[Offer],
-        storage: Sequence[Storage] | None,
-        prices: Prices,
-    ) -> None:
-        """`storage` is None if the offers include their batteries."""
-        self.session, self.offers, self.prices = session, list(offers), prices
-        self.pooled, self.storage = storage is not None, list(storage or ())
-        self.coupling = Coupling(session.rules, (), coupling.overload_factor).holding(self.storage)
-        self.guide, self.order = prices, list(session.groups)
+    def __init__(self, session: Session, coupling: Coupling, plan: Incumbent, pooled: bool) -> None:
+        """Unless `pooled`, the offers include their batteries."""
+        self.session, self.offers, self.pooled = session, list(plan.offers), pooled
+        self.operations, self.chosen = list(plan.operations), plan.chosen
+        self.coupling = coupling.holding(plan.chosen, Offer.total(self.offers), pooled)
+        self.guide = self.prices = self.coupling.admissible(plan.prices)
+        self.order = list(session.groups)
         self.peak_kw = float(self.total.net_kw.max(initial=0))
         """What the responses keep to, as no single hour can lower the peak."""
-        self._balancer = Balancer(self.coupling) if self.storage else None
+        self._balancer: Balancer | None = None
 
     @classmethod
     def from_incumbent(cls, session: Session, coupling: Coupling, pooled: bool = True) -> "BestResponses":
         plan = session.incumbent
         assert plan is not None
-        offers, storage = plan.draft if plan.draft and pooled else (plan.offers, None)
-        return cls(session, coupling, offers, storage, plan.prices)
+        draft = plan.draft if pooled else None
+        return cls(session, coupling, draft or plan, pooled=draft is not None)
 
     @property
-    def _parts(self) -> list[Offer]:
-        return [*self.offers, *(use.offer for use in self.storage)]
+    def plan(self) -> Incumbent:
+        return Incumbent(list(self.offers), self.prices, list(self.operations), self.chosen)
 
     @property
     def total(self) -> Offer:
-        return Offer.total(self._parts)
+        return self.plan.total
 
     @property
     def cost_eur(self) -> float:
-        return self.coupling.cost_eur(self._parts)
+        return self.coupling.cost_eur(self.total)
 
     @property
     def broken(self) -> bool:
-        return self.coupling.broken_by(self._parts)
+        return bool(self.coupling.broken_by(self.total))
 
-    def _terms(self) -> Terms:
-        return self.session.terms(self.prices) | {"pooled": self.pooled}
+    @property
+    def _has_pools(self) -> bool:
+        return any(each.block.handed_over for each in self.operations)
 
-    def _daily_eur(self, total: Offer, softness: float) -> Array:
-        """What the responses minimise. The cap is met through its price, and exactly by `polish`."""
+    def _terms(self, group: int) -> Terms:
+        return self.session.terms(group, self.prices, self.pooled)
+
+    def _carrying_eur(self, total: Offer, softness: float) -> Array:
+        return self.coupling.carrying_eur(total, self.guide, softness, self.peak_kw)
+
+    def _more_eur(self, total: Offer, old: Offer, new: Offer, softness: float) -> Array:
+        """By day: the change in what the responses minimise, if a part of the total is replaced.
+
+        All but electricity counts at its price. Its limits are met exactly by the blocks, and by `polish`.
+        """
         rules = self.session.rules
-        curve = self.coupling.grid.curve.held_at(rules, self.peak_kw)
-        paid_eur = curve.softened(self.guide.electricity_eur_kwh, softness).daily_eur(rules, total.net_kw)
-        return np.asarray(total.daily_eur + paid_eur + self.prices.co2_eur_kg * total.daily_kg)
+        carried_eur = self._carrying_eur(total.swapped(old, new), softness) - self._carrying_eur(
+            total, softness
+        )
+        return carried_eur + self.prices.daily_eur(rules, new) - self.prices.daily_eur(rules, old)
+
+    def _balance(self) -> None:
+        """The blocks' turn. Batteries alone cannot change a year's sums much, so these keep their prices."""
+        if not self.operations:
+            return
+        groups = Offer.total(self.offers)
+        held = self.coupling.holding(self.chosen, groups, self.pooled)
+        if held.restrictions != self.coupling.restrictions:
+            self.coupling, self._balancer = held, None
+            self.guide, self.prices = held.admissible(self.guide), held.admissible(self.prices)
+        self.chosen = {name: count for name, (count, _) in held.restrictions.ranges.items()}
+        if self._balancer is None:
+            steers = not all(each.block.handed_over for each in self.operations)
+            self._balancer = Balancer(self.coupling, () if steers else self.session.rules.allowances)
+        self.operations = self._balancer.solve(groups, self.prices)[1]
 
     def _waves(self, slow: bool, hurry: bool = False) -> Iterator[list[int]]:
         """Slow answers are asked for at least two at a time, so that a second core has work."""
@@ -80,36 +99,39 @@ class BestResponses:
         width = len(groups) if hurry else max(round(len(groups) / SEARCH.waves), 1 + pairs)
         for start in range(0, len(groups), width):
             yield groups[start : start + width]
-            if self._balancer is not None:
-                self.storage = self._balancer.solve(Offer.total(self.offers), self.prices)[1]
+            self._balance()
 
-    def _signal(self, softness: float, movers: float) -> m.Signal:
-        factor = self.coupling.overload_factor
-        raised = factor > curves.OVERLOAD_FACTOR and self.session.version > m.FIRST_VERSION
+    def _signal(self, total: Offer, group: int, softness: float, movers: float) -> m.Signal:
+        session, factor = self.session, self.coupling.restrictions.overload_factor
+        room_kw = self.coupling.room_kw(total, session.zones[group])
+        lowest_kw, highest_kw = ((), ()) if room_kw is None else (total.net_kw + room_kw).tolist()
         return m.Signal(
-            price_eur_kwh=self.guide.electricity_eur_kwh.tolist(),
-            total_kw=self.total.net_kw.tolist(),
+            price_eur_kwh=session.price(group, self.guide),
+            total_kw=total.net_kw.tolist(),
             softness=softness,
             movers=movers,
-            peak_kw=self.peak_kw if self.session.rules.peak_eur_kw else None,
-            overload_factor=factor if raised else None,
+            peak_kw=self.peak_kw if session.rules.peak_eur_kw else None,
+            overload_factor=factor if factor > curves.OVERLOAD_FACTOR and not session.plain else None,
+            lowest_kw=tuple(lowest_kw),
+            highest_kw=tuple(highest_kw),
         )
 
     def _close(self, phase: str, changed: int) -> None:
-        if not self.storage:
-            self.session.consider(
-                Incumbent(list(self.offers), self.prices, (self.offers[:], []) if self.pooled else None)
-            )
+        if not self._has_pools:
+            self.session.consider(replace(self.plan, draft=self.plan if self.pooled else None))
         self.session.record(phase, self.cost_eur, self.guide, changed)
 
     async def commit(self) -> None:
         """Hand the pools over, if that promises a new incumbent. Without pools each step has done this."""
         session = self.session
-        if not self.storage or (self.broken, self.cost_eur) >= (not session.has_plan, session.incumbent_eur):
+        if not self._has_pools or (self.broken, self.cost_eur) >= (
+            not session.has_plan,
+            session.incumbent_eur,
+        ):
             return
-        offers = await battery_pools.hand_over(session, self.offers, self.storage, self.prices)
-        session.consider(Incumbent(offers, self.prices, (list(self.offers), self.storage)))
-        real = BestResponses(session, self.coupling, offers, None, self.prices)
+        plan = await battery_pools.hand_over(session, self.plan)
+        session.consider(replace(plan, draft=self.plan))
+        real = BestResponses(session, self.coupling, plan, pooled=False)
         session.record("schedule", real.cost_eur, self.prices, 0)
         if real.broken > self.broken or real.cost_eur > self.cost_eur + session.tolerance * abs(
             self.cost_eur
@@ -123,13 +145,19 @@ class BestResponses:
         session = self.session
         for wave in self._waves(True, hurry=not session.within(TIME.designing)):
             seq, movers = session.next_seq(), sum(session.group_sizes[group] for group in wave)
-            signal, spent = self._signal(softness, movers**0.5), effort * session.within(TIME.designing)
+            total, spent = self.total, effort if session.within(TIME.designing) else 0
             requests = {
-                g: m.Design(seq=seq, plan=self.offers[g].blend, signal=signal, effort=spent, **self._terms())
+                g: m.Design(
+                    seq=seq,
+                    plan=self.offers[g].blend,
+                    signal=self._signal(total, g, softness, movers**0.5),
+                    effort=spent,
+                    **self._terms(g),
+                )
                 for g in wave
             }
             for group, answer in (await session.ask_each(requests)).items():
-                self.offers[group] = Offer.of(answer)
+                self.offers[group] = session.offer(group, answer)
         self._close("design", len(self.offers))
 
     async def redesign(self, softness: float, effort: int, rethink: bool) -> None:
@@ -140,15 +168,14 @@ class BestResponses:
                 break
             seq, requests, total = session.next_seq(), {}, self.total
             for g in wave:
-                signal, plan = self._signal(softness, session.group_sizes[g]), self.offers[g].blend
+                signal, plan = self._signal(total, g, softness, session.group_sizes[g]), self.offers[g].blend
                 requests[g] = m.Design(
-                    seq=seq, plan=plan, signal=signal, effort=effort, rethink=rethink, **self._terms()
+                    seq=seq, plan=plan, signal=signal, effort=effort, rethink=rethink, **self._terms(g)
                 )
             for group, answer in (await session.ask_each(requests, patient=False)).items():
-                new = Offer.of(answer)
-                after = total.swapped(self.offers[group], new)
-                if self._daily_eur(after, softness).sum() < self._daily_eur(total, softness).sum() - 1e-4:
-                    self.offers[group], changed, total = new, changed + 1, after
+                old, new = self.offers[group], session.offer(group, answer)
+                if self._more_eur(total, old, new, softness).sum() < -1e-4:
+                    self.offers[group], changed, total = new, changed + 1, total.swapped(old, new)
         self._close("redesign", changed)
 
     async def reschedule(self, softness: float, effort: int) -> None:
@@ -158,23 +185,22 @@ class BestResponses:
             if not session.within(1.0):
                 break
             seq, total, sizes = session.next_seq(), self.total, session.group_sizes
-            signals = {size: self._signal(softness, size**0.5) for size in {sizes[g] for g in wave}}
             requests = {
                 g: m.Reschedule(
                     seq=seq,
                     plan=self.offers[g].blend,
-                    signal=signals[sizes[g]],
+                    signal=self._signal(total, g, softness, sizes[g] ** 0.5),
                     effort=effort,
-                    **self._terms(),
+                    **self._terms(g),
                 )
                 for g in wave
             }
             for group, change in (await session.ask_each(requests, patient=False)).items():
                 assert isinstance(change, m.Change)
                 old = self.offers[group]
-                after = self._daily_eur(total.swapped(old, old.changed(change)), softness)
-                if (better := after < self._daily_eur(total, softness) - 1e-4).any():
-                    self.offers[group] = new = old.with_days(old.changed(change), better)
+                offered = old.changed(change, session.zones[group])
+                if (better := self._more_eur(total, old, offered, softness) < -1e-4).any():
+                    self.offers[group] = new = old.with_days(offered, better)
                     changed, total = changed + 1, total.swapped(old, new)
         self._close("schedule", changed)
 
@@ -182,25 +208,25 @@ class BestResponses:
         """Leave a plan that no group can improve alone: respond to a disturbed price, settle again, and
         keep the days that came out cheaper.
         """
-        rules, before, before_eur = self.session.rules, list(self.offers), self._daily_eur(self.total, 0)
-        sizes_eur = self._storage_eur
+        rules, before, before_eur = self.session.rules, list(self.offers), self._running_eur
         noise = rng.normal(0, rng.uniform(0.05, 0.3), rules.hours) * (rules.buy - rules.fee - rules.sell)
         self.order = rng.permutation(len(self.offers)).tolist()
-        self.guide = replace(self.prices, electricity_eur_kwh=self.prices.electricity_eur_kwh + noise)
+        self.guide = self.prices.shifted(rules, noise)
         await self.reschedule(rng.uniform(0.6, 1.0), effort)
         self.guide = self.prices
         for softness in (rng.uniform(0.2, 0.6), 0, 0):
             await self.reschedule(softness, effort)
-        better = self._daily_eur(self.total, 0) - self._storage_eur < before_eur - sizes_eur - 1e-4
+        better = self._running_eur < before_eur - 1e-4
         self.offers = [old.with_days(new, better) for old, new in zip(before, self.offers, strict=True)]
-        if self._balancer is not None:
-            self.storage = self._balancer.solve(Offer.total(self.offers), self.prices)[1]
+        self._balance()
         self._close("schedule", 0)
 
     @property
-    def _storage_eur(self) -> float:
-        """Each day's part of the pools' capital cost."""
-        return sum(use.offer.own_cost_eur for use in self.storage) / self.session.rules.days
+    def _running_eur(self) -> Array:
+        """By day: what the responses minimise, without what the blocks have bought."""
+        rules, total = self.session.rules, self.total
+        capital_eur = sum(each.capital_eur for each in self.operations) / rules.days
+        return self._carrying_eur(total, 0) + self.prices.daily_eur(rules, total) - capital_eur
 
     async def polish(self) -> None:
         """Column generation over sizes and flows, with every on/off decision held."""
@@ -214,7 +240,7 @@ class BestResponses:
             if market.broken and market.slack > session.tolerance:
                 await market.converge(session.tolerance, SEARCH.polish_rounds)
         if market.rank < (self.broken, self.cost_eur - 1e-3):
-            self.offers, self.storage = list(market.solution.offers), market.solution.storage
+            self.offers, self.operations = list(market.solution.offers), market.solution.operations
             self.peak_kw = float(self.total.net_kw.max(initial=0))
             if session.rules.fee.any():  # a mean of plans pays less in fees than the mean of their fees
                 self.offers = await battery_pools.restate(session, self.offers, self.prices)
@@ -228,6 +254,5 @@ class _Polishing:
     pooled: bool
 
     def request(self, group: int, seq: int, prices: Prices, bonus_eur: float) -> m.Request:
-        terms: Terms = self.session.terms(prices) | {"pooled": self.pooled}
-        price = prices.electricity_eur_kwh.tolist()
+        terms, price = self.session.terms(group, prices, self.pooled), self.session.price(group, prices)
         return m.Polish(seq=seq, plan=self.plans[group], price_eur_kwh=price, **terms)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from agents.runtime.pace import searches
 from coordinator.server.transcript import FORMAT_VERSION
-from protocol import answers
+from protocol import answers, versions
 from protocol import messages as m
 from protocol.errors import InputError
 from protocol.rules import Array, Rules
@@ -143,13 +143,26 @@ def _questions(path: Path, rules: Rules, stride: int, first_seq: int) -> dict[in
     return questions
 
 
+def _decoded(decoder: "msgspec.json.Decoder[Line]", text: bytes) -> Line:
+    """Its message or request may be of any version."""
+    try:
+        return decoder.decode(text)
+    except msgspec.ValidationError:
+        fields = msgspec.json.decode(text, type=dict)
+        raised = {
+            key: versions.with_co2_listed(each) for key, each in fields.items() if isinstance(each, dict)
+        }
+        line: Line = msgspec.convert(fields | raised, decoder.type)
+        return line
+
+
 def _lines(path: Path, kind: type[Line]) -> Iterator[tuple[int, Line]]:
     decoder = msgspec.json.Decoder(kind)
     try:
         with path.open("rb") as file:
             for number, text in enumerate(file, 1):
                 try:
-                    line = decoder.decode(text)
+                    line = _decoded(decoder, text)
                 except (ValueError, msgspec.DecodeError, RecursionError) as error:
                     raise InputError(f"{path}, line {number} is damaged ({error}). {REMEDY}") from None
                 if line.format_version != FORMAT_VERSION:

@@ -1,0 +1,88 @@
+"""A yearly limit on a resource: an allowance for nothing, and any more at a penalty."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from coordinator.market.blocks.block import Block
+from coordinator.market.blocks.section import Section
+from coordinator.market.master.offers import Offer
+from coordinator.market.master.prices import Prices
+from protocol.errors import InputError, KiezgridError
+from protocol.resources import CO2
+from protocol.rules import Array
+
+TOLERANCE = 1e-2
+"""In kg or kWh."""
+EXCESS_EUR = 0.1
+"""Times the overload factor: the penalty on each kg or kWh beyond the limit."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Allowance(Block):
+    resource: str
+
+    @property
+    def name(self) -> str:
+        return self.resource
+
+    @property
+    def limit(self) -> float:
+        return self.rules.allowances[self.resource]
+
+    @property
+    def penalty(self) -> float:
+        return EXCESS_EUR * self.restrictions.overload_factor
+
+    @cached_property
+    def _allowed(self) -> Array:
+        reserves = self.restrictions.weighed_reserves
+        limit = np.full(len(self.rules.resources[self.resource].worth), self.limit)
+        kept_clear = [factor * np.maximum(self._used(total) - limit, 0) for factor, total in reserves]
+        return np.asarray(limit - np.sum(kept_clear, axis=0))
+
+    def _used(self, total: Offer) -> Array:
+        return self.rules.resources[self.resource].amounts(total.uses[self.resource])
+
+    def write(self, section: Section) -> None:
+        section.program.shift(section.rows[self.resource], self._allowed / section.rows.unit(self.resource))
+        section.soften(self.resource, self.penalty, 0.0)
+
+    def admissible(self, prices: Prices) -> Prices:
+        return prices.replacing({self.resource: np.clip(prices[self.resource], 0, self.penalty)})
+
+    def margin_eur(self, prices: Prices) -> float:
+        return -float(prices[self.resource] @ self._allowed)
+
+    def penalty_eur(self, total: Offer) -> float:
+        return self.penalty * float(np.maximum(self._used(total) - self._allowed, 0).sum())
+
+    def broken_by(self, total: Offer) -> bool:
+        return bool(self._used(total).max() > self.limit + TOLERANCE)
+
+    def ray(self, duals: Prices) -> dict[str, Array]:
+        return {self.resource: duals[self.resource]}
+
+    def worth_eur(self, ray: Prices) -> float:
+        return ray.yearly(self.resource) * (self.limit + TOLERANCE)
+
+    def least(self, ray: Prices, excess_eur: float) -> float:
+        """Proven: no plan that keeps the other limits uses less."""
+        return float(np.floor(self.limit + TOLERANCE + excess_eur / ray.yearly(self.resource)))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cap(Allowance):
+    resource: str = CO2
+
+    def unmet(self, total: Offer, ray: Prices | None, excess_eur: float = 0.0) -> KiezgridError:
+        cap = f"the CO2 cap of {self.limit:,.0f} kg/a"
+        remedy = "Raise emissions.cap_kg_a, or allow more PV, heat pumps or cleaner fuels."
+        if ray is None:
+            closest_kg = self._used(total).max()
+            return KiezgridError(
+                f"No plan within {cap} was found. The closest emits {closest_kg:,.0f}. {remedy}"
+            )
+        least_kg = self.least(ray, excess_eur)
+        return InputError(f"No plan can meet {cap}: every plan emits at least {least_kg:,.0f}. {remedy}")
