@@ -7,6 +7,7 @@ from typing import Any
 
 from coordinator.output import tables
 from coordinator.output.folder import LOG
+from coordinator.run import real_grid
 from coordinator.run.job import Job, Planned
 from scenarios import Scenario
 
@@ -28,6 +29,11 @@ def write(
         about = about | {"assumptions": assumptions.describe(scenario, job.options.privacy == "secure")}
     folders = [staged / plan.folder if command else staged for plan in plans]
     summaries = [job.write(folder, plan, about) for folder, plan in zip(folders, plans, strict=True)]
+    if scenario and (grid := scenario.inputs.networks.grid):
+        summaries = [
+            real_grid.check(job, folder, plan.folder.replace("points/", "point "), scenario, grid)
+            for folder, plan in zip(folders, plans, strict=True)
+        ]
     if command == "compare":
         _compare(
             job,

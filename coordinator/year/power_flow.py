@@ -50,7 +50,7 @@ def of(result: Result, scenario: Scenario, grid: Grid) -> dict[str, Any]:
     by_bus: dict[int, Array] = {}
     for bus, net_kw in loads_kw:
         by_bus[bus] = by_bus.get(bus, 0.0) + net_kw
-    found = PowerFlow(grid, by_bus, result.summary.get("reinforced", ())).summary()
+    found = PowerFlow(grid, by_bus, {*result.summary.get("reinforced", ()), *grid.reinforced}).summary()
     return {"whole_year": scenario.has_year, **found}
 
 

@@ -15,6 +15,7 @@ from scenarios.loading.setting import Setting
 from scenarios.networks.feeders import known_feeder, read_feeders
 
 if TYPE_CHECKING:
+    from scenarios.networks.grid.grid import Grid
     from scenarios.networks.heat_network import HeatNetwork
 
 
@@ -23,16 +24,25 @@ class Networks(NamedTuple):
     heat: "HeatNetwork | None" = None
     nodes: Mapping[str, str] | None = None
     """Of the buildings that a pipe can reach. None without a heat network."""
+    grid: "Grid | None" = None
+    """With a grid file, `feeders` are all its sections, of which the rules get the few that can bind."""
 
     @classmethod
     def read(cls, setting: Setting, entries: Sequence[Entry]) -> "Networks":
-        feeders = _reinforced(read_feeders(setting, entries), setting.keys.standing.reinforced)
+        grid = None
+        if isinstance(setting.keys.feeders.get("file"), str):
+            from scenarios.networks.grid.grid import Grid  # slow to import
+
+            grid = Grid(setting, entries)
+            feeders = grid.unmerged()
+        else:
+            feeders = _reinforced(read_feeders(setting, entries), setting.keys.standing.reinforced)
         if setting.keys.heat_network is False:
-            return cls(feeders)
+            return cls(feeders, grid=grid)
         from scenarios.networks.heat_network import HeatNetwork  # its graph library is slow to import
 
         heat = HeatNetwork(setting, entries, feeders)
-        return cls(feeders, heat, heat.layout.nodes)
+        return cls(feeders, heat, heat.layout.nodes, grid)
 
     @classmethod
     def announced(cls, rules: Rules, house: Entry, warnings: list[str]) -> "Networks":
@@ -85,7 +95,11 @@ class Networks(NamedTuple):
     def added_to(self, rules: Rules, days: Days, buildings: Sequence[Building]) -> Rules:
         """Of the buildings, only the devices count. An announcement has none yet."""
         network = self.heat.on(days, rules, buildings) if self.heat else None
-        return structs.replace(rules, feeders=self.feeders, network=network)
+        feeders = self.feeders
+        if self.grid:
+            merged = self.grid.merge_once(buildings, self.heat.feeder if self.heat else None)
+            feeders = _reinforced(merged, self.grid.reinforced)
+        return structs.replace(rules, feeders=feeders, network=network)
 
 
 def _reinforced(feeders: Sequence[Feeder], names: Sequence[str]) -> tuple[Feeder, ...]:

@@ -19,6 +19,7 @@ from coordinator.study.report.sections import (
     feeders,
     front,
     network,
+    power_flow,
     privacy,
     street_map,
 )
@@ -71,6 +72,7 @@ def _plan(result: Result, sides: list[Side], street: Street) -> dict[str, Any]:
         "map_lost": drawing is None and own.shows_buildings and bool(street.damaged or street.outlines),
         "network": network.of(result, own),
         "feeders": feeders.of(own),
+        "power_flow": power_flow.of(own),
         "labels": street.labels,
         "charts": {
             "convergence": convergence.charts(own),

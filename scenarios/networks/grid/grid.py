@@ -59,7 +59,9 @@ class Grid:
             for name, limit_kw in keys.limits_kw.items()
         }
         self.bundles: dict[Section, list[Section]] | None = None
-        """The sections that are feeders, each with the lines that its reinforcement doubles. See `merge`."""
+        """The sections that are feeders, each with the lines that its reinforcement doubles."""
+        self.reinforced = setting.keys.standing.reinforced
+        """In the earlier years of a pathway."""
         self.plant_bus, self._annuity = self.tree.busbar, 0.0
         if (works := keys.reinforcement) is not None:
             if works.lifetime_years and not setting.finance.from_rates:
@@ -80,17 +82,21 @@ class Grid:
     def unmerged(self) -> tuple[Feeder, ...]:
         return self._feeders({section: [section] for section in self.tree.sections})
 
-    def merge(self, buildings: Sequence[Building], plant: str | None) -> tuple[Feeder, ...]:
-        """`plant` names the section on which a heat network's plant hangs."""
-        self.plant_bus = next((s.bus for s in self.tree.sections if s.name == plant), self.tree.busbar)
-        self.bundles = self._bundles({each.id: reach_kw(each) for each in buildings}, plant)
+    def merge_once(self, buildings: Sequence[Building], plant: str | None) -> tuple[Feeder, ...]:
+        """The first call decides, so that all days have the same feeders. A heat network's `plant` hangs on
+        the section of that name.
+        """
+        if self.bundles is None:
+            self.plant_bus = next((s.bus for s in self.tree.sections if s.name == plant), self.tree.busbar)
+            self.bundles = self._bundles({each.id: reach_kw(each) for each in buildings}, plant)
         return self._feeders(self.bundles)
 
     def _bundles(self, reaches_kw: Mapping[str, float], plant: str | None) -> dict[Section, list[Section]]:
         """A section is merged into the feeder above it if all behind it cannot reach its limit, or if one
         above it has a limit that is no higher. The power flow checks every line after planning.
         """
-        sections, pinned = self.tree.sections, {*self.stated_kw, plant}
+        sections, always = self.tree.sections, {plant, *self.reinforced}
+        pinned = {*self.stated_kw, *always}
         lowest_above_kw: dict[Section | None, float] = {None: float("inf")}
         for section in sections:
             lowest_above_kw[section] = min(lowest_above_kw[section.parent], self.limit_kw(section))
@@ -100,7 +106,7 @@ class Grid:
         kept, strained = set[Section](), set[Section]()
         for section in reversed(sections):
             limit_kw, passed_kw = self.limit_kw(section), most_kw[section]
-            if section.name == plant:
+            if section.name in always:
                 passed_kw = float("inf")
             if passed_kw > limit_kw:
                 strained.add(section)

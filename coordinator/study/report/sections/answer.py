@@ -165,10 +165,15 @@ def _warnings(summary: dict[str, Any], sides: list[Side]) -> list[str]:
 
 
 def year_warnings(sides: list[Side]) -> list[str]:
-    return [
+    of_the_year = [
         f"{_whose(side, sides)}The whole year {listed(check.faults)}."
         for side in sides
         if (check := figures.year_check(side.result)) and check.faults
+    ]
+    return of_the_year + [
+        f"{_whose(side, sides)}In the power flow the plan {listed(faults)}."
+        for side in sides
+        if (faults := side.result.summary.get("power_flow", {}).get("faults"))
     ]
 
 

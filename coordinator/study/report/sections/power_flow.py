@@ -9,7 +9,6 @@ from coordinator.study.wording import counted
 @dataclass(frozen=True)
 class Section:
     verdict: str
-    has_faults: bool
     table: list[list[str]]
     method: str
 
@@ -37,4 +36,4 @@ def of(side: Side) -> Section | None:
         f"{'the whole year' if found['whole_year'] else 'the typical days'}, with hourly means spread evenly "
         "over the phases. A cable is a line from the busbar with all that it feeds."
     )
-    return Section(verdict, bool(found["faults"]), table, method)
+    return Section(verdict, table, method)
