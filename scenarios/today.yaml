@@ -1,7 +1,7 @@
 # A made-up street with a building table and a transformer limit. Copy it, with its table, to plan your own.
 format_version: 1
 name: today
-catalogue: de-2025
+catalogue: de-2026
 weather: {try_region: 4}  # Potsdam; or the name of a TRY, EPW, PVGIS or CSV file
 typical_days: 12
 seed: 1
@@ -11,9 +11,9 @@ tariff:
   import_eur_kwh: [0.22, 0.22, 0.22, 0.22, 0.22, 0.22, 0.28, 0.28, 0.28, 0.28, 0.28, 0.24,
                    0.24, 0.24, 0.24, 0.28, 0.28, 0.33, 0.33, 0.33, 0.33, 0.28, 0.28, 0.22]
 
-emissions:
-  co2_price_eur_t: 30  # on top of what the tariffs already include
-
 transformer: {import_limit_kw: 40, export_limit_kw: 30}
 
-buildings: today-buildings.csv
+buildings:
+  file: today-buildings.csv
+  changes:
+    no-2: {existing: {boiler: {installed: 2012}, pv: {installed: 2019}}}

@@ -28,3 +28,10 @@ def test_a_new_result_reopens_the_edition_that_it_was_made_from(tmp_path, name):
     scenario = load(locate("3-small").parent / name)
     summary = STORED | {"scenario": provenance.describe(scenario, tmp_path)}
     assert provenance.reopen(tmp_path, summary, None).buildings == scenario.buildings
+
+
+def test_a_stored_result_of_today_reopens_under_the_catalogue_and_the_clock_that_it_had(tmp_path):
+    source = {"path": str(locate("today")), "relative_path": "none.yaml"}
+    stored = {"buildings": [f"no-{k}" for k in range(1, 11)], "scenario": source}
+    setting = provenance.reopen(tmp_path, stored, None).inputs.setting
+    assert (setting.catalogue.layers[-1].name, setting.demand_model) == ("de-2025", 1)

@@ -12,7 +12,7 @@ from scenarios.catalogues.offer import device_keys
 from scenarios.keys import file_keys, schema
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGES = ("scenarios.md", "buildings.md", "catalogues.md")
+PAGES = sorted(page.name for page in DOCS.glob("*.md"))
 
 
 def test_the_guides_files_load_as_printed(tmp_path):
@@ -32,7 +32,7 @@ def test_the_guides_files_load_as_printed(tmp_path):
 
 def test_the_manual_states_how_far_each_cost_line_is_from_its_source(tmp_path):
     page = (DOCS / "catalogues.md").read_text(encoding="utf-8")
-    setting = load(day_scenario(tmp_path, catalogue="de-2025")).inputs.setting
+    setting = load(day_scenario(tmp_path, catalogue="de-2026")).inputs.setting
     for name in setting.devices.names:
         device, source = setting.devices[name], setting.catalogue.sources[name]
         row = re.search(
