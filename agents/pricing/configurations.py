@@ -17,7 +17,11 @@ ENVELOPE_SHIFT = 56
 
 def bits(site: Site) -> NDArray[np.int64]:
     """Of each device. The generators have the high ones, so that the others' are the same everywhere."""
-    return np.asarray(1 << np.roll(np.arange(len(site.names)), PV))
+    if len(site.names) <= ENVELOPE_SHIFT:
+        return np.asarray(1 << np.roll(np.arange(len(site.names)), PV))
+    offered = np.array([name not in site.building.forbidden for name in site.names[site.heat]])
+    generators = np.where(offered, WITH_BATTERY << offered.cumsum(), 0)  # all but a few are forbidden
+    return np.append(generators, 1 << np.arange(-PV))
 
 
 def relaxed_collectors(site: Site) -> NDArray[np.bool_]:

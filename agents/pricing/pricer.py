@@ -17,8 +17,9 @@ from protocol.rules import Array
 
 FEWEST_WARM, MOST_WARM, REBUILDS_EACH = 2, 6, 10
 """A warm program takes about 2 MB and saves 2 ms a round, so more are kept only as rebuilding adds up."""
-MOST_WARM_KINKED = 4
-"""With battery, cars and a fee a program is over twice as large."""
+MOST_KINKED = 7
+"""With battery, cars and a fee a program is over twice as large in SCIP. So only the fewest stay there, and
+the rest of these are kept as arrays, which halves the time to bring one back."""
 IDLE_QUOTES = 4
 
 
@@ -65,6 +66,7 @@ class EnvelopePricer:
         self._bases: dict[Hashable, Basis | None] = {}
         self._last_used: dict[Hashable, int] = {}
         self._rebuilds = self._quotes = 0
+        self._has_kinks = False
 
     @property
     def site(self) -> Site:
@@ -118,14 +120,22 @@ class EnvelopePricer:
             program = PricedProgram(self.site, fixings, curve, start, anchor)
         optimum = program.solve(self.site, curve, anchor)
         if optimum is not None and not curve.breaks_kw.any():
-            most = MOST_WARM_KINKED if len(curve.breaks_kw) else MOST_WARM
-            if Pricer.saves_memory:
-                most = FEWEST_WARM
-                program.unload()
-            while len(self._programs) >= min(FEWEST_WARM + self._rebuilds // REBUILDS_EACH, most):
-                self._shelve(next(iter(self._programs)))
-            self._programs[key], self._last_used[key] = program, self._quotes
+            self._keep(key, program, kinked=len(curve.breaks_kw) > 0)
         return optimum
+
+    def _keep(self, key: Hashable, program: PricedProgram, kinked: bool) -> None:
+        """The programs are in the order of their last use."""
+        self._programs[key], self._last_used[key] = program, self._quotes
+        self._has_kinks |= kinked
+        warm = kept = min(FEWEST_WARM + self._rebuilds // REBUILDS_EACH, MOST_WARM)
+        if Pricer.saves_memory:
+            warm, kept = 0, FEWEST_WARM
+        elif self._has_kinks:
+            warm, kept = FEWEST_WARM, MOST_KINKED
+        for old in [*self._programs][:-kept]:
+            self._shelve(old)
+        for older in [*self._programs.values()][::-1][warm:]:
+            older.unload()
 
 
 def _key(name: Hashable, curve: Curve) -> Hashable:
