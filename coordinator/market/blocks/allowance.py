@@ -39,10 +39,10 @@ class Allowance(Block):
     def _allowed(self) -> Array:
         reserves = self.restrictions.weighed_reserves
         limit = np.full(len(self.rules.resources[self.resource].worth), self.limit)
-        kept_clear = [factor * np.maximum(self._used(total) - limit, 0) for factor, total in reserves]
+        kept_clear = [factor * np.maximum(self.used(total) - limit, 0) for factor, total in reserves]
         return np.asarray(limit - np.sum(kept_clear, axis=0))
 
-    def _used(self, total: Offer) -> Array:
+    def used(self, total: Offer) -> Array:
         return self.rules.resources[self.resource].amounts(total.uses[self.resource])
 
     def write(self, section: Section) -> None:
@@ -56,10 +56,10 @@ class Allowance(Block):
         return -float(prices[self.resource] @ self._allowed)
 
     def penalty_eur(self, total: Offer) -> float:
-        return self.penalty * float(np.maximum(self._used(total) - self._allowed, 0).sum())
+        return self.penalty * float(np.maximum(self.used(total) - self._allowed, 0).sum())
 
     def broken_by(self, total: Offer) -> bool:
-        return bool(self._used(total).max() > self.limit + TOLERANCE)
+        return bool(self.used(total).max() > self.limit + TOLERANCE)
 
     def ray(self, duals: Prices) -> dict[str, Array]:
         return {self.resource: duals[self.resource]}
@@ -80,7 +80,7 @@ class Cap(Allowance):
         cap = f"the CO2 cap of {self.limit:,.0f} kg/a"
         remedy = "Raise emissions.cap_kg_a, or allow more PV, heat pumps or cleaner fuels."
         if ray is None:
-            closest_kg = self._used(total).max()
+            closest_kg = self.used(total).max()
             return KiezgridError(
                 f"No plan within {cap} was found. The closest emits {closest_kg:,.0f}. {remedy}"
             )
