@@ -60,6 +60,8 @@ class Fuel(Record, frozen=True, kw_only=True):
     co2_kg_kwh: NonNegative
     standing_eur_a: NonNegative = 0.0
     """Paid once by each building that has a device for this fuel."""
+    limit_kwh_a: Annotated[float, Meta(ge=0, le=1e12)] | UnsetType = UNSET
+    """On all that the neighbourhood burns. The market keeps it, and no building does."""
 
 
 class Device(Record, frozen=True, kw_only=True):

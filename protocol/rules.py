@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocol import resources as kinds
-from protocol.economy.feeders import Feeder
+from protocol.economy.feeders import Amount, Feeder
 from protocol.economy.network import Network
 from protocol.resources import Resource
 
@@ -36,6 +36,7 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     """For each hour, or empty for no fee."""
     peak_eur_kw_a: float = 0.0
     cap_kg_a: float | None = None
+    fuel_limits_kwh_a: dict[str, Amount] = {}
     feeders: tuple[Feeder, ...] = ()
     network: Network | None = None
 
@@ -62,7 +63,8 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     @cached_property
     def allowances(self) -> dict[str, float]:
         """The most that a year may use of each limited resource."""
-        return {} if self.cap_kg_a is None else {kinds.CO2: self.cap_kg_a}
+        cap = {} if self.cap_kg_a is None else {kinds.CO2: self.cap_kg_a}
+        return cap | {kinds.fuel(name): limit for name, limit in self.fuel_limits_kwh_a.items()}
 
     @property
     def fuels(self) -> list[str]:

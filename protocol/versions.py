@@ -22,11 +22,11 @@ _ADDED: dict[int, dict[str, tuple[object, ...]]] = {
         "kind": ("boiler", "chp", "heater", "heat_pump"),
     },
     3: {
-        **dict.fromkeys(("prices", "usage"), ({},)),
+        **dict.fromkeys(("prices", "usage", "fuel_limits_kwh_a"), ({},)),
         **dict.fromkeys(("feeders", "report", "lowest_kw", "highest_kw"), ((), [])),
         **dict.fromkeys(("network", "siting"), (None,)),
         **dict.fromkeys(("stock", "maintenance_eur_a", "grant_ceiling_eur"), ()),
-        **dict.fromkeys(("output", "prices_by_day", "retrofits", "retrofitted"), ()),
+        **dict.fromkeys(("limit_kwh_a", "output", "prices_by_day", "retrofits", "retrofitted"), ()),
     },
 }
 """The keys that each version added, each with the values at which it changes nothing."""
@@ -39,6 +39,7 @@ _WHOLE = (
     "roster",
     "prices",
     "usage",
+    "fuel_limits_kwh_a",
     "feeders",
     "network",
     "stock",

@@ -4,7 +4,7 @@ import copy
 from pathlib import Path
 
 import numpy as np
-from msgspec import structs
+from msgspec import UNSET, structs
 
 from protocol.rules import Array, Rules
 from scenarios.catalogues.catalogue import Catalogue
@@ -144,4 +144,9 @@ class Setting:
             sharing_fee_eur_kwh=tuple(days.scaled(fee_eur_kwh).tolist()) if fee_eur_kwh.any() else (),
             peak_eur_kw_a=self.keys.tariff.peak_eur_kw_a,
             cap_kg_a=emissions.cap_kg_a,
+            fuel_limits_kwh_a={
+                name: fuel.limit_kwh_a
+                for name, fuel in self.keys.fuels.items()
+                if fuel.limit_kwh_a is not UNSET
+            },
         )
