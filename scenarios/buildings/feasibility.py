@@ -14,6 +14,12 @@ from scenarios.keys.place import Place
 _TOLERANCE = 1e-6
 
 
+class UnservableError(InputError):
+    """`estimated` has the ids of those buildings, if the heat of each is only our estimate."""
+
+    estimated: tuple[str, ...] = ()
+
+
 def check_servable(building: Building, day_names: Sequence[str], place: Place) -> None:
     """One envelope is enough. If none will do, the error is about the building as it is."""
     as_it_is, *retrofitted = building.envelopes()

@@ -53,8 +53,8 @@ def read_roster(setting: Setting, place: Place) -> Roster:
     left_out = [(str(draft.section.get("id")), draft.left_out) for draft in drafts if draft.left_out]
     planned = [draft for draft in drafts if not draft.left_out]
     if left_out:
-        counts = Counter(reason for _, reason in left_out).most_common()
-        reasons = "; ".join(f"{count:,} × {why}" for why, count in counts[:10])
+        counts = Counter(reason.partition(" (")[0] for _, reason in left_out).most_common()
+        reasons = "; ".join(f"{count:,} × {why}" for why, count in counts)
         summary = f"left out {len(left_out):,} of {len(drafts):,}: {reasons}. "
         if not planned:
             raise place.error(

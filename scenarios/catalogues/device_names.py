@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from agents.parameters import DEVICES, GAS, Devices
+from agents.parameters import DEVICES, GAS, MOST_GENERATORS, Devices
+from scenarios.keys.limits import MAX_DEVICE_NAMES
 from scenarios.keys.names import is_one_line, twin
 from scenarios.keys.place import Place, quoted, suggestion
 
@@ -26,6 +27,22 @@ def check_new_name(name: str, others: Iterable[str], place: Place) -> None:
             )
 
 
+def check_new_names(names: Iterable[str], place: Place) -> None:
+    """Each against all before it, in linear time."""
+    seen: dict[str, str] = {}
+    for name in names:
+        check_new_name(name, [seen.setdefault(twin(name.strip()), name)], place)
+
+
+def check_count(count: int, place: Place) -> None:
+    if count > MAX_DEVICE_NAMES:
+        raise place.error(
+            f"there are {count:,} devices, above the limit of {MAX_DEVICE_NAMES}, and one building may "
+            f"choose from {MOST_GENERATORS} heat generators. Let buildings share a name, and change its keys "
+            "in each."
+        )
+
+
 def check_generator_name(name: str, others: Iterable[str], place: Place) -> None:
     check_new_name(name, (*DEVICES, *others), place)
     plain = twin(name.strip())
@@ -36,21 +53,19 @@ def check_generator_name(name: str, others: Iterable[str], place: Place) -> None
         )
 
 
-def check_same_kinds(devices: Devices, seen: dict[str, str], place: Place) -> None:
-    """Results add up the buildings' devices by name. `seen` collects the kinds of the buildings so far."""
+def check_same_kinds(devices: Devices, seen: dict[str, tuple[str, str]], place: Place) -> None:
+    """Results add up the buildings' devices by name. `seen` collects names and kinds of the buildings so far."""
     for name, generator in devices.further.items():
-        if name not in seen:
-            check_new_name(name, seen, place)
-        if seen.setdefault(name, generator.kind) != generator.kind:
+        first, kind = seen.setdefault(twin(name.strip()), (name, generator.kind))
+        check_new_name(name, [first], place)
+        if kind != generator.kind:
             raise place.error(
-                f"{quoted(name)} is a {generator.kind} here, but a {seen[name]} in another building. Rename "
-                "one."
+                f"{quoted(name)} is a {generator.kind} here, but a {kind} in another building. Rename one."
             )
 
 
 def check_fuel_names(names: Iterable[str], place: Place) -> None:
-    for name in names:
-        check_new_name(name, (GAS, *names), place)
+    check_new_names((GAS, *names), place)
 
 
 def known_name(name: str, names: Iterable[str], key: str, place: Place) -> str:

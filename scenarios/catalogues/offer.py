@@ -22,7 +22,7 @@ from agents.parameters import (
 )
 from scenarios.catalogues.catalogue import Catalogue
 from scenarios.catalogues.cop import AIR_C, cop_curve
-from scenarios.catalogues.device_names import check_generator_name
+from scenarios.catalogues.device_names import check_count, check_generator_name
 from scenarios.catalogues.fitting import by_dwellings, by_radiators, replaced
 from scenarios.keys.conform import conform, is_empty, unknown_key
 from scenarios.keys.document import overlaid
@@ -91,6 +91,7 @@ class Offer:
     def overlaid(self, section: Any, place: Place, warnings: list[str]) -> "Offer":
         place = place.under("devices")
         sections, kinds = dict(self.sections), dict(self.kinds)
+        check_count(len({*kinds, *(section if isinstance(section, dict) else ())}), place)
         # Those named after a kind first, since a catalogue's further generators start from them.
         for key, given in sorted(_sections(section, place).items(), key=lambda item: item[0] not in _RECORDS):
             name, here, keys = str(key), place.under(key), dict(given)

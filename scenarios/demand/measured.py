@@ -1,5 +1,7 @@
 """The series that a building's keys point to."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from protocol.rules import HOURS_PER_DAY
@@ -9,6 +11,7 @@ from scenarios.keys.place import Place
 from scenarios.keys.schema import BuildingKeys
 
 _HEAT = ("heat", "space_heat", "hot_water")
+_SAME_PEAK = 1.02
 
 
 def read_measured(keys: BuildingKeys, reader: SeriesReader, place: Place) -> dict[str, Series]:
@@ -29,6 +32,17 @@ def read_measured(keys: BuildingKeys, reader: SeriesReader, place: Place) -> dic
             )
         )
     return measured
+
+
+def smoothed_peaks(measured: dict[str, Series], place: Place) -> Iterator[str]:
+    """For a scenario with a peak charge, which grid operators bill by the quarter-hour."""
+    series = measured.get("electricity")
+    if series and series.step_minutes < 60 and series.highest > _SAME_PEAK * series.values.max():
+        yield place.note(
+            f"its peak is {series.highest:,.1f} kW in steps of {series.step_minutes} min, but the plan works "
+            f"in hours and sees {series.values.max():,.1f} kW. A peak charge that is billed by the "
+            "quarter-hour will be higher than the plan's."
+        )
 
 
 def _is_net_of_pv(series: Series) -> bool:

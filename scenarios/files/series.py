@@ -46,6 +46,9 @@ class Series(NamedTuple):
     zone_is_stated: bool = False
     net_of_generation: bool = False
     """Whether the file says that this is what came from the grid."""
+    step_minutes: int = 60
+    highest: float = 0.0
+    """In one of the file's own steps."""
 
 
 def series_file(key: str | SeriesFile) -> SeriesFile:
@@ -121,6 +124,8 @@ class SeriesReader:
             f"{key.file} ({', '.join(parts)})",
             timeline is not None and timeline.zone_is_stated,
             quantity == "electricity" and is_net_of_generation(table, columns),
+            layout.step_minutes,
+            float((values * factor + unit.offset).max()),
         )
 
     def _dated(self, key: SeriesFile, column: int, quantity: str) -> tuple[Table, Written] | None:

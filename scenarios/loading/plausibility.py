@@ -6,24 +6,29 @@ import numpy as np
 from msgspec import structs
 
 from agents.building import Building
-from agents.parameters import Devices, Substation
+from agents.parameters import Devices, HeatPump, Substation
 from scenarios.days.calendar_year import DAYS
 from scenarios.days.typical_days import Days
 from scenarios.keys.place import Place
-from scenarios.keys.schema import ScenarioKeys
+from scenarios.keys.schema import BuildingKeys, ScenarioKeys
 from scenarios.loading.inputs import Inputs, Reduced
 from scenarios.loading.setting import Setting
 
 _KW_PER_APARTMENT = 15
+_UNIT = "Is it in another unit, or a factor of 1,000 off?"
+_COLUMN = "Is it the right figure, in the right column?"
+_DEVICE_RANGES = {"efficiency": (0.05, 1.2), "heat_to_power": (0.2, 30), "spread_k": (2, 120)}
 
 
-def _question(name: str, value: float, unit: str, low: float, high: float, place: Place) -> Iterator[str]:
+def _question(
+    name: str, value: float, unit: str, low: float, high: float, place: Place, advice: str = _UNIT
+) -> Iterator[str]:
     """Zero is always deliberate."""
     if value and not low <= abs(value) <= high:
         shown = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
         yield place.note(
             f"{name} is {shown}{f' {unit}' if unit else ''}, which is implausibly "
-            f"{'high' if abs(value) > high else 'low'}. Is it in another unit, or a factor of 1,000 off?"
+            f"{'high' if abs(value) > high else 'low'}. {advice}"
         )
 
 
@@ -89,11 +94,51 @@ def _question_devices(
             value, typical = getattr(device, key), getattr(default, key)
             if value != getattr(before, key) and 0 < typical < 1e9:
                 yield from _question(f"devices.{name}.{key}", value, "", typical / 300, typical * 300, place)
+        for key, (low, high) in _DEVICE_RANGES.items():
+            yield from _question(f"devices.{name}.{key}", getattr(device, key, 0), "", low, high, place)
+        if isinstance(device, HeatPump) and device.cop != getattr(before, "cop", None):
+            percent = "Is it in percent?" if max(device.cop) > 100 else _UNIT
+            yield from _question(
+                f"the least of devices.{name}.cop", min(device.cop), "", 0.9, 10, place, percent
+            )
+            yield from _question(
+                f"the highest of devices.{name}.cop", max(device.cop), "", 1.2, 25, place, percent
+            )
         if device.grant + device.residual_value > 1 + device.replacements + general * device.maintenance:
             yield place.note(
                 f"the grant and the residual value of {name} are above all that it costs, so the plan will "
                 f"buy the largest for the money alone. Check devices.{name}.grant."
             )
+
+
+def _question_stated(keys: BuildingKeys, year: int, place: Place) -> Iterator[str]:
+    """Each figure by itself, and against those beside it. Our own estimates follow from these."""
+    yield from _question("design_heat_load_kw", keys.design_heat_load_kw or 0, "kW", 0.5, 2000, place)
+    yield from _question("roof_area_m2", keys.roof_area_m2 or 0, "m²", 0.5, 9000, place)
+    yield from _question("floor_area_m2", keys.floor_area_m2 or 0, "m²", 10, 50_000, place)
+    yield from _question("footprint_m2", keys.footprint_m2 or 0, "m²", 1, 30_000, place, _COLUMN)
+    yield from _question("storeys", keys.storeys or 0, "", 0.5, 30, place, _COLUMN)
+    if keys.year_built is not None and not 1200 <= keys.year_built <= year + 10:
+        yield place.note(f"year_built is {keys.year_built}, which is implausible. {_COLUMN}")
+    floor_m2, ground_m2 = keys.floor_area_m2, keys.footprint_m2
+    ratios = (
+        ("annual_heat_kwh", keys.annual_heat_kwh, floor_m2, "m² of floor", 3, 1000),
+        (
+            "annual_heat_kwh",
+            keys.annual_heat_kwh,
+            None if floor_m2 else ground_m2,
+            "m² of footprint",
+            3,
+            10_000,
+        ),
+        ("design_heat_load_kw", keys.design_heat_load_kw, floor_m2, "m² of floor", 0.003, 0.5),
+        ("floor_area_m2", floor_m2, ground_m2, "m² of footprint", 0.05, 30),
+        ("floor_area_m2", floor_m2, keys.apartments, "apartment", 10, 2000),
+        ("residents", keys.residents, keys.apartments, "apartment", 0, 20),
+    )
+    for key, value, per, what, low, high in ratios:
+        if value and per:
+            yield from _question(f"{key} for each {what}", value / per, "", low, high, place, _COLUMN)
 
 
 def question_building(reduced: Reduced, setting: Setting, days: Days) -> Iterator[str]:
@@ -104,12 +149,10 @@ def question_building(reduced: Reduced, setting: Setting, days: Days) -> Iterato
     )
     size = max(keys.apartments or 1, load_kw / _KW_PER_APARTMENT)
     yield from _question("the electricity demand", electricity_kwh, "kWh/a", 100 * size, 1e5 * size, place)
-    yield from _question("design_heat_load_kw", load_kw, "kW", 0.5, 2000, place)
+    yield from _question_stated(reduced.entry.keys, setting.keys.first_year, place)
     if load_kw:
         name = f"for a design heat load of {load_kw:g} kW, the heat demand"
         yield from _question(name, heat_kwh, "kWh/a", 50 * load_kw, 8760 * load_kw, place)
-    yield from _question("roof_area_m2", building.roof_area_m2, "m²", 0.5, 9000, place)
-    yield from _question("floor_area_m2", keys.floor_area_m2 or 0, "m²", 10, 50_000, place)
     yield from setting.weather.question_roof(keys.tilt_deg, keys.azimuth_deg, place)
     for device, existing in building.existing.items():
         smallest, largest = building.devices[device].min_size, building.devices[device].max_size

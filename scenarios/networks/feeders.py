@@ -6,7 +6,7 @@ from msgspec import structs
 
 from protocol.economy.feeders import Feeder, Reinforcement
 from scenarios.buildings.entry import Entry
-from scenarios.catalogues.device_names import check_new_name
+from scenarios.catalogues.device_names import check_new_names
 from scenarios.keys.conform import conform
 from scenarios.keys.names import twin
 from scenarios.keys.network_keys import FeederKeys
@@ -66,11 +66,9 @@ def _check_names(names: Collection[str], place: Place) -> None:
             f"there are {len(names):,} feeders, above the limit of {MOST_FEEDERS:,}. "
             "List only the sections that can be overloaded."
         )
-    seen: dict[str, str] = {}
+    check_new_names(names, place)
     for name in names:
-        plain = twin(name.strip())
-        check_new_name(name, [seen.setdefault(plain, name)], place)
-        if plain == _HEAT_MARKET:
+        if twin(name.strip()) == _HEAT_MARKET:
             raise place.error("a feeder cannot be called heat, which names the price of heat. Rename it.")
 
 

@@ -256,12 +256,24 @@ def _headers(above: list[Row], width: int) -> list[str]:
     texts = [row for row in texts if any(words(cell) for cell in row)]
     if not texts:
         return [""] * width
+    # Some grid operators name the meter point in a row between the header and the data.
+    while len(texts) > 1 and _is_remark(texts[-1]) and any(map(_is_header, texts[-4:-1])):
+        texts.pop()
     below_names = len(texts) > 1 and width > 1 and all(texts[-2]) and not texts[-1][0]
     if len(texts) > 1 and is_unit_row(texts[-1]):
         return [f"{name} {unit}".strip() for name, unit in zip(texts[-2], texts[-1], strict=True)]
     if below_names and not any(map(readings, texts[-2])):
         return [_JOINT.join(filter(None, pair)) for pair in zip(texts[-2], texts[-1], strict=True)]
     return texts[-1]
+
+
+def _is_remark(row: list[str]) -> bool:
+    is_labelled = ":" in row[0] and sum(map(bool, row)) <= 2
+    return len(row) > 1 and (is_labelled or not any(row[1:])) and not _names_something(list(row[1:]))
+
+
+def _is_header(row: list[str]) -> bool:
+    return all(row) and ":" not in row[0] and _names_something(list(row[1:]))
 
 
 def _check_widths(data: Rows, width: int, header: Row | None) -> None:

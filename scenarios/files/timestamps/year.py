@@ -100,7 +100,7 @@ def _without_doubles(
         if not np.array_equal(values[at], values[at - 1], equal_nan=True):
             raise table.rows.place(order[at]).error(
                 f"this row repeats the time stamp of row {table.rows.numbers[order[at - 1]]} with another "
-                f"value. {_remedy_for_doubles(table, order[at - 1], order[at], len(doubles))}"
+                f"value. {_remedy_for_doubles(table, order[at - 1], order[at], len(doubles), starts[at])}"
             )
     if len(doubles):
         place = table.rows.place(order[doubles[0]])
@@ -109,7 +109,7 @@ def _without_doubles(
     return starts, np.add.reduceat(np.delete(values, doubles), firsts)
 
 
-def _remedy_for_doubles(table: Table, first: int, second: int, count: int) -> str:
+def _remedy_for_doubles(table: Table, first: int, second: int, count: int, start: int) -> str:
     """Many doubles are the rows of several registers, and some column tells those apart."""
     for column in sorted(range(len(table.headers)), key=lambda i: table.kinds[i] != "text"):
         cells = table.rows.column(column) if count > 100 and table.headers[column] else []
@@ -123,6 +123,11 @@ def _remedy_for_doubles(table: Table, first: int, second: int, count: int) -> st
                 f"The rows differ in {table.label(column)}, which holds {listed}. Choose with the key rows, "
                 f"as in rows: {{{quoted(table.headers[column])}: [{quoted(cell_text(cells[first]))}]}}."
             )
+    if day_of(start).month in (3, 4) and count <= 4 and start % MINUTES_PER_DAY < 4 * 60:
+        return (
+            "Keep one of them. If the clocks went forward that spring night, the hour that they skipped does "
+            "not exist: remove its rows."
+        )
     return "Keep one of them or, if the clocks went back then, set time_zone."
 
 
