@@ -54,7 +54,7 @@ def check_generator_name(name: str, others: Iterable[str], place: Place) -> None
 
 
 def check_same_kinds(devices: Devices, seen: dict[str, tuple[str, str]], place: Place) -> None:
-    """Results add up the buildings' devices by name. `seen` collects names and kinds of the buildings so far."""
+    """Results add up the buildings' devices by name. `seen` collects their names and kinds so far."""
     for name, generator in devices.further.items():
         first, kind = seen.setdefault(twin(name.strip()), (name, generator.kind))
         check_new_name(name, [first], place)

@@ -1,7 +1,7 @@
 """A setting with its buildings, which can be reduced to any days."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ from scenarios.days.loads import Loads
 from scenarios.days.typical_days import Days, select_days
 from scenarios.demand.combined import Demand, typical_day_demand, year_demand
 from scenarios.demand.generated import DemandGenerator
-from scenarios.demand.measured import read_measured
+from scenarios.demand.measured import read_measured, smoothed_peaks
 from scenarios.files.series import SeriesReader
 from scenarios.loading.setting import Setting
 from scenarios.networks.networks import Networks
@@ -78,6 +78,14 @@ class Inputs:
         self.tariffs, self.fee_eur_kwh = setting.hourly_prices(self.calendar)
         self._kept: dict[str, tuple[Completed, Demand]] = {}
         self._usual_devices: dict[tuple[float, int], Devices] = {}
+
+    def without(self, ids: Collection[str], reason: str) -> "Inputs":
+        """The same with these buildings left out, so that they have no say in the choice of days."""
+        entries = [entry for entry in self.roster.entries if entry.keys.id not in ids]
+        roster = Roster(entries, [*self.roster.left_out, *((name, reason) for name in ids)])
+        fewer = Inputs(self.setting, roster, self.calendar)
+        fewer._kept = self._kept
+        return fewer
 
     def _first_day(self) -> dt.date | None:
         setting = self.setting
@@ -238,6 +246,8 @@ class Inputs:
         if self.setting.catalogue.is_paper:
             estimate.need_load_or_area()
         measured = read_measured(estimate.keys, reader, entry.place)
+        if self.setting.keys.tariff.peak_eur_kw_a:
+            self.setting.warnings += smoothed_peaks(measured, entry.place)
         completed = estimate.completed(measured, generator if has_year else None)
         if has_year:
             demand = year_demand(completed.keys, measured, generator, entry.place)

@@ -1,6 +1,5 @@
 """A loaded scenario: the market's rules and every building, on typical days."""
 
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,9 +7,10 @@ from typing import Any
 
 from agents.building import Building
 from agents.output.sheet.owner import Owner
+from protocol.errors import InputError
 from protocol.rules import Rules
 from scenarios.buildings.ageing import Standing, as_left, undated
-from scenarios.buildings.feasibility import check_servable
+from scenarios.buildings.feasibility import UnservableError, check_servable
 from scenarios.buildings.particulars import BILLED, METERED, Particulars, particulars
 from scenarios.buildings.roster import read_roster
 from scenarios.catalogues.catalogue import PAPER, read_catalogue
@@ -18,7 +18,8 @@ from scenarios.catalogues.device_names import check_same_kinds
 from scenarios.days.typical_days import Days
 from scenarios.keys.conform import conform, is_empty
 from scenarios.keys.document import merged, plain_data, read_document
-from scenarios.keys.place import Place
+from scenarios.keys.names import normal_id
+from scenarios.keys.place import Place, all_at_once, listed
 from scenarios.keys.schema import FORMAT_VERSION
 from scenarios.loading import plausibility
 from scenarios.loading.bundled import locate
@@ -67,6 +68,28 @@ class Scenario:
         return {e.keys.id: e.mapped.outline for e in self.inputs.roster.entries if e.mapped.outline}
 
     @property
+    def pipe_lines(self) -> dict[tuple[str, str], list[list[float]]]:
+        """Longitudes and latitudes of each possible pipe, from either end. Empty without a map of streets."""
+        heat = self.inputs.networks.heat
+        lines = {
+            (t.start, t.end): list(map(list, t.line))
+            for t in (heat.layout.trenches if heat else ())
+            if t.line
+        }
+        return lines | {(end, start): line[::-1] for (start, end), line in lines.items()}
+
+    @property
+    def plant_at(self) -> tuple[float, float] | None:
+        """Longitude and latitude."""
+        heat = self.inputs.networks.heat
+        return heat.layout.plant_at if heat else None
+
+    @property
+    def plant_is_proposed(self) -> bool:
+        heat = self.inputs.networks.heat
+        return heat is not None and heat.layout.plant_is_proposed
+
+    @property
     def labels(self) -> dict[str, str]:
         """By id, the address or name that the map gives."""
         return {e.keys.id: e.mapped.label for e in self.inputs.roster.entries if e.mapped.label}
@@ -104,7 +127,7 @@ class Scenario:
     def with_stored_ids(self, stored: Iterable[str]) -> "Scenario":
         """For what an older kiezgrid stored under ids in another Unicode form, and drew its demand from."""
         own = {building.id for building in self.buildings}
-        if any(name not in own and unicodedata.normalize("NFC", name) in own for name in stored):
+        if any(name not in own and normal_id(name) in own for name in stored):
             return self.changed({"normalise_ids": False})
         return self
 
@@ -146,7 +169,23 @@ def load(path: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario
     inputs = Inputs(
         setting, roster._replace(entries=as_left(roster.entries, setting.keys.standing, setting.place))
     )
-    return assemble(inputs, inputs.typical_days(), file.resolve(), plain_changes)
+    while True:
+        try:
+            return assemble(inputs, inputs.typical_days(), file.resolve(), plain_changes)
+        except UnservableError as error:
+            if isinstance(setting.keys.buildings, list) or len(error.estimated) in (
+                0,
+                len(inputs.roster.entries),
+            ):
+                raise
+            inputs = inputs.without(error.estimated, "its estimated heat load is beyond all generators")
+            setting.warnings.append(
+                setting.place.note(
+                    f"left out {listed(error.estimated, 50)}, whose heat load is beyond all allowed "
+                    "generators but is only our estimate. To plan one, give its design_heat_load_kw or "
+                    "annual_heat_kwh under buildings.changes, or raise a generator's max_size."
+                )
+            )
 
 
 def read_setting(document: dict[str, Any], file: Path) -> Setting:
@@ -166,17 +205,24 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
     setting = inputs.setting
     rules, description, hard = inputs.rules(days), Description(inputs, days), HardHours(setting, days)
     doubts = list(plausibility.question_setting(inputs, days))
-    buildings, kinds, told = [], dict[str, str](), dict[str, Particulars]()
+    buildings, kinds, told = [], dict[str, tuple[str, str]](), dict[str, Particulars]()
     standing: dict[str, dict[str, Standing]] = {}
+    refused: dict[str, InputError] = {}
     for reduced in inputs.buildings(days):
         check_same_kinds(reduced.building.devices, kinds, reduced.entry.place)
-        check_servable(reduced.with_retrofits, days.names, reduced.entry.place)
+        told[reduced.building.id] = particulars(reduced.completed)
+        try:
+            check_servable(reduced.with_retrofits, days.names, reduced.entry.place)
+        except InputError as error:
+            refused[reduced.building.id] = error
+            continue
         doubts += plausibility.question_building(reduced, setting, days)
         hard.add(reduced)
-        told[reduced.building.id] = particulars(reduced.completed)
         standing[reduced.building.id] = reduced.standing
         buildings.append(inputs.planned(reduced))
         description.add(reduced, buildings[-1])
+    if refused:
+        raise _unservable(refused, told)
     if setting.catalogue.year:
         doubts += undated(inputs.roster.entries, setting.place)
     inputs.futures(days)  # refused here, if their tariffs cross
@@ -198,6 +244,13 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
         told,
         standing,
     )
+
+
+def _unservable(refused: dict[str, InputError], told: dict[str, Particulars]) -> UnservableError:
+    error = UnservableError(str(all_at_once(map(str, refused.values()))))
+    if all({"design_heat_load_kw", "annual_heat_kwh"} <= told[name].estimated.keys() for name in refused):
+        error.estimated = tuple(refused)
+    return error
 
 
 def _with_changes(document: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

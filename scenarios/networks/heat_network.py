@@ -41,7 +41,9 @@ class HeatNetwork:
 
     def _layout(self, setting: Setting, entries: Sequence[Entry]) -> Layout:
         if self.keys.pipes is None:
-            raise self.place.error("heat_network.pipes is missing. List where pipes may lie.")
+            from scenarios.networks.streets.layout import street_layout  # map libraries are slow to import
+
+            return street_layout(self.keys, entries, setting, self.place)
         if self.keys.streets is not None:
             raise self.place.error("heat_network has both pipes and streets. Keep one.")
         return listed_layout(self.keys, entries, self.place, setting.warnings)

@@ -48,10 +48,15 @@ def test_a_bill_or_a_meter_goes_before_the_floor_area(tmp_path):
     assert (sum(metered.heat_kw), sum(metered.electricity_kw), metered.design_heat_load_kw) == (8880, 4380, 8)
     assert sized.design_heat_load_kw == 30
     assert sum(sized.heat_kw) > 2 * sum(plain.heat_kw)
-    rows = {line.split()[0]: line for line in scenario.describe().splitlines() if line.startswith("no-")}
-    assert "annual heat (from floor area, use and year)" in rows["no-0"]
-    assert "given: floor area 140 m², built 1962, annual electricity, annual heat;" in rows["no-1"]
-    assert "design heat load (from measured heat)" in rows["no-2"]
+    table, notes = scenario.describe().split("Notes:")
+    rows = {line.split()[0]: line.split() for line in table.splitlines() if line.startswith("no-")}
+    assert max(map(len, table[table.index("\nbuilding ") :].splitlines())) < 120
+    assert rows["no-1"][1:4] == ["home", "1962", "140"]
+    assert {"999.0", "30,000.0", "~40.0"} < set(rows["no-1"])
+    assert "~8.0" in rows["no-2"]
+    notes = " ".join(notes.split())
+    assert "annual heat (from floor area, use and year)" in notes
+    assert "design heat load (from measured heat)" in notes
 
 
 def test_each_business_has_its_own_week(tmp_path):

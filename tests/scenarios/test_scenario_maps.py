@@ -89,7 +89,8 @@ def expect_the_street(scenario):
     assert (house.footprint_m2, school.footprint_m2) == pytest.approx((100, 500), abs=0.15)
     assert (scenario.buildings[0].roof_area_m2, scenario.buildings[1].design_heat_load_kw) == (40, 40.5)
     assert scenario.labels == {"way/1": "Mühlweg 1"}
-    assert "floor area 210 m² (from footprint and storeys)" in scenario.describe()
+    assert " ~210 " in scenario.describe()
+    assert "floor area (from footprint and storeys)" in scenario.describe()
     assert shapely.geometry.shape(scenario.outlines["way/1"]).hausdorff_distance(projected(box(0))) < 1e-7
     assert "g: not heated (building=garage)" in scenario.describe()
 
