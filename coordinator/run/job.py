@@ -19,6 +19,7 @@ from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen, logging_to
 from coordinator.run.options import Options
 from coordinator.server.web import Live
+from protocol import resources
 from protocol.errors import KiezgridError
 from protocol.messages import Side
 from protocol.rules import Rules
@@ -68,6 +69,12 @@ class Job:
             self.trace.prices[row.round] = prices
             self.live.rounds.append(row)
             self.live.prices.append(prices.electricity_eur_kwh)
+            self.live.local_prices = {
+                resources.parts(name)[1] or name: price
+                for name, price in prices.by_resource.items()
+                if name == resources.HEAT
+                or (resources.is_electricity(name) and name != resources.ELECTRICITY)
+            }
         if not replayed:
             self.log.info("round", **asdict(row))
 

@@ -12,10 +12,9 @@ from agents.output.sheet.owner import Date
 from agents.output.sheet.reckoning import Trade
 from agents.parameters import SUBSTATION
 from coordinator.study.result import Result
+from protocol.resources import HEAT
 from protocol.rules import Array
 from scenarios import Scenario
-
-HEAT = "heat"
 
 
 def write(
@@ -23,18 +22,21 @@ def write(
 ) -> None:
     """Into the building folders of each plan. `dates` has a pathway's steps by building, as `Date`s."""
     owners = scenario.owners
+    feeders = {name: feeder.name for feeder in scenario.rules.feeders for name in feeder.buildings}
     for plan in result.sides:
         if plan.accounts is None:
             continue
         names = plan.summary["buildings"]
         dispatches = [results.read_dispatch(plan.building_folder(name), len(plan.grid)) for name in names]
-        trades = _trades(plan, plan.accounts, dispatches)
+        trades = _trades(plan, plan.accounts, dispatches, [feeders.get(name, "") for name in names])
         for name, trade, dispatch in zip(names, trades, dispatches, strict=True):
             steps = [Date._make(step) for step in (dates or {}).get(name, ())]
             page.write(plan.building_folder(name), owners[name], trade, steps, dispatch)
 
 
-def _trades(plan: Result, accounts: list[Account], dispatches: list[dict[str, Array]]) -> list[Trade]:
+def _trades(
+    plan: Result, accounts: list[Account], dispatches: list[dict[str, Array]], feeders: list[str]
+) -> list[Trade]:
     """At the market's last prices. What these leave open is shared, so that all add up to the plan's cost."""
     annuity = accounts[0].electricity_factor * np.asarray(plan.grid["day_weight"], dtype=float)
     heat_eur = _heat_eur(plan, accounts, dispatches, annuity)
@@ -45,8 +47,8 @@ def _trades(plan: Result, accounts: list[Account], dispatches: list[dict[str, Ar
             for each, eur in zip(accounts, heat_eur, strict=True)
         ]
     trades = []
-    for account, dispatch, eur in zip(accounts, dispatches, heat_eur, strict=True):
-        paid_eur = annuity * price * dispatch["net_kw"]
+    for account, dispatch, eur, feeder in zip(accounts, dispatches, heat_eur, feeders, strict=True):
+        paid_eur = annuity * plan.local_prices.get(feeder, price) * dispatch["net_kw"]
         drawing = dispatch["net_kw"] > 0
         bought_eur = float(paid_eur[drawing].sum()) + account.plan.fee_eur
         trades.append(Trade("market", bought_eur, -float(paid_eur[~drawing].sum()), eur))

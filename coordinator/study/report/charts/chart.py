@@ -19,6 +19,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#00866a", "#d55e
 SIDE_COLOURS = {"Connected": GREEN, "Unconnected": GREY, "Carrying on": "#c9b79c", "No network": BLUE}
 DEVICE_COLOURS = {name: kind.colour for name, kind in KINDS.items()}
 FURTHER_COLOURS = ("#8c5a2b", "#56b4e9", "#5d3a9b", "#7a9a01", "#1b2f5e", "#f08fa8")
+LINE_COLOURS = (RED, BLUE, GREEN, ORANGE, PURPLE, *FURTHER_COLOURS[:2])
 SUITING = {"boiler": ("#8c5a2b", "#1b2f5e"), "heat_pump": ("#56b4e9", "#7a9a01"), "chp": ("#5d3a9b",)}
 HEIGHT_PX, LONGEST_NAME = 320, 32
 MOST_DAY_TICKS = 12

@@ -11,8 +11,6 @@ from coordinator.study.wording import number
 from protocol.resources import HEAT
 from protocol.rules import HOURS_PER_DAY, Array
 
-MOST_FEEDERS = 7
-
 
 def heat_charts(side: Side) -> list[Chart]:
     if (network := side.network) is None:
@@ -76,11 +74,13 @@ def feeder_charts(side: Side, feeders: list[Feeder]) -> list[Chart]:
     apart = [each for each in feeders if np.abs(each.premium_eur_kwh).max() >= APART_EUR_KWH]
     if not apart:
         return []
-    shown = sorted(apart, key=lambda each: -float(weights @ np.abs(each.premium_eur_kwh)))[:MOST_FEEDERS]
+    shown = sorted(apart, key=lambda each: -float(weights @ np.abs(each.premium_eur_kwh)))[
+        : len(chart.LINE_COLOURS)
+    ]
     lines = [
         *(
             (each.name, side.result.local_prices[each.name], colour)
-            for each, colour in zip(shown, (chart.RED, chart.BLUE, *chart.FURTHER_COLOURS), strict=False)
+            for each, colour in zip(shown, chart.LINE_COLOURS, strict=False)
         ),
         ("Transformer", side.hourly("price_eur_kwh"), chart.INK),
     ]

@@ -1,12 +1,15 @@
 """The local price: how it moved from round to round, and where it ended."""
 
+from itertools import cycle
+
 import numpy as np
 
 from coordinator.study import figures
 from coordinator.study.report.charts import chart
-from coordinator.study.report.charts.chart import Chart
+from coordinator.study.report.charts.chart import LINE_COLOURS, Chart
 from coordinator.study.report.sides import Side, numbers
 from coordinator.study.wording import counted, number
+from protocol import resources
 from protocol.rules import HOURS_PER_DAY, Array
 
 MOST_ROUNDS = 100
@@ -19,7 +22,7 @@ def charts(side: Side) -> list[Chart]:
     """None where no market set a price."""
     if np.isnan(side.hourly("price_eur_kwh")).all():
         return []
-    return [*([_trace(side)] if len(side.result.prices) else []), _final(side), *_co2(side)]
+    return [*([_trace(side)] if len(side.result.prices) else []), _final(side), *_co2(side), *_others(side)]
 
 
 def _co2(side: Side) -> list[Chart]:
@@ -45,6 +48,60 @@ def _co2(side: Side) -> list[Chart]:
         "showlegend": False,
     }
     return [Chart("co2-price", "CO₂ price by round", note, [trace], layout, height_px=240)]
+
+
+def _others(side: Side) -> list[Chart]:
+    """The traces of the feeders, of heat and of limited fuels, with one figure for each round."""
+    weights, table = side.hourly("day_weight"), side.result.prices
+    at_transformer = numbers(table, "price_eur_kwh").reshape(-1, len(weights))
+    feeders, others = {}, {}
+    for name, trace in side.result.resource_prices.items():
+        (kind, whose), price = resources.parts(name), trace.to_numpy()
+        if kind == resources.ELECTRICITY:
+            feeders[whose] = np.average(np.abs(price - at_transformer), axis=1, weights=weights)
+        elif kind == resources.HEAT:
+            others["Heat, mean"] = np.average(price, axis=1, weights=weights)
+        elif resources.is_fuel(name):
+            others[f"Limit on {whose}"] = price[:, 0]
+    parted = sorted(
+        (name for name in feeders if feeders[name].max() > 1e-5), key=lambda n: -feeders[n].mean()
+    )
+    found = (
+        _by_round(
+            side,
+            "feeder-trace",
+            "The feeders' prices by round",
+            "How far each is from the transformer's price, as a mean over the year. It falls to 0 on a "
+            "feeder that is reinforced, or that the buildings' designs no longer fill.",
+            {name: feeders[name] for name in parted[: len(LINE_COLOURS)]},
+        ),
+        _by_round(
+            side,
+            "resource-trace",
+            "Other prices by round",
+            "Heat is sold at its price. That of a fuel's limit steers the plan to it, and nobody pays it.",
+            others,
+        ),
+    )
+    return [each for each in found if each.traces]
+
+
+def _by_round(side: Side, key: str, title: str, note: str, eur_kwh: dict[str, Array]) -> Chart:
+    rounds = side.result.prices["round"].unique().tolist()
+    traces = [
+        chart.line(name, 100 * price, colour, UNIT, shape="hv") | {"x": rounds}
+        for (name, price), colour in zip(eur_kwh.items(), cycle(LINE_COLOURS))
+    ]
+    # A round whose proposals cannot keep a limit yet has the price of a penalty.
+    cents = 100 * np.concatenate([[0.0], *eur_kwh.values()])
+    top = float(min(cents.max(), 3 * max(np.percentile(cents, 90), 1.0)))
+    if top < cents.max():
+        note += " Values far above the rest are off the scale."
+    layout = {
+        "xaxis": chart.axis("Round", showgrid=False, zeroline=False),
+        "yaxis": chart.axis(UNIT, range=[-0.03 * top - 0.01, 1.05 * top + 0.01]),
+    }
+    return Chart(key, title, note, traces, layout, height_px=260)
 
 
 def _spread(count: int, most: int) -> list[int]:
