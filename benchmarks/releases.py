@@ -32,7 +32,7 @@ STREET = {
         for k, load_kw in enumerate((6, 9, 14))
     ],
 }
-FEE_AND_CAP = {"tariff": {"sharing_fee_eur_kwh": 0.08}, "emissions": {"cap_kg_a": 30000}}
+FEE_AND_CAP = {"tariff": {"sharing_fee_eur_kwh": 0.08}, "emissions": {"cap_kg_a": 8000}}
 RELEASES: dict[str, dict[str, dict[str, Any]]] = {
     "852aa25": {"plain": {}},
     "f626593": {"plain": {}, "fee and cap": FEE_AND_CAP},

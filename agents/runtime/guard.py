@@ -16,7 +16,7 @@ import numpy as np
 from agents.runtime import memory as stored
 from agents.runtime.memory import Memory
 from protocol import messages as m
-from protocol import wire
+from protocol import resources, wire
 from protocol.economy.days import DAYS
 from protocol.errors import ProtocolError
 from protocol.rules import HOURS_PER_DAY, Rules
@@ -25,6 +25,11 @@ from protocol.security import limits, secure
 PUBLIC_REFUSALS = ("forgotten", "malformed", "no-year", "bad-key")
 """Those that come up while answering, and yet follow from the requests alone."""
 AMOUNTS = ("battery_bonus_eur", "grid_share_cents", "rebate_cents")
+HOURS_A_YEAR = DAYS * HOURS_PER_DAY
+MOST_EUR = {
+    resources.CONNECTION: limits.MOST_AMOUNT,
+    resources.CONTRACTED: limits.MOST_PRICE_EUR * HOURS_A_YEAR,
+}
 
 
 class LastRefusalError(ProtocolError):
@@ -92,9 +97,8 @@ class Guard:
         self._of_run.put("latest", latest)
         match request:
             case m.Price() | m.Polish() | m.Solve() | m.Probe():
-                unpriced: dict[str, m.Priced] = {} if isinstance(request, m.Solve) else {"prices": {}}
-                rest = msgspec.structs.replace(request, seq=1, **unpriced)
-                if not _same(self._of_run, f"days {days}, prices {_prices_digest(request)}", _digest(rest)):
+                prices, rest = _apart(request)
+                if not _same(self._of_run, f"days {days}, prices {prices.hex()}", rest):
                     reason = "at the same prices, only those members would change whom the rest affects"
                     raise ProtocolError("singles-out", reason)
             case m.Alone() | m.Finish():
@@ -144,10 +148,22 @@ def _digest(request: m.Request) -> bytes:
     return secure.digest(wire.encode(request))
 
 
-def _prices_digest(request: m.Price | m.Polish | m.Solve | m.Probe) -> str:
-    others = (values for _, values in sorted(getattr(request, "prices", {}).items()) if any(values))
-    prices = np.concatenate([request.price_eur_kwh, *others])
-    return hashlib.sha256((prices + 0.0).tobytes()).hexdigest()  # -0 is 0
+def _apart(request: m.Price | m.Polish | m.Solve | m.Probe) -> tuple[bytes, bytes]:
+    """Digests of the prices that all members pay, and of the rest. One member's own price is of the rest."""
+    common, rest = {resources.ELECTRICITY: request.price_eur_kwh}, dict[str, list[float]]()
+    for name, prices in sorted(getattr(request, "prices", {}).items()):
+        if resources.parts(name)[0] in (*resources.A_BUILDINGS, resources.ELECTRICITY):
+            rest[name] = prices
+        elif any(prices):
+            common[name] = prices
+        elif name == resources.HEAT:  # even at no price, it lets some members buy a substation
+            rest[name] = []
+    plain = {name: [price + 0.0 for price in prices] for name, prices in common.items()}  # -0 is 0
+    fields = {} if isinstance(request, m.Solve) else {"prices": rest}
+    return (
+        hashlib.sha256(msgspec.msgpack.encode(plain)).digest(),
+        _digest(msgspec.structs.replace(request, seq=1, **fields)),
+    )
 
 
 def _named_answers(request: m.Request) -> list[int]:
@@ -162,13 +178,16 @@ def _named_answers(request: m.Request) -> list[int]:
 
 def _check_bounds(request: m.Request, rules: Rules) -> None:
     """Beyond them an answer could overflow the group's sum, and whether it does would tell its size."""
-    prices_eur = [getattr(request, "co2_eur_kg", 0.0), *getattr(request, "prices", {}).get("co2", ())]
+    priced = [*getattr(request, "prices", {}).items(), (resources.CO2, [getattr(request, "co2_eur_kg", 0.0)])]
     for holder in (request, getattr(request, "signal", None)):
         if (hourly := getattr(holder, "price_eur_kwh", None)) is not None:
-            prices_eur.append(rules.annual_kwh(np.abs(hourly)) / (DAYS * HOURS_PER_DAY))
-    if max(prices_eur) > limits.MOST_PRICE_EUR:
-        reason = f"in secure mode no price may be beyond {limits.MOST_PRICE_EUR:.0f} EUR in the year's mean"
-        raise ProtocolError("out-of-range", reason)
+            priced.append((resources.ELECTRICITY, hourly))
+    for name, prices in priced:
+        kind, sizes = resources.parts(name)[0], np.abs(prices)
+        size = rules.annual_kwh(sizes) / HOURS_A_YEAR if len(sizes) == rules.hours else sizes.max(initial=0)
+        if size > (most := MOST_EUR.get(kind, limits.MOST_PRICE_EUR)):
+            reason = f"in secure mode the price of {kind} must be within ±{most:.0f} EUR in the year's mean"
+            raise ProtocolError("out-of-range", reason)
     for name in AMOUNTS:
         if abs(getattr(request, name, None) or 0) > limits.MOST_AMOUNT:
             raise ProtocolError("out-of-range", f"{name} must be within ±{limits.MOST_AMOUNT:.0f}")

@@ -18,6 +18,8 @@ from agents.bidding.bidder import Bidder
 from agents.enrolment import building_file
 from agents.runtime.agent import Folders
 from agents.runtime.connection import Connection
+from agents.runtime.guard import Guard
+from agents.runtime.memory import Memory
 from coordinator.fleet import enrol
 from protocol import messages as m
 from protocol import wire
@@ -259,3 +261,29 @@ async def test_under_a_fee_few_crafted_schedules_are_followed_and_few_blends_are
         for _ in range(limits.MOST_RESTATEMENTS):
             await mock.answered("adopt", plan=plan(start, start + 2))
         assert await mock.ask("adopt", plan=plan(start, start + 2)) == {"singles-out"}
+
+
+@pytest.mark.parametrize(
+    ("prices", "code"),
+    [
+        ({"heat": [0.11] * 24}, None),
+        ({"fuel:pellets": [0.01]}, None),
+        ({"connection:b0": [101.0]}, "singles-out"),
+        ({"contracted:b1": [1.0]}, "singles-out"),
+        ({"electricity": [1.0] * 24}, "singles-out"),
+        ({"heat": [-1e6, *FLAT[1:]]}, "out-of-range"),
+        ({"fuel:pellets": [1e4]}, "out-of-range"),
+        ({"co2": [-1e4]}, "out-of-range"),
+        ({"connection:b0": [-1e10]}, "out-of-range"),
+        ({"contracted:b0": [1e8]}, "out-of-range"),
+    ],
+)
+def test_each_resource_is_bounded_and_one_members_own_price_is_no_new_price(street, tmp_path, prices, code):
+    guard, first = (
+        Guard(tmp_path / "notes", b"", "run", False),
+        {"heat": [0.1] * 24, "connection:b0": [100.0]},
+    )
+    guard.admit(m.Price(seq=1, price_eur_kwh=FLAT, prices=first), street[1], Memory(None), 0)
+    second = m.Price(seq=2, price_eur_kwh=FLAT, prices=first | prices)
+    with pytest.raises(ProtocolError, match=code) if code else contextlib.nullcontext():
+        assert guard.admit(second, street[1], Memory(None), 0) == second
