@@ -17,7 +17,7 @@ _ADDED: dict[int, dict[str, tuple[object, ...]]] = {
         **dict.fromkeys(("peak_kw", "overload_factor", "point"), (None,)),
         **dict.fromkeys(("pooled", "itemised", "carrying_on"), (False,)),
         **dict.fromkeys(("further", "fuels"), ({},)),
-        **dict.fromkeys(("sharing_fee_eur_kwh", "sides"), ((), [])),
+        **dict.fromkeys(("sharing_fee_eur_kwh", "sides", "items"), ((), [])),
         "fuel": ("gas",),
         "kind": ("boiler", "chp", "heater", "heat_pump"),
     },

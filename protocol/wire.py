@@ -28,9 +28,7 @@ class _Versioned(msgspec.Struct):
 
 def plain(message: m.Message) -> dict[str, Any]:
     """In the lowest version that can say it."""
-    fields = versions.with_co2_apart(msgspec.to_builtins(message))
-    lowest = 1 if isinstance(message, m.Asking | m.Welcome) else 2
-    return cast(dict[str, Any], versions.lowered(fields, lowest))
+    return cast(dict[str, Any], versions.lowered(versions.with_co2_apart(msgspec.to_builtins(message))))
 
 
 def encode(message: m.Message) -> str:

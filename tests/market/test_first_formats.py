@@ -77,44 +77,50 @@ def test_a_stored_result_of_a_shipped_scenario_replays(stored):
     assert replay["year"]["annual_cost_eur"] == pytest.approx(days_eur, rel=0.03)
 
 
-def assert_resumed(out, rounds_kept, finished):
-    """`rounds_kept` come from the stored answers. With none, the search must say that it begins again.
-
-    A change of the algorithm may lower a checkpoint's figure to 0, since it asks other questions.
-    """
-    assert events(out, "round")[0]["round"] == rounds_kept + 1
-    assert len(events(out, "search_restarted")) == (0 if rounds_kept else 1)
+def assert_resumed(out, finished, resumes=1):
+    """A release asked other questions, so the search begins again, past all that its agents have seen."""
+    assert len(events(out, "resumed")) == len(events(out, "search_restarted")) == resumes
     assert summary(out)["annual_cost_eur"] == pytest.approx(summary(finished)["annual_cost_eur"], rel=0.1)
 
 
 @pytest.mark.parametrize(
-    ("folder", "words", "rounds_kept", "finished"),
+    ("folder", "words", "finished"),
     [
-        ("format-1/interrupted", ["format-1/scenario.yaml"], 0, "format-1/comparison"),
-        ("interrupted", ["scenario.yaml"], 9, "comparison"),
-        ("interrupted-secure", ["scenario.yaml", *SECURE], 9, "comparison"),
-        ("interrupted-year", ["year.yaml"], 4, "year"),
-        ("interrupted-3-small", [SHIPPED], 1, "3-small"),
+        ("interrupted", ["scenario.yaml"], "comparison"),
+        ("interrupted-secure", ["scenario.yaml", *SECURE], "comparison"),
+        ("interrupted-year", ["year.yaml"], "year"),
+        ("interrupted-3-small", [SHIPPED], "3-small"),
     ],
 )
-def test_a_stored_checkpoint_goes_on_from_its_answers(stored, folder, words, rounds_kept, finished):
-    (stored / folder / "log.jsonl").unlink(missing_ok=True)
+def test_a_stored_checkpoint_finishes(stored, folder, words, finished):
     with coordinator(*words, "--resume", "--gap", 0.08, "--out", folder, cwd=stored) as run:
         run.ends(0)
-    assert_resumed(stored / folder, rounds_kept, stored / finished)
+    assert_resumed(stored / folder, stored / finished)
 
 
-def test_a_stored_deployment_goes_on_from_its_answers(stored):
+def test_a_stored_checkpoint_that_is_interrupted_again_keeps_the_new_answers(stored):
+    """If a resume threw the answers away, it would log the first rounds a second time."""
+    out = stored / "format-1/interrupted"
+    words = stored / "format-1/scenario.yaml", "--resume", "--gap", 0.02, "--out", out
+    with coordinator(*words, calls=(5,)) as run, run.halted():
+        run.kill_and_see_agents_go()
+    assert len(events(out, "round")) >= 2
+    with coordinator(*words) as run:
+        run.ends(0)
+    assert [event["round"] for event in events(out, "round")] == list(range(1, summary(out)["rounds"] + 1))
+    assert_resumed(out, stored / "format-1/comparison", resumes=2)
+
+
+def test_a_stored_deployment_finishes(stored):
     address, out = f"127.0.0.1:{free_port()}", stored / "office/interrupted"
     market = stored / "office/market.yaml"
-    (out / "log.jsonl").unlink()
     with contextlib.ExitStack() as stack:
         words = "--market", market, "--coordinator", address, "--pace", 0
         homes = [Started("-m", "agents", stored / f"home-{k}/building.yaml", *words) for k in range(3)]
         serve = coordinator("serve", market, "--resume", "--listen", address, "--gap", 0.08, "--out", out)
         for process in [stack.enter_context(each) for each in (serve, *homes)]:
             process.ends(0)
-    assert_resumed(out, 3, stored / "comparison")
+    assert_resumed(out, stored / "comparison")
 
 
 def test_stored_cards_and_keys_give_the_same_market(stored):
