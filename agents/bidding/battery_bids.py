@@ -35,6 +35,7 @@ def bid(seq: int, site: Site, ticket: int) -> m.Bid:
 
 def adopt(request: m.Adopt, site: Site, plan: Plan, ticket: int) -> Plan:
     """The plan with the smallest battery that follows its own schedule plus the share, or comes closest."""
+    site = site.of(plan)
     if site.required[BATTERY] and request.owned_kw_kwh:
         share_kw: Array = site.largest[BATTERY] * np.array(request.owned_kw_kwh)
     elif site.battery.count and not site.required[BATTERY] and request.share_kw and ticket in request.tickets:

@@ -15,6 +15,7 @@ from agents.model.site import Site
 from agents.pricing import appraisal, configurations, quotes
 from agents.pricing.appraisal import Appraisal
 from agents.pricing.arbitrage import Arbitrage
+from agents.pricing.best_retrofit import BestRetrofit, best_retrofit, best_retrofit_alone
 from agents.pricing.configurations import heating_of
 from agents.pricing.priced import Anchor, PricedProgram
 from agents.pricing.pricer import Pricer
@@ -121,7 +122,7 @@ class Bidder:
         pricer, curve = self._pricer(request), self._at_price(request)
         if request.near is not None:
             return self._near(request, pricer, curve)
-        table, quote = pricer.configurations, quotes.quote(pricer, curve)
+        table, quote = pricer.configurations, quotes.Quote(pricer, curve)
         ruled_out = np.zeros(table.shape, dtype=bool)
         for seq in request.avoid:
             ruled_out |= table == self.memory.configuration(seq)
@@ -204,16 +205,26 @@ class Bidder:
         site = self.site.without(*self._left_out(request)).costless()
         site = site.priced(usage.annuities(site, request.prices))
         price: Array = np.array(request.price_eur_kwh) + usage.grid_co2_eur_kwh(site, request.prices)
-        fixings, curve = Fixings.relaxed(site), curves.flat(price)
-        if (optimum := PricedProgram(site, fixings, curve).solve(site, curve)) is None:
+        curve, found = curves.flat(price), []
+        for each in site.envelopes or [site]:
+            if (optimum := PricedProgram(each, Fixings.relaxed(each), curve).solve(each, curve)) is not None:
+                found.append(
+                    (optimum.value_eur + site.rules.payment_eur(price, each.electricity_kw), optimum.plan)
+                )
+        if not found:
             raise response.unservable(proven=True)
-        bound_eur = optimum.value_eur + site.rules.payment_eur(price, site.electricity_kw)
-        net_kw, used = site.net_kw(optimum.plan).tolist(), self._usage(request, optimum.plan)
+        bound_eur, plan = min(found, key=lambda pair: pair[0])
+        net_kw, used = site.net_kw(plan).tolist(), self._usage(request, plan)
         return m.Proposal(seq=request.seq, own_cost_eur=0.0, net_kw=net_kw, bound_eur=bound_eur, usage=used)
 
     def design(self, request: m.Design) -> m.Proposal:
         pricer, start = self._pricer(request), self.memory.blend(request.plan)
         site, curve, plan = pricer.site, self._signalled(request, start), None
+        if site.envelopes:
+            priced = m.Price(
+                seq=request.seq, price_eur_kwh=request.signal.price_eur_kwh, prices=request.prices
+            )
+            self.memory.put("the design's prices", msgspec.msgpack.encode(priced))
         tuning = is_exact(site, start)
         if not (request.rethink or tuning):
             known = self._appraisals.get(heating_of(configurations.of_plan(site, start)))
@@ -254,10 +265,14 @@ class Bidder:
             self.memory.put(
                 name, directions := np.where(idle, cheap, start.flows[CHARGE] > NOTHING).tobytes()
             )
-        fixings = flows.resizable(pricer.site, start.sizes, start.running, np.frombuffer(directions, bool))
+        fixings = flows.resizable(
+            pricer.site.of(start), start.sizes, start.running, np.frombuffer(directions, bool)
+        )
         # A device of size 0 would save its fixed cost, which a mean with other answers would pay in full.
         fixings = replace(fixings, smallest=np.maximum(fixings.smallest, np.minimum(start.sizes, 1e-3)))
-        optimum = pricer.solve_fixed(name, fixings, self._at_price(request), self._anchor(request.near))
+        optimum = pricer.envelopes[start.envelope].solve_fixed(
+            name, fixings, self._at_price(request), self._anchor(request.near)
+        )
         return self.propose(request, optimum.plan if optimum else start)
 
     def solve(self, request: m.Solve) -> m.Proposal:
@@ -270,3 +285,12 @@ class Bidder:
         if request.literal:
             return response.literal_response(pricer, curve, request.gap, request.seconds)
         return response.best_response(pricer, curve, request.effort, request.gap / 5, request.gap / 2)
+
+    def best_retrofit(self, plan: Plan, connected: bool) -> BestRetrofit | None:
+        """At the local prices of its last design, or else behind a meter of its own."""
+        if plan.envelope or not self.site.envelopes:
+            return None
+        if not connected or (kept := self.memory.get("the design's prices")) is None:
+            return best_retrofit_alone(self.site)
+        request = msgspec.msgpack.decode(kept, type=m.Price)
+        return best_retrofit(self._pricer(request), self._at_price(request))

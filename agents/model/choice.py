@@ -17,13 +17,15 @@ class EnvelopeChoice:
     by z, and it buys nothing unless z = 1, so the flows of the others are 0.
     """
 
-    def __init__(self, program: Program, site: Site, fixings: Fixings | None = None) -> None:
-        """Without `fixings` nothing is decided. With them the site's own envelope is."""
+    def __init__(self, program: Program, site: Site, fixings: Fixings) -> None:
+        """Where there are envelopes, nothing can be decided yet. Give a plan's own to settle anything."""
+        self.site = site
         self.chosen: list[int] = []
         """Each z, if there is a choice."""
-        if fixings is not None or not site.envelopes:
-            self.models = [BuildingModel(program, site, fixings or Fixings.complete(site))]
+        if not site.envelopes:
+            self.models = [BuildingModel(program, site, fixings)]
         else:
+            assert fixings.optional is not None, "purchases are settled, but the envelope is not"
             self.models, prefix = [], program.prefix
             for each in site.envelopes:
                 program.prefix = f"{prefix}envelope{each.envelope}_"

@@ -77,7 +77,7 @@ class Site:
         """Whether electricity can have a negative price, so that curtailing PV can be right."""
 
     def of(self, plan: Plan) -> "Site":
-        """The plan's own envelope. It alone can value, schedule or check the plan."""
+        """The plan's own envelope. All methods that take a plan value it there."""
         return self.envelopes[plan.envelope] if self.envelopes else self
 
     def _twin(self, change: Callable[["Site"], "Site"]) -> "Site":
@@ -138,8 +138,8 @@ class Site:
         return Plan.empty(len(self.names), self.rules.hours, self.envelope)
 
     def net_kw(self, plan: Plan) -> Array:
-        assert plan.envelope == self.envelope, "a plan is valued by its own envelope"
-        net: Array = self.electricity_kw + (self.power * plan.flows).sum(axis=0)
+        own = self.of(plan)
+        net: Array = own.electricity_kw + (own.power * plan.flows).sum(axis=0)
         return net
 
     def _over_generators(self, per_kwh: Array, plan: Plan) -> Array:
@@ -148,7 +148,7 @@ class Site:
     def usage(self, plan: Plan) -> dict[str, Values]:
         """Of each resource: kW or kg/h in each hour, or one figure. The CO2 is that of fuels and grid."""
         usage: dict[str, Values] = {
-            name: self._over_generators(each, plan) for name, each in self.uses.items()
+            name: self._over_generators(each, plan) for name, each in self.of(plan).uses.items()
         }
         usage[resources.CO2] += self.rules.grid_kg_kwh * self.net_kw(plan)
         contracted_kw = float(plan.sizes @ self.substations)
@@ -169,11 +169,11 @@ class Site:
 
     def fuel_eur(self, plan: Plan) -> Array:
         """For each typical day."""
-        return self.rules.daily_sum(self._over_generators(self.running_eur, plan))
+        return self.rules.daily_sum(self._over_generators(self.of(plan).running_eur, plan))
 
     def own_cost_eur(self, plan: Plan) -> float:
         """Equation (14): all that the building pays apart from electricity."""
-        return self.capital_eur(plan.sizes) + float(self.fuel_eur(plan).sum())
+        return self.of(plan).capital_eur(plan.sizes) + float(self.fuel_eur(plan).sum())
 
     def fee_eur(self, plan: Plan) -> Array:
         """For each typical day: the sharing fee on all that the building draws."""
@@ -192,9 +192,10 @@ class Site:
 
     def annual_fuel_kwh(self, plan: Plan) -> dict[str, float]:
         """Of each fuel that one of its generators could burn."""
+        own = self.of(plan)
         return {
-            fuel: self.rules.annual_kwh(self._over_generators(self.uses[resources.fuel(fuel)], plan))
-            for fuel in dict.fromkeys(each.fuel for each in self.conversions)
+            fuel: self.rules.annual_kwh(self._over_generators(own.uses[resources.fuel(fuel)], plan))
+            for fuel in dict.fromkeys(each.fuel for each in own.conversions)
             if fuel is not None
         }
 
@@ -202,7 +203,7 @@ class Site:
         return self.annual_fuel_kwh(plan).get(GAS, 0.0)
 
     def fuel_co2_kg(self, plan: Plan) -> float:
-        return self.rules.annual_kwh(self._over_generators(self.uses[resources.CO2], plan))
+        return self.rules.annual_kwh(self._over_generators(self.of(plan).uses[resources.CO2], plan))
 
     def daily_co2_kg(self, plan: Plan) -> Array:
         return self.rules.daily_sum(np.asarray(self.usage(plan)[resources.CO2]))

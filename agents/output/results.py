@@ -39,7 +39,7 @@ def write_plan(out: Path, site: Site, plan: Plan, best_retrofit: BestRetrofit | 
         "hour": hours % HOURS_PER_DAY,
         **{
             name: flows[name]
-            for name in (*generators, *others, *battery, *[charging] * bool(building.vehicles))
+            for name in (*generators, *others, *battery, *([charging] if building.vehicles else []))
         },
         "net_kw": site.net_kw(plan),
         "electricity_kw": site.electricity_kw,

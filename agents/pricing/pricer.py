@@ -44,11 +44,6 @@ class Pricer:
     def solve(self, configuration: int, curve: Curve, anchor: Anchor | None = None) -> Optimum | None:
         return self.envelopes[configurations.envelope_of(configuration)].solve(configuration, curve, anchor)
 
-    def solve_fixed(
-        self, name: Hashable, fixings: Fixings, curve: Curve, anchor: Anchor | None = None, envelope: int = 0
-    ) -> Optimum | None:
-        return self.envelopes[envelope].solve_fixed(name, fixings, curve, anchor)
-
 
 class EnvelopePricer:
     def __init__(self, site: Site) -> None:

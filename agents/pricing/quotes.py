@@ -64,6 +64,3 @@ class Quote:
                 return
             done.add(found[0])
             self.of(found[0]).count_hours(found[0], gain_eur, effort)
-
-
-quote = Quote

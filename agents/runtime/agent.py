@@ -69,7 +69,7 @@ class Agent:
         owner = hashlib.sha256(msgspec.json.encode(building)).digest()
         self._store = Memory(self._memory_file, run + owner, durable=folders.durable and group is not None)
         self._days_seq = 0
-        self._year_site: tuple[m.Side, Site] | None = None
+        self._year_site: tuple[tuple[m.Side, int], Site] | None = None
         self._awaits_days = year_file.beside(folders.memory).exists()
         if (redraw := self._store.get("days")) is None:
             self._begin(building, rules, self._store)
@@ -206,18 +206,21 @@ class Agent:
             sheets = [language.file_name for language in LANGUAGES]
             for stale in ("bill.json", *sheets):  # a home's folder serves run after run
                 (out / "buildings" / folder_name(site.building.id) / stale).unlink(missing_ok=True)
-            results.write_plan(out, site, plan)
-            if side != "carrying-on":
+            if side == "carrying-on":
+                results.write_plan(out, site, plan)
+            else:
+                results.write_plan(out, site, plan, self._bidder.best_retrofit(plan, side == "connected"))
                 costs.write(out, site, plan, costs.of_carrying_on(self._site.building, site.rules))
         self._memory.put(f"the {side} plan", stored.pack(plan))
         return results.totals(request, site, plan, side == "connected")
 
     def _replayer(self, side: m.Side) -> Replayer:
         """The year takes some megabytes, so it is held only until the review."""
-        if self._year_site is None or self._year_site[0] != side:
-            year, rules = year_file.read(self._folders.memory)
-            self._year_site = side, Site(year_days.for_side(year, self._site.building, side), rules)
         plan = self._kept(side)
+        if self._year_site is None or self._year_site[0] != (side, plan.envelope):
+            year, rules = year_file.read(self._folders.memory)
+            building = year_days.for_side(year, self._site.building, side, plan.envelope)
+            self._year_site = (side, plan.envelope), Site(building, rules)
         design = Design(plan.sizes, float(self._site.net_kw(plan).max(initial=0)))
         return Replayer(self._year_site[1], design, self._store)
 

@@ -19,17 +19,26 @@ FORMAT_VERSION = 2
 """A memory of another version is wiped, and the search then begins again."""
 
 
+class _Packed(msgspec.Struct, array_like=True):
+    hours: int
+    used: list[int]
+    sizes: bytes
+    flows: bytes
+    envelope: int = 0
+
+
 def pack(plan: Plan) -> bytes:
     """Most devices are absent, so only the flows that are not all zero are kept."""
     used = np.flatnonzero(plan.flows.any(axis=1))
-    parts = (plan.flows.shape[1], used.tolist(), plan.sizes.tobytes(), plan.flows[used].tobytes())
-    return msgspec.msgpack.encode(parts)
+    hours, flows = plan.flows.shape[1], plan.flows[used].tobytes()
+    return msgspec.msgpack.encode(_Packed(hours, used.tolist(), plan.sizes.tobytes(), flows, plan.envelope))
 
 
 def unpack(packed: bytes) -> Plan:
-    hours, used, sizes, flows = msgspec.msgpack.decode(packed, type=tuple[int, list[int], bytes, bytes])
-    plan = Plan.empty(len(np.frombuffer(sizes)), hours)
-    plan.sizes[:], plan.flows[used] = np.frombuffer(sizes), np.frombuffer(flows).reshape(-1, hours)
+    found = msgspec.msgpack.decode(packed, type=_Packed)
+    sizes, flows = np.frombuffer(found.sizes), np.frombuffer(found.flows).reshape(-1, found.hours)
+    plan = Plan.empty(len(sizes), found.hours, found.envelope)
+    plan.sizes[:], plan.flows[found.used] = sizes, flows
     return plan
 
 
@@ -126,9 +135,13 @@ class Memory:
         return unpack(msgspec.msgpack.decode(self.need(f"answer {seq}"), type=tuple[int, bytes])[1])
 
     def blend(self, blend: Blend) -> Plan:
-        weights = np.array(blend.weights)
+        """No building is half retrofitted, so only the answers in the heaviest one's envelope count."""
+        weights, plans = np.array(blend.weights), [self.plan(seq) for seq in blend.answers]
+        heaviest = int(weights.sum(axis=1).argmax())
+        weights[[plan.envelope != plans[heaviest].envelope for plan in plans]] = 0.0
+        weights[heaviest, weights.sum(axis=0) == 0] = 1.0
         weights /= weights.sum(axis=0)
-        plans = [self.plan(seq) for seq in blend.answers]
         sizes = weights[:, 0] @ np.array([plan.sizes for plan in plans])
         hourly = np.repeat(weights, HOURS_PER_DAY, axis=1)
-        return Plan(sizes, np.einsum("kt,kft->ft", hourly, np.array([plan.flows for plan in plans])))
+        flows = np.einsum("kt,kft->ft", hourly, np.array([plan.flows for plan in plans]))
+        return Plan(sizes, flows, plans[heaviest].envelope)

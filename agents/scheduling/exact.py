@@ -24,6 +24,7 @@ def realise(site: Site, start: Plan, curve: Curve, effort: int, known: Plan | No
 
     `known` is an exact plan with these generators, from an earlier search.
     """
+    site = site.of(start)
     base = sizing.buyable(site, start.sizes)
     candidates, fallback, at_full_load = [base], None, full_load.applies(site, base, curve)
     if not site.min_load[base[site.heat] > 0].any():
@@ -59,6 +60,7 @@ def realise(site: Site, start: Plan, curve: Curve, effort: int, known: Plan | No
 
 def retune(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
     """From an exact plan, and from fresh sizes for its devices. Never returns a dearer plan."""
+    site = site.of(plan)
     population, at_full_load = Population(site, plan, curve), full_load.applies(site, plan.sizes, curve)
     population.offer(plan)
     if at_full_load and effort:
@@ -91,6 +93,7 @@ def reschedule(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
 
     Effort 1 searches more widely; at effort 2 SCIP branches on each day, starting from the plan.
     """
+    site = site.of(plan)
     if effort < 2:
         pattern = Proposer(site, plan, curve).propose(plan.sizes, effort > 0)
         running = np.where(np.repeat(pattern.found, HOURS_PER_DAY), pattern.running, plan.running)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from agents.model.choice import EnvelopeChoice
+from agents.model.equations import Fixings
 from agents.model.plan import Plan
 from agents.model.site import Site
 from agents.pricing.pricer import Pricer
@@ -29,16 +30,16 @@ def best_response(
     site, quote = pricer.site, Quote(pricer, curve)
 
     def cost_eur(plan: Plan) -> float:
-        return site.of(plan).cost_eur(plan, curve)
+        return site.cost_eur(plan, curve)
 
     def less_eur(plan: Plan, share: float) -> float:
-        return cost_eur(plan) - share * abs(site.of(plan).own_cost_eur(plan))
+        return cost_eur(plan) - share * abs(site.own_cost_eur(plan))
 
     tried = np.zeros(pricer.configurations.shape, dtype=bool)
     best, enough_eur = None, np.inf
     while (found := quote.best(excluding(tried), enough_eur)) is not None:
         tried |= pricer.configurations == found[0]
-        plan = exact.realise(site.of(found[1]), found[1], curve, effort)
+        plan = exact.realise(site, found[1], curve, effort)
         if plan is not None and (best is None or cost_eur(plan) < cost_eur(best)):
             best, enough_eur = plan, less_eur(plan, gap)
     if not tried.any():
@@ -46,7 +47,7 @@ def best_response(
     best = best or _search(site, curve, LAST_RESORT)[0]
     if best is None:
         raise unservable(proven=False)
-    best = search.resized(site.of(best), best, curve, effort)
+    best = search.resized(site, best, curve, effort)
     if prove < np.inf:
         quote.tighten(np.zeros(1), less_eur(best, prove), effort)
     return best, float(quote.bounds().min())
@@ -63,7 +64,7 @@ def literal_response(pricer: Pricer, curve: Curve, gap: float, seconds: float | 
 
 def _search(site: Site, curve: Curve, settings: Mapping[str, float]) -> tuple[Plan | None, float]:
     program = Program()
-    model = EnvelopeChoice(program, site)
+    model = EnvelopeChoice(program, site, Fixings.complete(site))
     program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
     outcome = IntegerProgram(program, settings).solve()
     if outcome.status == "infeasible":

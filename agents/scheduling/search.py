@@ -57,6 +57,7 @@ def resized(site: Site, plan: Plan, curve: Curve, effort: int) -> Plan:
     """The same devices with sizes and hours chosen together, where that is quick. Never a dearer plan."""
     if effort == 0 or site.rules.days > FEW_DAYS:
         return plan
+    site = site.of(plan)
     fixings = flows.resizable(site, plan.sizes, "binary", Fixings.complete(site).charging)
     rough = _branch(site, fixings, curve, plan.running)
     other = rough and flows.optimise(site, decisions(site, rough), curve)

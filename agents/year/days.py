@@ -34,7 +34,7 @@ def _reduced(year: Building, days: Reduction) -> Building:
     )
 
 
-def for_side(year: Building, planned: Building, side: Side, envelope: int = 0) -> Building:
+def for_side(year: Building, planned: Building, side: Side, envelope: int) -> Building:
     """What a building that carries on may buy was settled on the days that it `planned` with."""
     if side != "carrying-on":
         return year.envelopes()[envelope]

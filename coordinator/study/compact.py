@@ -14,6 +14,7 @@ from agents.model.equations import Fixings
 from agents.model.plan import Plan
 from agents.model.site import Site
 from agents.output import costs, results
+from agents.pricing.best_retrofit import best_retrofit_alone
 from agents.runtime.memory import Memory
 from agents.scheduling import search
 from agents.scheduling.check import is_exact
@@ -78,7 +79,7 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
         else start.in_turn(sites, connected)
     )
     if first is not None:
-        each = map(start.decisions, compact.models, first)
+        each = (model.decisions(plan) for model, plan in zip(compact.models, first, strict=True))
         solver.suggest({column: value for values in each for column, value in values.items()})
     if options.time_limit:
         solver.model.setParam("limits/time", max(options.time_limit - job.elapsed_s, 0.1))
@@ -103,7 +104,9 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
         bound_eur = (compact.solve_relaxed() or (None, bound_eur))[1]
     pairs = list(zip(sites, plans, strict=True))
     for site, plan in pairs:
-        results.write_plan(job.folder.staged, site, plan)
+        results.write_plan(
+            job.folder.staged, site, plan, None if plan.envelope else best_retrofit_alone(site)
+        )
         costs.write(job.folder.staged, site, plan, costs.of_carrying_on(site.building, rules))
     finish = m.Alone(seq=1, gap=0.0, itemised=True, report=resources.of_fuels(scenario.fuels))
     totals = answers.total([results.totals(finish, site, plan, connected) for site, plan in pairs])
@@ -118,7 +121,9 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
 
 def _cleaned(compact: Compact, values: Array, sites: list[Site]) -> tuple[list[Plan], Incumbent | None]:
     """SCIP's solution is whole only within a tolerance, so all else is solved again with its decisions."""
-    settled = [search.decisions(site, plan) for site, plan in zip(sites, compact.plans(values), strict=True)]
+    plans = compact.plans(values)
+    sites = [site.of(plan) for site, plan in zip(sites, plans, strict=True)]
+    settled = [search.decisions(site, plan) for site, plan in zip(sites, plans, strict=True)]
     connected, ranges = compact.written is not None, None
     if connected:
         rough = compact.read(values)

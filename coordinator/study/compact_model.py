@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents.bidding import usage
+from agents.model.choice import EnvelopeChoice
 from agents.model.equations import BuildingModel, Fixings
 from agents.model.plan import Plan
 from agents.model.site import Site
@@ -17,14 +18,14 @@ from coordinator.market.session import Incumbent
 from protocol import resources
 from protocol.economy import curve as curves
 from protocol.lp.linear import LinearProgram
-from protocol.lp.program import Program
+from protocol.lp.program import Program, Term
 from protocol.rules import Array
 
 
 @dataclass(frozen=True)
 class Compact:
     program: Program
-    models: list[BuildingModel]
+    models: list[EnvelopeChoice]
     written: Written | None
     """None if each building is behind its own meter."""
 
@@ -42,13 +43,13 @@ class Compact:
         fee = curves.flat(np.zeros(rules.hours)).with_step(0.0, rules.fee)
         for position, (site, fixings) in enumerate(zip(sites, each_fixings, strict=True)):
             program.prefix = f"b{position}_"
-            models.append(model := BuildingModel(program, site, fixings))
+            models.append(model := EnvelopeChoice(program, site, fixings))
             if not connected or rules.fee.any():
                 program.pay(
                     rules, fee if connected else curves.meter(rules), model.net_terms, site.electricity_kw
                 )
             if rows is not None:
-                _couple(model, rows)
+                _couple(program, model, rows)
         program.prefix = ""
         coupling = Coupling.of(rules).restricted(Restrictions(hard=hard_limits, ranges=ranges or {}))
         return cls(program, models, coupling.write(program, rows) if rows else None)
@@ -69,32 +70,31 @@ class Compact:
         return None if solution is None else (solution.values, solution.objective)
 
 
-def _couple(model: BuildingModel, rows: CouplingRows) -> None:
+def _couple(program: Program, choice: EnvelopeChoice, rows: CouplingRows) -> None:
     """A building's terms in the row of each resource."""
-    site, program, rules = model.site, model.program, rows.rules
+    site, rules = choice.site, rows.rules
     zone = rules.zone_of(site.building.id)
     for name in rules.resources:
-        own = usage.own_name(site, name)
-        if own in resources.A_BUILDINGS:
-            for k in np.flatnonzero(site.substations).tolist():
-                if (purchase := model.purchases.get(k)) is not None:
-                    rows.use(
-                        program,
-                        name,
-                        (purchase.bought if own == resources.CONNECTION else purchase.size, 1.0),
-                    )
-        elif own in site.uses:
-            for k, heat in model.heat.items():
-                rows.use(program, name, (heat, site.uses[name][k]))
+        for model in choice.models:
+            for term in _generators_use(model, name):
+                rows.use(program, name, term)
         if name in (zone, resources.CO2):
             each = 1.0 if name == zone else rules.grid_kg_kwh
-            for variables, coefficients in model.net_terms:
+            for variables, coefficients in choice.net_terms:
                 rows.use(program, name, (variables, each * coefficients))
             demand = each * site.electricity_kw
             demanded = Offer(
                 np.zeros(rules.days), {name: demand if name == zone else rules.daily_sum(demand)}
             )
             program.shift(rows.all, -rows.entries(demanded))
+
+
+def _generators_use(model: BuildingModel, name: str) -> list[Term]:
+    site, own = model.site, usage.own_name(model.site, name)
+    if own in resources.A_BUILDINGS:
+        bought = [model.purchases[k] for k in model.heat if site.substations[k]]
+        return [(each.bought if own == resources.CONNECTION else each.size, 1.0) for each in bought]
+    return [(heat, site.uses[name][k]) for k, heat in model.heat.items()] if own in site.uses else []
 
 
 def offers(sites: Sequence[Site], plans: Sequence[Plan]) -> list[Offer]:

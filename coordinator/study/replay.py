@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from rich.console import Console
 
+from agents.building import Building
 from agents.model.site import Site
 from agents.runtime.memory import Memory
 from agents.year import days as year_days
@@ -56,7 +57,7 @@ class StoredDesigns:
     ) -> None:
         self._rules, self._side, self.replayers = scenario.year_rules(), side, dict[str, Replayer]()
         for planned, year in zip(scenario.buildings, scenario.years(), strict=True):
-            site = Site(year_days.for_side(year, planned, side), self._rules)
+            site = Site(year_days.for_side(year, planned, side, stored_envelope(folder, year)), self._rules)
             design = _design(folder / "buildings" / folder_name(year.id), site.names)
             self.replayers[year.id] = Replayer(site, design, Memory(None))
         self._groups = groups or draw(dict.fromkeys(self.replayers, b""), "open", 1, self._rules.feeders)
@@ -85,6 +86,21 @@ class StoredDesigns:
         if unmet_kwh := sum(balance.unmet_heat_kw):
             self.unmet_heat_kwh[name] = unmet_kwh
         return balance
+
+
+def stored_envelope(results: Path, building: Building) -> int:
+    """The number of the envelope in a building's design.json."""
+    path = results / "buildings" / folder_name(building.id) / "design.json"
+    level, names = (
+        tables.read_json(path).get("retrofit"),
+        [each.retrofit_name for each in building.envelopes()],
+    )
+    if level not in names:
+        raise InputError(
+            f"{path} has {f'the retrofit {level}' if level else 'no retrofit'}, which the scenario no longer "
+            "allows. Run it again, or name the original with --scenario."
+        )
+    return names.index(level)
 
 
 def _design(folder: Path, names: Sequence[str]) -> Design:

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from agents.model.equations import BuildingModel
 from agents.model.plan import Plan
 from agents.model.site import Site
 from agents.pricing.pricer import Pricer
@@ -33,6 +32,7 @@ def in_turn(sites: list[Site], connected: bool) -> list[Plan] | None:
 
 
 def from_results(sites: list[Site], folder: Path) -> list[Plan]:
+    from coordinator.study.replay import stored_envelope
     from coordinator.study.result import Result  # loads pandas
 
     earlier, plans = Result(folder), []
@@ -42,13 +42,6 @@ def from_results(sites: list[Site], folder: Path) -> list[Plan]:
     for site in sites:
         sizes = earlier.designs.T[site.building.id].reindex(site.names)
         flows = earlier.dispatch.loc[[site.building.id]].reindex(columns=site.flow_names)
-        plans.append(Plan(sizes.fillna(0).to_numpy(float), flows.fillna(0).to_numpy(float).T))
+        envelope = stored_envelope(folder, site.building)
+        plans.append(Plan(sizes.fillna(0).to_numpy(float), flows.fillna(0).to_numpy(float).T, envelope))
     return plans
-
-
-def decisions(model: BuildingModel, plan: Plan) -> dict[int, float]:
-    """The model's purchases and on/off variables under this plan."""
-    values = {each.bought: float(plan.sizes[k] > 0) for k, each in model.purchases.items()}
-    for k, switch in model.switches.items():
-        values |= zip(switch.tolist(), (plan.flows[k] > 1e-5) * 1.0, strict=True)
-    return values

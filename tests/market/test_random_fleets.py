@@ -20,6 +20,8 @@ FEATURES = (
     "a peak charge",
     "a tight cap",
     "pellets",
+    "retrofits",
+    "a pump that weakens in the cold",
 )
 
 
@@ -49,6 +51,18 @@ def random_fleet(folder, seed):
     if "pellets" in has:
         keys["fuels"] = {"pellets": {"price_eur_kwh": 0.06, "co2_kg_kwh": 0.02, "standing_eur_a": 50}}
         devices["stove"] = {"kind": "boiler", "fuel": "pellets", "fixed_cost_eur": 4000, "min_load": 0}
+    if "retrofits" in has:
+        for own in each.values():
+            own["retrofits"] = {
+                name: {
+                    "cost_eur": round(rng.uniform(5000, 30000) * (1 - factor)),
+                    "space_heat_factor": factor,
+                    "devices": {"heat_pump": {"cop_temperatures_c": [0], "cop": [5 - 2 * factor]}},
+                }
+                for name, factor in (("light", 0.7), ("deep", 0.4))
+            }
+    if "a pump that weakens in the cold" in has:
+        devices["heat_pump"] |= {"output_temperatures_c": [-10, 10], "output": [0.6, 1.2]}
     days = 1 + ("a day of weight 1" in has)
     keys["day_weights"] = [1, 364] if days == 2 else [365]
     loads_kw = rng.uniform(5, 25, 2).round(1)

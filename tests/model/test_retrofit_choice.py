@@ -10,7 +10,7 @@ import scenarios
 from agents.building import Retrofit, Works
 from agents.model.site import Site
 from agents.pricing import configurations
-from agents.pricing.best_retrofit import best_retrofit
+from agents.pricing.best_retrofit import best_retrofit_alone
 from agents.pricing.pricer import Pricer
 from agents.pricing.quotes import Quote
 from agents.scheduling import response
@@ -57,7 +57,7 @@ def test_a_level_is_taken_where_its_saving_in_size_and_fuel_pays(
 
 def test_an_owner_who_does_not_retrofit_learns_what_the_best_level_costs_more():
     site = house(5, 10)
-    assert best_retrofit(site, curves.meter(site.rules)) == ("light", 0.6, 50)
+    assert best_retrofit_alone(site) == ("light", 0.6, 50)
     assert Site(site.building.carrying_on(), site.rules).envelopes == ()
 
 
