@@ -66,6 +66,10 @@ class Costs(msgspec.Struct, frozen=True, kw_only=True):
         return self.own_cost_eur + self.bought_eur - self.sold_eur
 
     @property
+    def network_kwh(self) -> float:
+        return sum(item.heat_kwh for item in self.items if item.kind == SUBSTATION)
+
+    @property
     def contracted_kw(self) -> float:
         return sum(item.size for item in self.items if item.kind == SUBSTATION)
 

@@ -29,12 +29,14 @@ def figures(rules: Rules, outcome: Outcome) -> dict[str, Any]:
 
 
 def _of_feeder(account: FeederAccount, outcome: Outcome) -> dict[str, Any]:
-    priced = outcome.prices is not None
+    priced, offer = outcome.prices is not None, account.feeder.reinforcement
+    added_kw = offer.limit_kw - account.feeder.limit_kw if offer else 0.0
     return {
         "from": account.feeder.parent,
         "limit_kw": account.limit_kw,
         "peak_kw": float(np.abs(account.load_kw).max()),
         "further_kw_eur_a": account.further_kw_eur if priced else None,
+        "reinforcing_kw_eur_a": offer.annual_eur / added_kw if offer and added_kw > 0 else None,
         "rent_eur": account.rent_eur if priced else None,
         "reinforcement_eur": account.reinforcement.investment_eur if account.reinforcement else None,
     }

@@ -46,7 +46,7 @@ def write(
         shutil.copy(job.folder.log, folder / LOG)
     if scenario:
         owners.write(Result(staged), scenario)
-    report.write_all(staged, *((scenario.outlines, scenario.labels) if scenario else ()))
+    report.write_all(staged, *((scenario.outlines, scenario.labels, scenario.pipe_lines) if scenario else ()))
 
 
 def _compare(job: Job, sides: dict[str, dict[str, Any]], local: bool) -> None:

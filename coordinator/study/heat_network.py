@@ -28,6 +28,7 @@ class Pipe:
     end: str
     length_m: float
     capacity_kw: float
+    is_new: bool
 
     @property
     def diameter(self) -> int | None:
@@ -46,12 +47,17 @@ class Network:
         if not (self._folder / "pipes.csv").exists():
             return []
         table = read_csv(self._folder / "pipes.csv", texts=["from", "to"])
-        rows = table[["from", "to", "length_m", "capacity_kw"]].itertuples(index=False)
-        return [Pipe(column_name(a), column_name(b), float(m), float(kw)) for a, b, m, kw in rows]
+        table["new"] = table["investment_eur"] > 0
+        rows = table[["from", "to", "length_m", "capacity_kw", "new"]].itertuples(index=False)
+        return [Pipe(column_name(a), column_name(b), m, kw, new) for a, b, m, kw, new in rows]
 
     @property
     def trench_m(self) -> float:
         return sum(pipe.length_m for pipe in self.pipes)
+
+    @property
+    def new_trench_m(self) -> float:
+        return sum(pipe.length_m for pipe in self.pipes if pipe.is_new)
 
     @property
     def is_built(self) -> bool:

@@ -29,9 +29,17 @@ def write(
         names = plan.summary["buildings"]
         dispatches = [results.read_dispatch(plan.building_folder(name), len(plan.grid)) for name in names]
         trades = _trades(plan, plan.accounts, dispatches, [feeders.get(name, "") for name in names])
+        network_kg_kwh = _network_kg_kwh(plan, plan.accounts)
         for name, trade, dispatch in zip(names, trades, dispatches, strict=True):
             steps = [Date._make(step) for step in (dates or {}).get(name, ())]
-            page.write(plan.building_folder(name), owners[name], trade, steps, dispatch)
+            page.write(plan.building_folder(name), owners[name], trade, steps, dispatch, network_kg_kwh)
+
+
+def _network_kg_kwh(plan: Result, accounts: list[Account]) -> float:
+    """Whatever the buildings do not emit is the plant's."""
+    sold_kwh = sum(each.plan.network_kwh for each in accounts)
+    plant_kg = float(plan.summary["co2_kg"]) - sum(each.plan.co2_kg for each in accounts)
+    return plant_kg / sold_kwh if sold_kwh else 0.0
 
 
 def _trades(

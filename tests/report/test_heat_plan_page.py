@@ -43,7 +43,11 @@ def write_result(out, network):
     for name, heat_kw in HEAT_KW.items():
         write_plan(out / "buildings" / name, heat_kw, KINDS, retrofit=LEVEL if name == "d" else None)
     write_plan(out / "network/plant", {"river": 24, "peak": 8}, {"river": "heat_pump", "peak": "boiler"})
-    tables.write_csv(out / "network/pipes.csv", ("from", "to", "length_m", "capacity_kw"), PIPES)
+    tables.write_csv(
+        out / "network/pipes.csv",
+        ("from", "to", "length_m", "capacity_kw", "investment_eur"),
+        [(*each, 1) for each in PIPES],
+    )
     tariffs = {"price_eur_kwh": 0.3, "import_eur_kwh": 0.3, "export_eur_kwh": 0.08}
     HOURS.assign(day_weight=365, net_kw=5, import_kw=5, export_kw=0, **tariffs).to_csv(
         out / "grid.csv", index=False
@@ -51,7 +55,15 @@ def write_result(out, network):
     prices = {"heat": 0.06 + 0.02 * EVENING, FEEDER: 0.3 + 0.1 * EVENING, "end": 0.3 + 0.1 * EVENING}
     local = pd.concat(HOURS.assign(market=name, price_eur_kwh=price) for name, price in prices.items())
     local.to_csv(out / "local_prices.csv", index=False)
-    tables.write_csv(out / "prices.csv", ("round", "day", "hour", "price_eur_kwh"), [])
+    pd.concat(HOURS.assign(round=n, price_eur_kwh=0.3) for n in (1, 2)).to_csv(
+        out / "prices.csv", index=False
+    )
+    trace = [
+        HOURS.assign(round=n, resource=f"electricity:{FEEDER}", price_eur=0.3 + 0.08 * n * EVENING)
+        for n in (1, 2)
+    ]
+    trace.append(pd.DataFrame({"round": (1, 2), "resource": "fuel:pellets", "price_eur": (0, 0.02)}))
+    pd.concat(trace).to_csv(out / "resource_prices.csv", index=False)
     tables.write_csv(out / "convergence.csv", ("round",), [])
     summary = {
         **{"name": "made up", "buildings": list(HEAT_KW), "method": "market", "privacy": "open"},
@@ -148,6 +160,12 @@ def test_prices_part_at_the_full_feeder_and_not_at_the_one_behind_it(page):
     assert north == [FEEDER, "–", "4.0", "4.0", "1,100", "10.0", "110", "438"]
     assert "1,095 hours" in page.locator("#feeders").inner_text()
     assert len(traces(page, "feeder-prices")) == 2 and page.locator("#feeders b").count() == 0
+
+
+def test_the_traces_have_a_feeders_mean_distance_and_a_fuels_price(page):
+    """8 ct in 3 of 24 hours are 1 ct on average."""
+    assert [trace["y"] for trace in traces(page, "feeder-trace").values()] == [[1, 2]]
+    assert traces(page, "resource-trace")["Limit on pellets"]["y"] == [0, 2]
 
 
 def test_where_no_network_pays_the_page_says_how_far_off_it_is(tmp_path):

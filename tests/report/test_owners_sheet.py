@@ -122,6 +122,12 @@ def test_heat_without_a_price_is_not_set_against_carrying_on(tab, tmp_path):
     assert figures(tab, "costs")["Heat from the network"] == 119
 
 
+def test_the_networks_co2_is_counted_or_said_to_be_missing(tab, tmp_path):
+    connected = costs([new("substation", 10, 5000, 300, heat_kwh=20_000)], 0)
+    assert "0.0 t\nwithout the network's heat" in show(tab, written(tmp_path, connected) / "household.html")
+    assert "2.0 t" in show(tab, written(tmp_path, connected, network_kg_kwh=0.1) / "household.html")
+
+
 def test_an_owner_who_does_not_retrofit_learns_what_it_would_cost(tab, tmp_path):
     best = {"best_retrofit": {"name": "<i>walls", "extra_eur_a": 1200, "investment_eur": 50_000}}
     text = show(tab, written(tmp_path, design=best) / "household.html")

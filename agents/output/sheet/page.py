@@ -30,6 +30,7 @@ def write(
     trade: Trade | None = None,
     dates: Sequence[Date] = (),
     dispatch: Mapping[str, Array] | None = None,
+    network_kg_kwh: float | None = None,
 ) -> None:
     """The folder's bill goes before `trade`, and that before the tariffs of the building's own meter."""
     if (account := costs.read(folder)) is None:
@@ -41,7 +42,7 @@ def write(
         before = reckoning.budget(account.carrying_on, Trade.at_meter(account.carrying_on), owner)
     pictures = days.pictures(dispatch or results.read_dispatch(folder))
     for say, other in zip(LANGUAGES, reversed(LANGUAGES), strict=True):
-        text = Text(say, owner, account, trade, plan, before)
+        text = Text(say, owner, account, trade, plan, before, network_kg_kwh)
         sections, height_em = _sections(text, design, dates)
         page = _template().substitute(
             language=say.code,

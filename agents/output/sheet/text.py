@@ -9,6 +9,7 @@ from agents.output.sheet import reckoning
 from agents.output.sheet.owner import Date, Owner
 from agents.output.sheet.reckoning import MONTHS, Budget, Trade
 from agents.output.sheet.words import Language
+from agents.parameters import SUBSTATION
 
 DASH = "–"
 LONGEST_PAYBACK_YEARS = 30
@@ -28,6 +29,8 @@ class Text:
     plan: Budget
     carrying_on: Budget | None
     """None where the two cannot be compared."""
+    network_kg_kwh: float | None
+    """The CO2 of a kWh from the heat network, if it is known."""
 
     @property
     def ways(self) -> list[Budget]:
@@ -45,27 +48,32 @@ class Text:
             return self.say("cost", self.say.eur(self.plan.month_eur))
         extra_eur = self.plan.month_eur - self.carrying_on.month_eur
         verdict = "same" if abs(extra_eur) <= 1 else "more" if extra_eur > 0 else "less"
-        return self.say(verdict, self.say.eur(abs(extra_eur)))
+        return self.say(verdict, self.say.eur(round(abs(extra_eur), -1 if abs(extra_eur) > 200 else 0)))
 
     def cards(self) -> Rows:
         """Each has a label, a figure and a remark."""
-        say, dwellings, before = self.say, max(self.owner.dwellings, 1), self.account.carrying_on
+        say, dwellings = self.say, max(self.owner.dwellings, 1)
         grant_eur = sum(each.grant_eur for each in self.plan.purchases)
         grants = say("after grants", say.eur(grant_eur)) if grant_eur else say("no grants")
         months = [say.eur(way.month_eur / dwellings) for way in self.ways]
-        tonnes = [
-            f"{say.number(way.co2_kg / 1000, 1)}\N{NBSP}t" for way in (self.account.plan, before) if way
-        ]
-
-        def compared(label: str, figures: list[str]) -> list[str]:
-            return [say(label), figures[0], say("against", figures[1]) if len(figures) > 1 else ""]
-
+        against = say("against", months[1]) if self.carrying_on else ""
         return [
             [say("outlay"), say.eur(self.plan.outlay_eur), grants],
-            compared("month each" if dwellings > 1 else "month", months),
+            [say("month each" if dwellings > 1 else "month"), months[0], against],
             *self._payback(),
-            compared("co2", tonnes),
+            self._co2(),
         ]
+
+    def _co2(self) -> list[str]:
+        say, costs, before = self.say, self.account.plan, self.account.carrying_on
+
+        def tonnes(kg: float) -> str:
+            return f"{say.number(kg / 1000, 1)}\N{NBSP}t"
+
+        remark = say("against", tonnes(before.co2_kg)) if before and self.carrying_on else ""
+        if costs.network_kwh and self.network_kg_kwh is None:
+            remark = say("without network")
+        return [say("co2"), tonnes(costs.co2_kg + costs.network_kwh * (self.network_kg_kwh or 0.0)), remark]
 
     def _payback(self) -> Rows:
         if self.carrying_on is None:
@@ -88,6 +96,11 @@ class Text:
             return self.say("retrofit", self.say.level(item.name))
         name = self.say.device(item.name, item.fuel)
         return self.say("enlarged", name) if item.enlarged else name
+
+    def _source(self, item: Item) -> str:
+        return (
+            self.say("network") if item.kind == SUBSTATION else self.say.within_a_sentence(self._name(item))
+        )
 
     def _size(self, kind: str, size: float | None) -> str:
         return self.say.size(kind, size, self.account.plan.pv_kwp_m2) if size and kind != RETROFIT else ""
@@ -123,7 +136,7 @@ class Text:
             lines.append(say("scrapped", self._listed(costs.scrapped)))
         if heat_kwh := sum(item.heat_kwh for item in costs.items):
             sources = sorted(costs.items, key=lambda item: -item.heat_kwh)
-            shares = [(say.within_a_sentence(self._name(item)), item.heat_kwh / heat_kwh) for item in sources]
+            shares = [(self._source(item), item.heat_kwh / heat_kwh) for item in sources]
             mix = ", ".join(f"{name} {say.percent(share)}" for name, share in shares if share >= 0.005)
             lines.append(say("mix", say.number(heat_kwh, -2), mix))
         power = [say.number(kwh, -2) for kwh in (costs.drawn_kwh, costs.fed_in_kwh)]

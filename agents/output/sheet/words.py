@@ -40,6 +40,8 @@ _WORDS = {
     "over": ("over {} years", "über {} Jahre"),
     "further": ("of {} beyond carrying on", "der Mehrkosten von {}"),
     "no further": ("no more to invest than if you carry on", "keine Mehrkosten gegenüber „Weiter so“"),
+    "without network": ("without the network's heat", "ohne die Netzwärme"),
+    "network": ("the network", "Wärmenetz"),
     "co2": ("CO₂ a year", "CO₂ im Jahr"),
     # What to buy
     "buy": ("What to buy", "Was Sie anschaffen"),

@@ -40,8 +40,14 @@ def _supply(side: Side, network: Network) -> Chart:
         colour, heat_kw = colours[source.name], network.dispatch[f"{source.name}_kw"]
         trace = chart.line(source.label, heat_kw, colour, "kW", 0, width=0, shape="hv")
         traces.append(trace | {"x": _hours(side), "stackgroup": "heat", "fillcolor": colour})
+    needed = chart.line(
+        "Sold and lost", network.dispatch["heat_kw"], chart.INK, "kW", 0, width=1.3, shape="hv"
+    )
+    traces.append(needed | {"x": _hours(side)})
     layout = {"xaxis": _year_axis(side), "yaxis": chart.axis("kW", rangemode="tozero")}
-    note = "The heat that each of the plant's sources makes, on each typical day."
+    note = (
+        "The heat that each of the plant's sources makes, on each typical day. A tank takes the difference."
+    )
     return Chart("plant", "The plant through the year", note, traces, layout)
 
 

@@ -71,8 +71,7 @@ def _others(side: Side) -> list[Chart]:
             side,
             "feeder-trace",
             "The feeders' prices by round",
-            "How far each is from the transformer's price, as a mean over the year. It falls to 0 on a "
-            "feeder that is reinforced, or that the buildings' designs no longer fill.",
+            "How far each is from the transformer's price, as a mean over the year.",
             {name: feeders[name] for name in parted[: len(LINE_COLOURS)]},
         ),
         _by_round(

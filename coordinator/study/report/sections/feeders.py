@@ -16,9 +16,10 @@ FIGURES = {
     "peak_kw": Figure("Peak", "kW", 1),
     "hours_apart": Figure("Prices part", "h/a"),
     "widest_ct_kwh": Figure("By up to", "ct/kWh", 1),
-    "further_kw_eur_a": Figure("A further kW", "EUR/a"),
+    "further_kw_eur_a": Figure("A further kW saves", "EUR/a"),
+    "reinforcing_kw_eur_a": Figure("A reinforced kW costs", "EUR/a"),
     "rent_eur": Figure("Rent", "EUR/a"),
-    "reinforcement_eur": Figure("Reinforcement", "EUR"),
+    "reinforcement_eur": Figure("Invested", "EUR"),
 }
 
 
@@ -44,7 +45,7 @@ def listing(side: Side) -> list[Feeder]:
     at_transformer, weights = side.hourly("price_eur_kwh"), side.hourly("day_weight")
     for name, stated in (summary.get("feeders") or {}).items():
         premium = prices.get(name, at_transformer) - prices.get(stated.get("from"), at_transformer)
-        values = {key: stated.get(key) for key in FIGURES}
+        values = {key: stated.get(key) and round(stated[key], 3) for key in FIGURES}
         if not np.isnan(premium).any():
             values["hours_apart"] = float(weights @ (np.abs(premium) >= APART_EUR_KWH))
             values["widest_ct_kwh"] = 100 * float(np.abs(premium).max())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from agents.output.costs import RETROFIT
 from coordinator.study.devices import Device
+from coordinator.study.heat_network import Network
 from coordinator.study.report.sides import Side
 from coordinator.study.wording import DASH, counted, listed, number, rough
 
@@ -61,13 +62,21 @@ def _levels(side: Side) -> Counter[str]:
     return Counter(filter(None, side.retrofits))
 
 
+def _network_step(network: Network, joined: int) -> str:
+    length, step = f"{rough(network.new_trench_m)}\N{NBSP}m", "Keep the heat network"
+    if network.new_trench_m == network.trench_m:
+        step = f"Build a heat network of {length}"
+    elif network.new_trench_m:
+        step = f"Extend the heat network by {length}"
+    return f"{step}, and connect {counted(joined, 'building')}." if joined else f"{step}."
+
+
 def sentence(side: Side) -> str:
     """Empty where the buildings have kept their designs to themselves."""
     works, steps = _works(side), []
     if network := side.network:
         joined = sum(work.count for work in works if work.device.kind == "substation")
-        whom = f", and connect {counted(joined, 'building')}" if joined else ""
-        steps.append(f"Build a heat network of {rough(network.trench_m)}\N{NBSP}m{whom}.")
+        steps.append(_network_step(network, joined if side.flows else len(network.totals["connected"])))
     builds = [work.phrase for work in works if work.device.kind not in ACCESSORIES]
     heaters = {work.device for work in works if work.device.kind == "heater"}
     if count := sum(heating.main in heaters for heating in side.heating):
@@ -101,7 +110,7 @@ def table(side: Side) -> list[list[str]]:
         rows.append([f"Retrofit: {level}", number(count), DASH, *money(level, retrofit=True)])
     if network := side.network:
         totals = [rough(network.totals.get(key) or None) for key in ("investment_eur", "grant_eur")]
-        rows.append(["Heat network and plant", DASH, f"{rough(network.trench_m)}\N{NBSP}m", *totals])
+        rows.append(["Heat network and plant", DASH, f"{rough(network.new_trench_m)}\N{NBSP}m", *totals])
     if reinforced := summary.get("reinforced"):
         cost_eur = sum(summary["feeders"][name].get("reinforcement_eur") or 0 for name in reinforced)
         rows.append(["Reinforced feeders", number(len(reinforced)), DASH, rough(cost_eur or None), DASH])
