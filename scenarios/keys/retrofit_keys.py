@@ -1,4 +1,4 @@
-"""The keys of a building's own levels of retrofit, and of a catalogue's. docs/retrofits.md explains them."""
+"""The keys of a building's own levels of retrofit, and of a catalogue's. docs/buildings.md explains them."""
 
 from typing import Annotated, Any
 

@@ -124,6 +124,9 @@ def _forced_kw(building: Building) -> float:
     substations = building.devices.substations
     if not largest_substation_kw(building):
         return 0.0
-    others = (name for name in building.devices.generators if name not in substations)
-    lacking_kw = building.design_heat_load_kw - sum(building.size_range(name)[1] for name in others)
+    others = [name for name in building.devices.generators if name not in substations]
+    lacking_kw = min(
+        each.design_heat_load_kw - sum(each.size_range(name)[1] * each.firm_share(name) for name in others)
+        for each in building.envelopes()
+    )
     return max(sum(building.existing.get(name, 0.0) for name in substations), lacking_kw)

@@ -52,7 +52,7 @@ def random_fleet(folder, seed):
         keys["fuels"] = {"pellets": {"price_eur_kwh": 0.06, "co2_kg_kwh": 0.02, "standing_eur_a": 50}}
         devices["stove"] = {"kind": "boiler", "fuel": "pellets", "fixed_cost_eur": 4000, "min_load": 0}
     if "retrofits" in has:
-        for own in each.values():
+        for own in each.values() if len(has) < 3 else [each[1]]:  # or SCIP needs many seconds
             own["retrofits"] = {
                 name: {
                     "cost_eur": round(rng.uniform(5000, 30000) * (1 - factor)),
