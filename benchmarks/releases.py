@@ -26,7 +26,6 @@ GAP = 0.03
 STREET = {
     "weather": {"try_region": 5},
     "typical_days": 2,
-    "extreme_days": False,
     "buildings": [
         {"id": f"b{k}", "design_heat_load_kw": load_kw, "roof_area_m2": 40, "apartments": 1, "residents": 3}
         for k, load_kw in enumerate((6, 9, 14))

@@ -14,14 +14,15 @@ from protocol.security import secure
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/protocol.md").read_text(encoding="utf-8")
 QUOTED = set(re.findall(r"`([\w-]+)`", PAGE))
+OF_THE_YEAR = (m.Redraw, m.Replay, m.Review, m.Shift, m.Balance)
+"""Only kiezgrid's own agents get these, so the code is their reference."""
 
 
 def test_every_message_and_field_is_named():
     messages = {*get_args(m.ToAgent), *get_args(m.ToCoordinator)}
     names = {kind.__struct_config__.tag for kind in messages}
-    names |= {
-        name for kind in (*messages, m.Signal, m.Near, m.SignedKey, Rules) for name in kind.__struct_fields__
-    }
+    kinds = (*messages.difference(OF_THE_YEAR), m.Signal, m.Near, m.SignedKey, Rules)
+    names |= {name for kind in kinds for name in kind.__struct_fields__}
     assert names - QUOTED == set()
 
 
@@ -34,8 +35,9 @@ def test_every_refusal_code_is_named():
 
 def test_the_answers_fields_are_listed_in_the_order_in_which_they_are_masked():
     table = PAGE.partition("\n## Answers\n")[2].partition("\n## ")[0]
-    listed = re.findall(r"^\|[^|]*\| `(\w+)`(?: \*\(2\)\*)? \|", table, re.MULTILINE)
-    assert listed == [name for kind in get_args(m.Answer) for name in kind.__struct_fields__[1:]]
+    listed = [re.findall(r"`(\w+)`", row) for row in table.splitlines() if row.startswith("| `")]
+    kinds = (kind for kind in get_args(m.Answer) if kind not in OF_THE_YEAR)
+    assert listed == [[kind.__struct_config__.tag, *kind.__struct_fields__[1:]] for kind in kinds]
 
 
 def test_the_worked_mask_is_the_one_that_an_agent_sends():
