@@ -8,9 +8,10 @@ import sys
 import numpy as np
 import pandapower as pp
 import pytest
-from support.fleets import write_scenario
+from support.fleets import summary, write_scenario
 
 import scenarios
+from coordinator import api
 from coordinator.year.power_flow import PowerFlow
 from protocol.errors import InputError
 
@@ -66,6 +67,7 @@ def test_only_the_sections_that_can_bind_become_feeders(net, tmp_path):
     """`north 2` carries no more than `north`, and one house fills neither `south` nor the transformer."""
     scenario = scenarios.load(scenario_with(net, tmp_path, (20, 14, 9)))
     assert tree(scenario) == TREE
+    assert "north end" in scenario.describe()
     assert not [warning for warning in scenario.warnings if "grid.json" in warning]
 
 
@@ -191,3 +193,15 @@ def test_the_limit_that_the_power_flow_asks_for_keeps_the_voltage(net, tmp_path,
 
 def test_a_load_that_the_grid_cannot_carry_at_all_is_a_fault(net, tmp_path):
     assert "collapses" in flow(scenarios.load(scenario_with(net, tmp_path)), [5000])["faults"][0]
+
+
+def test_a_plan_whose_voltage_leaves_the_band_is_made_again(net, tmp_path):
+    """Cheap PV would raise the voltage beyond 102% at the end of the long cable."""
+    net.line.length_km = 0.6
+    devices = {"pv": {"fixed_cost_eur": 0, "unit_cost_eur": 20}}
+    path = scenario_with(net, tmp_path, keys={"voltage_pu": [0.9, 1.02]}, devices=devices)
+    api.solve(path, tmp_path / "out", gap=0.05)
+    found = summary(tmp_path / "out")
+    assert "north" in found["scenario"]["changes"]["feeders"]["limits_kw"]
+    assert 1.015 < found["power_flow"]["highest_voltage_pu"] <= 1.02 and not found["power_flow"]["faults"]
+    assert "No line is overloaded" in (tmp_path / "out/report.html").read_text()
