@@ -12,9 +12,9 @@ import pandas as pd
 from coordinator.output import tables
 from coordinator.output.folder import LOG, RESULTS
 from coordinator.pathway.stock import Action
-from coordinator.study.result import Result, column_name, read_csv
+from coordinator.study.result import Result, read_csv
 from protocol.errors import InputError
-from protocol.names import spreadsheet_text
+from protocol.names import column_name, spreadsheet_text
 from scenarios.keys.existing_keys import Year
 
 RECORD, TABLE, ACTIONS, PAGE, YEARS = "pathway.json", "pathway.csv", "actions.csv", "report.html", "years"

@@ -57,7 +57,7 @@ def usual_years(first: int) -> list[int]:
 def _checked(years: Sequence[int]) -> list[int]:
     given = list(years) if isinstance(years, list | tuple | range) else []
     if not 0 < len(given) <= MOST_YEARS or not all(
-        isinstance(year, Integral) and 1900 <= year <= 2200 for year in given
+        isinstance(year, Integral) and 1900 <= int(year) <= 2200 for year in given
     ):
         raise InputError(
             f"--years must be 1 to {MOST_YEARS} years between 1900 and 2200, such as 2026,2030,2035."

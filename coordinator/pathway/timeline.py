@@ -23,7 +23,7 @@ def _bars(name: str, values: "pd.Series[float]", colour: str, unit: str, decimal
         "type": "bar",
         "name": chart.text(name),
         "x": [str(year) for year in values.index],
-        "y": chart.values(values.to_numpy(float), decimals),
+        "y": chart.values(np.asarray(values, dtype=float), decimals),
         "hovertemplate": f"%{{y:,.{decimals}f}} {unit}",
         "marker": {"color": colour},
     }

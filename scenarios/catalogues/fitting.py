@@ -6,7 +6,7 @@ from typing import Any
 from msgspec import UNSET, structs
 
 from agents.parameters import Device, Devices
-from scenarios.keys.schema import DwellingKeys, LiftKeys
+from scenarios.keys.schema import DwellingKeys, LiftKeys, LoadKeys
 
 _USUAL_SHARE = 0.6
 """Of the design heat load: the size of a generator that leaves the coldest hours to a cheaper one."""
@@ -32,6 +32,17 @@ def by_radiators(device: Device, lift: LiftKeys, supply_temperature_c: float) ->
         return {}
     share = 1 - lift.radiators_share
     return {"fixed_cost_eur": share * device.fixed_cost_eur, "unit_cost_eur": share * device.unit_cost_eur}
+
+
+def by_load(keys: LoadKeys, unit: Device, load_kw: float) -> Device:
+    """Within the device's own range."""
+
+    def size_kw(share: float) -> float:
+        return min(max(round(share * load_kw, 1), unit.min_size), unit.max_size)
+
+    smallest_kw = size_kw(keys.min_share_of_load)
+    largest_kw = size_kw(keys.max_share_of_load) if keys.max_share_of_load and load_kw else unit.max_size
+    return structs.replace(unit, min_size=smallest_kw, max_size=max(largest_kw, smallest_kw))
 
 
 def within_ceilings(devices: Devices, load_kw: float, unavailable: Collection[str]) -> Devices:

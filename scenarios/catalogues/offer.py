@@ -23,7 +23,7 @@ from agents.parameters import (
 from scenarios.catalogues.catalogue import Catalogue
 from scenarios.catalogues.cop import AIR_C, cop_curve
 from scenarios.catalogues.device_names import check_count, check_generator_name
-from scenarios.catalogues.fitting import by_dwellings, by_radiators, replaced
+from scenarios.catalogues.fitting import by_dwellings, by_load, by_radiators, replaced
 from scenarios.keys.conform import conform, is_empty, unknown_key
 from scenarios.keys.document import overlaid
 from scenarios.keys.names import twin
@@ -43,7 +43,7 @@ _SWITCHES_OFF = {
     "fixed_cost_eur": ("radiators_share",),
     "unit_cost_eur": ("radiators_share",),
     "min_size": ("min_share_of_load",),
-    "max_size": ("max_size_by_dwellings",),
+    "max_size": ("max_size_by_dwellings", "max_share_of_load"),
     "max_size_by_dwellings": ("max_size_by_dwellings",),
     "grant_ceiling_eur": ("grant_ceiling_eur_by_dwelling",),
 }
@@ -122,12 +122,12 @@ class Offer:
         return Devices(**found, further=further)
 
     def sized_for(self, devices: Devices, load_kw: float) -> Devices:
-        """With the smallest sizes that follow from a building's design heat load."""
+        """With the sizes that follow from a building's design heat load."""
         changed = {}
         for name, unit in devices.generators.items():
-            share = _part(self.sections[name], LoadKeys, self.place.under(name)).min_share_of_load
-            if share * load_kw > unit.min_size:
-                changed[name] = structs.replace(unit, min_size=min(round(share * load_kw, 1), unit.max_size))
+            keys: LoadKeys = _part(self.sections[name], LoadKeys, self.place.under(name))
+            if keys != LoadKeys():
+                changed[name] = by_load(keys, unit, load_kw)
         return replaced(devices, changed)
 
     @property

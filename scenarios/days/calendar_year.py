@@ -2,7 +2,7 @@
 
 import datetime as dt
 from functools import cache, cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +36,7 @@ class Calendar:
     def __init__(self, first_day: dt.date | None = None, wall_clock: dt.tzinfo = dt.UTC) -> None:
         self.first_day, self.wall_clock = first_day or dt.date(PLAIN_YEAR, 1, 1), wall_clock
 
-    def in_standard_time(self, by_wall_clock: Array) -> Array:
+    def in_standard_time(self, by_wall_clock: NDArray[Any]) -> NDArray[Any]:
         """Both in the shape (365, 24). In summer time, what people do at 7 happens in the model's hour 6."""
         noons = (dt.datetime(PLAIN_YEAR, 1, 1, 12) + dt.timedelta(days=day) for day in range(DAYS))
         offsets = np.array([self.wall_clock.utcoffset(noon) for noon in noons])

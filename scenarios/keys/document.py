@@ -162,7 +162,7 @@ def overlaid(defaults: Mapping[str, Any], section: Mapping[str, Any]) -> dict[st
         old = result.get(key)
         if value is not None and not (isinstance(old, dict) and is_empty(value)):
             result.pop(key, None)
-            result[key] = overlaid(old, value) if _are_sections(old, value) else value
+            result[key] = overlaid(old or {}, value) if _are_sections(old, value) else value
     return result
 
 

@@ -120,7 +120,7 @@ def _read(section: dict[str, Any], kind: Any, place: Place) -> YearPath:
             )
         if is_empty(value):
             raise here.error(f"{here.key} has no value. Give one, or remove the year.")
-        points[conform(key, Year, here)] = conform(value, kind, here)  # type: ignore[arg-type]
+        points[conform(key, Year, here)] = conform(value, kind, here)
     if not points:
         raise place.error(f"{place.key} names no year. Give one number, or a value for at least one year.")
     years = tuple(sorted(points))

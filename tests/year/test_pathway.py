@@ -83,6 +83,37 @@ def test_a_year_beyond_its_cap_is_named_and_resuming_keeps_the_years_before_it(t
     assert json.loads((out / "pathway.json").read_text())["begun"] == {}
 
 
+def test_retrofits_pipes_and_reinforcements_stay_and_the_plant_ages(tmp_path):
+    """`near` can only connect. `far` needs 0.5 kW for its heat pump once insulated, on a feeder of 0.1."""
+    level = {"cost_eur": 1000, "lifetime_years": 40, "space_heat_factor": 0.5, "design_heat_load_kw": 5}
+    houses = {
+        "near": {"node": "end", "forbidden": [*NOTHING_ELSE, "boiler", "heat_pump"]},
+        "far": {"feeder": "north", "forbidden": [*NOTHING_ELSE, "boiler"], "retrofits": {"walls": level}},
+    }
+    plant = {"kind": "boiler", "fixed_cost_eur": 3000, "unit_cost_eur": 0, "lifetime_years": 12}
+    network = {
+        "pipes": [{"from": "start", "to": "end", "length_m": 50}],
+        "pipe": {"fixed_cost_eur_m": 100, "lifetime_years": 40},
+        "plant": {"node": "start", "devices": {"large": plant}},
+    }
+    feeders = {"north": {"limit_kw": 0.1, "reinforcement": {"limit_kw": 20, "cost_eur": 700}}}
+    path = street(tmp_path, houses, heat_network=network, feeders=feeders)
+    scenario = api.load(path, {"devices": {"substation": {"lifetime_years": 25}}})
+    found = api.pathway(scenario, tmp_path / "out", years=[2026, 2030, 2040], method="compact")
+    paid = found.actions.query("building == '' or action == 'retrofit' or year > 2026")
+    assert paid[["year", "action", "item", "investment_eur"]].to_numpy().tolist() == [
+        [2026, "retrofit", "walls", 1000],
+        [2026, "buy", "reinforcement: north", 700],
+        [2026, "buy", "pipes", 5000],
+        [2026, "buy", "plant: large", 3000],
+        [2040, "retire", "plant: large", 0],
+        [2040, "buy", "plant: large", 3000],
+    ]
+    assert found.years[2040].design_files[1]["retrofit"] == "walls"
+    invested_eur = [result.summary["investment_eur"] for result in found.years.values()]
+    assert found.table["investment_eur"].tolist() == pytest.approx(invested_eur, abs=0.1)
+
+
 def test_another_pathway_in_the_same_folder_leaves_no_stale_year_and_spares_the_users_files(tmp_path):
     path, out = street(tmp_path, {"a": boiler_of(2010)}), tmp_path / "out"
     api.pathway(path, out, years=[2026, 2030], method="compact")
