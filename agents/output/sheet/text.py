@@ -48,7 +48,10 @@ class Text:
             return self.say("cost", self.say.eur(self.plan.month_eur))
         extra_eur = self.plan.month_eur - self.carrying_on.month_eur
         verdict = "same" if abs(extra_eur) <= 1 else "more" if extra_eur > 0 else "less"
-        return self.say(verdict, self.say.eur(round(abs(extra_eur), -1 if abs(extra_eur) > 200 else 0)))
+        return self.say(verdict, self._about(abs(extra_eur)))
+
+    def _about(self, monthly_eur: int) -> str:
+        return self.say.eur(round(monthly_eur, -1 if monthly_eur > 200 else 0))
 
     def cards(self) -> Rows:
         """Each has a label, a figure and a remark."""
@@ -144,7 +147,7 @@ class Text:
         if best_retrofit:
             extra_eur = round((1 + self.owner.vat_rate) * best_retrofit["extra_eur_a"] / MONTHS)
             verdict = "no retrofit" if extra_eur > 0 else "even retrofit"
-            lines.append(say(verdict, say.level(best_retrofit["name"]), say.eur(extra_eur)))
+            lines.append(say(verdict, say.level(best_retrofit["name"]), self._about(extra_eur)))
         return lines
 
     def dates(self, dates: Sequence[Date], kinds: Mapping[str, str]) -> list[str]:

@@ -7,7 +7,7 @@ from agents.parameters import GAS, UNITS
 _WORDS = {
     "title": ("Your building's energy plan", "Der Energieplan für Ihr Gebäude"),
     "dwelling": ("1 dwelling", "1 Wohnung"),
-    "dwellings": ("{} dwellings", "{} Wohnungen"),
+    "dwellings": ("{}\N{NBSP}dwellings", "{}\N{NBSP}Wohnungen"),
     "less": (
         "With this plan you pay about {} a month less than if you carry on.",
         "Mit diesem Plan zahlen Sie rund {} im Monat weniger als beim „Weiter so“.",
@@ -54,7 +54,7 @@ _WORDS = {
     "total": ("In all", "Zusammen"),
     "litres": ("litres", "Liter"),
     "kw of heat": ("kW of heat", "kW Wärme"),
-    "enlarged": ("{}, enlarged to", "{}, erweitert auf"),
+    "enlarged": ("{} enlarged to", "{} erweitert auf"),
     "kept": ("You keep: {}.", "Sie behalten: {}."),
     "scrapped": ("You give up: {}.", "Außer Betrieb geht: {}."),
     "mix": ("Your {} kWh of heat a year: {}.", "Ihre {} kWh Wärme im Jahr: {}."),
@@ -163,7 +163,7 @@ _WORDS = {
     "rounding_eur": ("Rounding", "Rundung"),
     "total_eur": ("In all", "Zusammen"),
     "alone_eur": ("With a plan of your own, behind your own meter", "Mit eigenem Plan, am eigenen Zähler"),
-    "alone": ("On your own, these would serve you best: {}.", "Allein führen Sie hiermit am besten: {}."),
+    "alone": ("On your own, these would serve you best: {}.", "Für Sie allein wäre am günstigsten: {}."),
     "days": ("Two of your days", "Zwei Ihrer Tage"),
     "household": ("Dashed: your household's electricity.", "Gestrichelt: Ihr Haushaltsstrom."),
     "meter": (
