@@ -17,7 +17,10 @@ tariff:
 emissions:
   grid_kg_kwh: {2025: 0.26, 2030: 0.11, 2035: 0.045, 2040: 0.025, 2045: 0.015}
   co2_price_eur_t: {2026: 60, 2045: 250, indexed: true}
-  priced_kg_kwh: {grid: 0, gas: 0.203, pellets: 0}
+  priced_kg_kwh: {grid: 0, gas: 0.203, pellets: 0, wood_chips: 0}
+
+fuels:
+  wood_chips: {price_eur_kwh: 0.045, co2_kg_kwh: 0.02}
 
 futures:
   low:
@@ -49,6 +52,33 @@ devices:
   pv: {losses: 0.14}
   solar_thermal: {grant_ceiling_eur_by_dwelling: *ceilings}
   battery: {max_size_by_dwellings: {1: 20, 3: 40, 8: 80, 20: 200}}
+  substation: {kind: substation, grant: 0.3, fixed_cost_eur: 4870, unit_cost_eur: 89, maintenance: 0.01,
+               lifetime_years: 25, min_size: 5, max_size: 3000}
+
+heat_network:
+  pipe: {loss_w_m: 17, maintenance: 0.005, lifetime_years: 40, grant: 0.4}
+  terrains:
+    part_paved:
+      street: {fixed_cost_eur_m: 917, unit_cost_eur_m_kw: 0.263}
+      house: {fixed_cost_eur_m: 616, unit_cost_eur_m_kw: 0.877, loss_w_m: 12}
+    paved:
+      street: {fixed_cost_eur_m: 1112, unit_cost_eur_m_kw: 0.322}
+      house: {fixed_cost_eur_m: 932, unit_cost_eur_m_kw: 0.894, loss_w_m: 12}
+    unpaved:
+      street: {fixed_cost_eur_m: 723, unit_cost_eur_m_kw: 0.205}
+      house: {fixed_cost_eur_m: 317, unit_cost_eur_m_kw: 0.513, loss_w_m: 12}
+  simultaneity: 0.7
+  plant:
+    devices:
+      large_heat_pump: {kind: heat_pump, grant: 0.4, fixed_cost_eur: 337000, unit_cost_eur: 1042, maintenance: 0.022,
+                        maintenance_eur_a: 0, lifetime_years: 25, min_size: 100, max_size: 10000,
+                        cop_temperatures_c: [-15, 2, 7, 20], cop: [1.9, 2.7, 3.0, 3.8]}
+      wood_chip_boiler: {kind: boiler, fuel: wood_chips, grant: 0.4, fixed_cost_eur: 200000, unit_cost_eur: 659,
+                         maintenance: 0.025, lifetime_years: 28, min_size: 100, max_size: 1000, efficiency: 0.9}
+      peak_boiler: {kind: boiler, fixed_cost_eur: 12000, unit_cost_eur: 106, maintenance: 0.03, lifetime_years: 25,
+                    min_size: 50, max_size: 30000, efficiency: 0.99}
+      tank: {grant: 0.4, fixed_cost_eur: 40000, unit_cost_eur: 385, maintenance: 0.01, lifetime_years: 30,
+             min_size: 5, max_size: 1000, spread_k: 30, loss_per_hour: 0.0005}
 
 retrofits:
   usual:
@@ -129,3 +159,17 @@ sources:
   battery:
     year: 2026
     text: Second-hand from price portals in mid-2026. The lifetime, the power and the largest sizes are assumed.
+  substation:
+    year: 2023
+    text: >-
+      KWW sheet 46, with the small works on the heating system. Its cost rises ever more slowly with its size, so
+      a line fits it poorly. Its loss of 1 to 5% is left out.
+    costs_eur: {5: 4300, 10: 6900, 50: 17200, 200: 30800, 700: 54200}
+  heat_network:
+    year: 2023
+    text: >-
+      Pipes are from KWW sheet 42, ±40%, without pumps. The plant is from sheets 26 (with 15% for a warm network),
+      21 and 33, and its tank lies between sheets 50 and 48. The grant is the BEW's, second-hand. It asks for 17
+      buildings or 100 dwellings and for 75% renewable heat, which the plan does not check. Assumed are the
+      losses, the pipes' upkeep, the simultaneity, all sizes, the COP curve (KWW's year has 2.8), the wood
+      boiler's fixed cost and the price of wood chips. The plant pays a house's tariffs for gas and power.
