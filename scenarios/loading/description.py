@@ -34,7 +34,7 @@ class Description:
             "Economics": in_force.economics_lines(self.setting),
             "Devices": in_force.device_lines(self.setting),
             "Transformer": [self._transformer()],
-            "Feeders": feeder_lines(self.inputs.networks.feeders),
+            "Feeders": feeder_lines(self.inputs.networks),
             "Heat network": network_lines(self.inputs.networks),
             "Typical days": self._days(),
             "Left out": self._left_out(),

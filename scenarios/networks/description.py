@@ -1,13 +1,15 @@
 """The feeders and the heat network, in plain text for the `check` command."""
 
-from collections.abc import Sequence
-
-from protocol.economy.feeders import Feeder
 from scenarios.networks.networks import Networks
 
 
-def feeder_lines(feeders: Sequence[Feeder]) -> list[str]:
-    lines = []
+def feeder_lines(networks: Networks) -> list[str]:
+    lines, feeders = [], networks.feeders
+    if grid := networks.grid:
+        feeders = grid.feeders
+        lines.append(
+            f"{len(feeders)} of the {len(grid.tree.sections):,} sections in {grid.keys.file} can bind"
+        )
     for feeder in feeders:
         line = f"{feeder.name}, from {feeder.parent or 'the transformer'}: up to {feeder.limit_kw:g} kW"
         if works := feeder.reinforcement:

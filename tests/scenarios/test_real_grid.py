@@ -67,7 +67,7 @@ def test_only_the_sections_that_can_bind_become_feeders(net, tmp_path):
     """`north 2` carries no more than `north`, and one house fills neither `south` nor the transformer."""
     scenario = scenarios.load(scenario_with(net, tmp_path, (20, 14, 9)))
     assert tree(scenario) == TREE
-    assert "north end" in scenario.describe()
+    assert "2 of the 5 sections" in scenario.describe() and "south" not in scenario.describe()
     assert not [warning for warning in scenario.warnings if "grid.json" in warning]
 
 

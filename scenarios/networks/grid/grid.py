@@ -89,7 +89,11 @@ class Grid:
         if self.bundles is None:
             self.plant_bus = next((s.bus for s in self.tree.sections if s.name == plant), self.tree.busbar)
             self.bundles = self._bundles({each.id: reach_kw(each) for each in buildings}, plant)
-        return self._feeders(self.bundles)
+        return self.feeders
+
+    @property
+    def feeders(self) -> tuple[Feeder, ...]:
+        return self._feeders(self.bundles or {})
 
     def _bundles(self, reaches_kw: Mapping[str, float], plant: str | None) -> dict[Section, list[Section]]:
         """A section is merged into the feeder above it if all behind it cannot reach its limit, or if one
