@@ -5,7 +5,7 @@ from typing import NamedTuple
 from scenarios.buildings.estimates import Completed
 from scenarios.demand.uses import BUSINESSES
 
-METERED, BILLED = "meters", "annual bills"
+METERED, BILLED = "given profiles", "annual bills"
 
 
 class Particulars(NamedTuple):

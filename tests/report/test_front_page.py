@@ -2,7 +2,7 @@
 
 import openpyxl
 import pytest
-from browsing import PHONE, assert_fits_a_phone, drawn, figure, opened, rows, traces
+from browsing import PHONE, assert_fits_a_phone, drawn, figure, figures, opened, rows, traces
 from support.fleets import write_scenario
 
 from coordinator import api
@@ -53,3 +53,14 @@ def test_the_workbook_sets_the_points_side_by_side(front):
     costs = next(row[2:] for row in book["Summary"].values if row[0] == "Annual cost")
     assert costs == pytest.approx(front.table["annual_cost_eur"])
     assert "Designs, point 3" in book.sheetnames
+
+
+def test_without_bills_the_owners_months_add_up_to_the_plans_cost(browser, front):
+    """At the final prices, with what they leave open shared out. Each part is rounded to a euro."""
+    point, months_eur = front.points[-1], []
+    with browser.new_context(offline=True) as context:
+        sheet = context.new_page()
+        for name in point.summary["buildings"]:
+            sheet.goto((point.building_folder(name) / "household.html").as_uri())
+            months_eur.append(figures(sheet, "costs")["In all"])
+    assert sum(months_eur) == pytest.approx(point.summary["annual_cost_eur"] / 12, abs=4)
