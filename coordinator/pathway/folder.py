@@ -80,7 +80,10 @@ def write_tables(out: Path, results: dict[int, Result], actions: Sequence[Action
         return [figures[key] for key in COLUMNS]
 
     tables.write_csv(out / TABLE, COLUMNS, map(row, results))
-    texts = ([spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in each] for each in actions)
+    texts = (
+        [spreadsheet_text(cell) if cell and isinstance(cell, str) else cell for cell in each]
+        for each in actions
+    )
     tables.write_csv(out / ACTIONS, Action._fields, texts)
 
 

@@ -1,12 +1,15 @@
 """Plans the years of a pathway in turn. Each is a whole run, in a folder of its own."""
 
 import dataclasses
+import functools
 import hashlib
 import time
 from collections.abc import Callable, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Any
+
+from structlog.typing import EventDict
 
 from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen
@@ -44,7 +47,7 @@ async def pathway(
         for note in undated(scenario.inputs.roster.entries, setting.place):
             screen.show({"event": "input", "level": "warning", "message": note})
     with Folder(out, agents_write_here=False).locked():
-        steps = Steps(scenario, out, options, screen, folder.open_record(out, options.resume))
+        steps = Steps(scenario, out, options, _WarningOnce(screen), folder.open_record(out, options.resume))
         await steps.take(stated or usual_years(setting.keys.first_year), started_s)
 
 
@@ -75,6 +78,24 @@ def _check_flags(options: Options) -> None:
         raise InputError("--export-mps and --start-from are for one plan, and a pathway has several.")
 
 
+class _WarningOnce(Screen):
+    """Every year reads the same files, and would repeat what there is to say about them."""
+
+    def __init__(self, screen: Screen) -> None:
+        self._screen, self._said = screen, set[str]()
+
+    def show(self, event: EventDict) -> None:
+        if event["event"] == "input":
+            place, _, note = event["message"].partition(": ")
+            if (text := f"{place.rpartition('/')[2]}: {note}") in self._said:
+                return
+            self._said.add(text)
+        self._screen.show(event)
+
+    def table(self, title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        self._screen.table(title, header, rows)
+
+
 class Steps:
     def __init__(
         self, scenario: Scenario, out: Path, options: Options, screen: Screen, record: Record
@@ -87,13 +108,13 @@ class Steps:
     async def take(self, years: list[int], started_s: float) -> None:
         changes: dict[str, Any] = {}
         for position, year in enumerate(years):
+            load = functools.cache(functools.partial(self._in_year, year, changes))
             try:
-                scenario = self._in_year(year, changes)
-                await self._plan(year, scenario, self._seconds(len(years) - position, started_s))
+                await self._plan(year, load, self._seconds(len(years) - position, started_s))
             except KiezgridError as error:
                 raise self._stopped(year, error) from None
             self.results[year] = Result(year_folder(self.out, year))
-            handover = Handover(scenario, self.results[year])
+            handover = Handover(load(), self.results[year])
             self.actions += handover.actions
             changes = handover.changes
             if self.record.finished.keys() == self.results.keys():
@@ -114,21 +135,32 @@ class Steps:
             return None
         return max((started_s + self.options.time_limit - time.monotonic()) / years_left, _LEAST_SECONDS)
 
-    async def _plan(self, year: int, scenario: Scenario, time_limit: float | None) -> None:
+    async def _plan(self, year: int, load: Callable[[], Scenario], time_limit: float | None) -> None:
         """On resuming, a year whose inputs are unchanged is kept, or goes on from its checkpoint."""
-        record, options, target = self.record, self.options, Folder(year_folder(self.out, year), False)
-        identity = trading.identity((scenario.rules, scenario.buildings), options, None)
-        digest = hashlib.sha256(repr(sorted(identity.items())).encode()).hexdigest()
-        unchanged = record.finished.get(year) == record.begun.get(year, digest) == digest
-        if options.resume and unchanged and target.has_results:
-            self._say("year_kept", f"The plan for {year} is kept.")
-            return
-        resume = options.resume and record.begun.get(year) == digest and target.checkpoint.exists()
-        record.begun[year] = digest
-        record.write(self.out)
+        record, target, resume = self.record, Folder(year_folder(self.out, year), False), False
+
+        @functools.cache
+        def digest() -> str:
+            identity = trading.identity((load().rules, load().buildings), self.options, None)
+            return hashlib.sha256(repr(sorted(identity.items())).encode()).hexdigest()
+
+        def begin() -> Scenario:
+            """The run calls this while its fork server starts."""
+            record.begun[year] = digest()
+            record.write(self.out)
+            return load()
+
+        if self.options.resume:
+            if (
+                record.finished.get(year) == record.begun.get(year, digest()) == digest()
+                and target.has_results
+            ):
+                self._say("year_kept", f"The plan for {year} is kept.")
+                return
+            resume = record.begun.get(year) == digest() and target.checkpoint.exists()
         self._say("year_started", f"Planning {year}.")
-        own = dataclasses.replace(options, resume=resume, time_limit=time_limit)
-        await runs.run(lambda: scenario, target.out, own, self.screen, time.monotonic())
+        options = dataclasses.replace(self.options, resume=resume, time_limit=time_limit)
+        await runs.run(begin, target.out, options, self.screen, time.monotonic())
         # The later years of an earlier pathway do not follow from this plan.
         (self.out / folder.PAGE).unlink(missing_ok=True)
         record.finished[year], record.failed_year, record.failure = record.begun.pop(year), None, None

@@ -109,6 +109,7 @@ def test_retrofits_pipes_and_reinforcements_stay_and_the_plant_ages(tmp_path):
         [2040, "retire", "plant: large", 0],
         [2040, "buy", "plant: large", 3000],
     ]
+    assert rows(tmp_path / "out" / "actions.csv")[-1][1] == ""
     assert found.years[2040].design_files[1]["retrofit"] == "walls"
     invested_eur = [result.summary["investment_eur"] for result in found.years.values()]
     assert found.table["investment_eur"].tolist() == pytest.approx(invested_eur, abs=0.1)
