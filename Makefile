@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test kernels lowest lint benchmark
+.PHONY: run test kernels grid lowest lint benchmark
 
 run: .venv/has-run
 	$(BIN)/python -m coordinator scenarios/136.yaml
@@ -14,6 +14,10 @@ test: .venv/has-test
 kernels: .venv/has-test
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/checked-kernels $(BIN)/python -m pytest \
 		tests/model/test_shortcuts_against_scip.py tests/model/test_generators_by_hour.py tests/year/test_store_against_scip.py
+
+# pandapower holds pandas below version 3, so it is installed only for its own tests.
+grid: .venv/has-grid
+	$(BIN)/python -m pytest tests/scenarios/test_real_grid.py
 
 # The tests on the lowest version of each dependency that pyproject.toml allows.
 LOWEST := .venv/lowest
@@ -33,6 +37,7 @@ benchmark: .venv/has-benchmark
 	$(BIN)/python benchmarks/methods.py
 
 EXTRAS_test := [test]
+EXTRAS_grid := [test,grid]
 EXTRAS_lint := [lint,dask]
 EXTRAS_benchmark := [benchmark]
 

@@ -1,6 +1,6 @@
 """One transformer's part of pandapower's lv_schutterwald, planned without and with its feeders.
 
-python benchmarks/real_grid.py [--part 13] [--typical-days 3] [--gap 0.01] [--out results/real-grid]
+python benchmarks/real_grid.py [--part 0] [--typical-days 3] [--gap 0.01] [--out results/real-grid]
 
 The grid is real (https://doi.org/10.3390/en13164052), and the houses are made up: each load becomes a house
 that heats by electricity and has a car, under a tariff that is cheapest in one hour of the night.
@@ -67,7 +67,7 @@ def row(name: str, result: api.Result, found: dict[str, Any]) -> list[str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--part", type=int, default=13, choices=range(14))
+    parser.add_argument("--part", type=int, default=0, choices=range(14))
     parser.add_argument("--typical-days", type=int, default=3)
     parser.add_argument("--gap", type=float, default=0.01)
     parser.add_argument("--out", type=Path, default=Path("results/real-grid"))

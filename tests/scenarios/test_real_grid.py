@@ -6,7 +6,6 @@ import math
 import sys
 
 import numpy as np
-import pandapower as pp
 import pytest
 from support.fleets import summary, write_scenario
 
@@ -14,6 +13,8 @@ import scenarios
 from coordinator import api
 from coordinator.year.power_flow import PowerFlow
 from protocol.errors import InputError
+
+pp = pytest.importorskip("pandapower", reason="`make grid` runs these")
 
 KW_A = math.sqrt(3) * 0.4 * 0.95 * 0.9
 """What an ampere carries at the lowest voltage allowed."""
