@@ -12,7 +12,7 @@ def example_file(name: str, path: Path) -> Path:
     """`scenarios/lindenweg.geojson` finds the bundled file from any folder, unless `path` is there."""
     given = Path(name)
     bundled = _FOLDER / given.name
-    stands_in = given.parent == Path("scenarios") and given.suffix in (".geojson", ".csv")
+    stands_in = given.parent == Path("scenarios") and given.suffix in (".geojson", ".osm", ".csv")
     return bundled if stands_in and not os.path.lexists(path) and os.path.lexists(bundled) else path
 
 

@@ -143,7 +143,7 @@ def _notes(
     guessed = [
         f"{header} as {each.name}"
         for header, each in meanings.items()
-        if not each.is_certain and cells[header]
+        if not each.is_certain and cells[header] and header != each.name
     ]
     if guessed:
         yield f"read {listed(guessed, 20)}. If one is wrong, name the right one under buildings.columns."

@@ -69,6 +69,11 @@ METERS = {
         "Messzeitpunkt;Verbrauch (kWh);Restnetzbezug (kWh);Eigendeckung (kWh);",
         *rows(at(DMY, 1), commas(KWH), commas(KWH - OWN), commas(OWN), ""),
     ],
+    "a meter point below the header": lambda: [
+        "Zeitstempel;Wert (kWh)",
+        "Zählpunkt: AT001;",
+        *rows(at(DMY), commas(KWH)),
+    ],
     "SMA": lambda: [
         " ;Direktverbrauch [kW];Netzbezug [kW];Gesamtverbrauch [kW];Netzeinspeisung [kW];PV-Erzeugung [kW]",
         *rows(at(DMY), commas(OWN), commas(KWH - OWN), commas(KWH), commas(OWN), commas(2 * OWN)),
@@ -360,7 +365,12 @@ def two_columns(header):
     return [header, *rows(at(DMY), commas(KWH), commas(OWN))]
 
 
+def with_the_skipped_hour():
+    return ["Zeit;Strom [kWh]", *inserted(rows(at(DMY), commas(KWH)), SPRING, "26.03.2023 02:00;9,99")]
+
+
 ASKED = [
+    (with_the_skipped_hour, "the hour that they skipped does not exist"),
     (
         lambda: two_columns("Zeit;Strom HT [kWh];NT [kWh]"),
         "which column holds the electricity; there are 'Strom HT",

@@ -9,7 +9,7 @@ from scenario_files import day_scenario
 from agents.parameters import DEVICES, Fuel
 from scenarios import load
 from scenarios.catalogues.offer import device_keys
-from scenarios.keys import file_keys, schema
+from scenarios.keys import file_keys, network_keys, schema
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGES = sorted(page.name for page in DOCS.glob("*.md"))
@@ -50,8 +50,8 @@ def test_the_reference_names_every_key():
     words = set(re.findall(r"\w+", " ".join((DOCS / page).read_text(encoding="utf-8") for page in PAGES)))
     records = [
         item
-        for item in (vars(schema) | vars(file_keys)).values()
+        for item in (vars(schema) | vars(file_keys) | vars(network_keys)).values()
         if isinstance(item, type) and issubclass(item, msgspec.Struct)
     ]
-    keys = {key for record in [*records, Fuel] for key in record.__struct_fields__}
+    keys = {key for record in [*records, Fuel] for key in record.__struct_encode_fields__}
     assert keys.union(*map(device_keys, DEVICES)) - words == set()

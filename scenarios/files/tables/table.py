@@ -268,12 +268,14 @@ def _headers(above: list[Row], width: int) -> list[str]:
 
 
 def _is_remark(row: list[str]) -> bool:
-    is_labelled = ":" in row[0] and sum(map(bool, row)) <= 2
-    return len(row) > 1 and (is_labelled or not any(row[1:])) and not _names_something(list(row[1:]))
+    """Such as `Zählpunkt: AT001`, in one cell or two."""
+    rest = list(filter(None, row[1:]))
+    is_labelled = row[0].endswith(":") and len(rest) == 1 and bool(re.search(r"\d{3}", rest[0]))
+    return len(row) > 1 and (is_labelled or not rest)
 
 
 def _is_header(row: list[str]) -> bool:
-    return all(row) and ":" not in row[0] and _names_something(list(row[1:]))
+    return all(row) and ":" not in row[0] and {*map(_kind, row)} == {"text"}
 
 
 def _check_widths(data: Rows, width: int, header: Row | None) -> None:

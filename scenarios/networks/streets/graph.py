@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import shapely
 
+from protocol.rules import Array
 from scenarios.networks.streets.ways import Way
 
 Node = tuple[float, float]
@@ -17,6 +18,8 @@ Node = tuple[float, float]
 _GRID_M = 0.01
 _BESIDE_ROAD_M = 18.0
 """A minor way this close to a road is its pavement or a drive, and no second street."""
+_CARRIAGEWAY_M, _PARALLEL = 16.0, 0.94
+"""Two roads this close, with this cosine between them, share one trench."""
 _GAP_M, _ISLAND_GAP_M = 8.0, 25.0
 _MINOR_COST, _BESIDE_ROAD_COST, _EXISTING_COST = 1.3, 3.0, 0.1
 """For each metre, in choosing among routes. They are not prices."""
@@ -38,14 +41,9 @@ class StreetGraph:
         found, owners = shapely.STRtree([way.line for way in ways]).query(middles, "dwithin", 5 * _GRID_M)
         first = np.full(len(pieces), len(ways) - 1)
         np.minimum.at(first, found, owners)
-        roads = shapely.MultiLineString(
-            [part for way in ways if not way.is_minor for part in shapely.get_parts(way.line)]
-        )
-        shapely.prepare(roads)
-        beside = shapely.dwithin(roads, shapely.points(pieces), _BESIDE_ROAD_M).all(axis=1)
-        beside &= shapely.dwithin(roads, middles, _BESIDE_ROAD_M)
+        beside = _beside_a_road(np.array(pieces), np.array([ways[owner].is_minor for owner in first]))
         for (start, end), owner, is_beside in zip(pieces, first, beside, strict=True):
-            self.join(start, end, ways[owner], bool(is_beside) and ways[owner].is_minor)
+            self.join(start, end, ways[owner], bool(is_beside) and not ways[owner].existing)
         self.index()
 
     def join(self, start: Node, end: Node, way: Way, beside_road: bool = False) -> None:
@@ -119,6 +117,24 @@ class StreetGraph:
                 )
                 return True
         return False
+
+
+def _beside_a_road(pieces: Array, is_minor: Any) -> Any:
+    """For each piece: whether it is a pavement, a short drive, or the second carriageway of a road."""
+    roads, along = shapely.STRtree(shapely.linestrings(pieces[~is_minor])), pieces[:, 1] - pieces[:, 0]
+    heading = along / np.linalg.norm(along, axis=1, keepdims=True)
+    # Each looks to its north-west only, so that of two carriageways exactly one finds the other.
+    across = heading[:, ::-1] * (1, -1)
+    across *= np.where(across @ (-1, 0.7) > 0, 1, -1)[:, None]
+    near, twinned = np.zeros((2, len(pieces)), dtype=int)
+    for share in (0.0, 0.5, 1.0):
+        points = pieces[:, 0] + share * along
+        near[roads.query(shapely.points(points), "dwithin", _BESIDE_ROAD_M)[0]] += 1
+        points = pieces[:, 0] + (0.25 + share / 2) * along
+        looks = shapely.linestrings(np.stack([points + across, points + _CARRIAGEWAY_M * across], axis=1))
+        own, other = roads.query(looks, "intersects")
+        twinned[own[abs((heading[own] * heading[~is_minor][other]).sum(axis=1)) > _PARALLEL]] += 1
+    return np.where(is_minor, near, twinned) == 3
 
 
 def sensible_routes(graph: Any, stops: Collection[Node]) -> Any:
