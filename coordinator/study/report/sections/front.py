@@ -153,7 +153,8 @@ def steps(points: list[Side]) -> list[list[str]]:
             totals = np.array(values, dtype=float)
             if abs(change := totals[k + 1] - totals[k]) > max(NOTICEABLE * totals.max(), 0.05):
                 amount = ("+" if change > 0 else "") + number(change, figure.decimals)
-                changes.append(f"{figure.name} {amount}\N{NBSP}{figure.unit}")
+                unit = "building" if figure.unit == "buildings" and abs(change) == 1 else figure.unit
+                changes.append(f"{figure.name} {amount}\N{NBSP}{unit}")
         cells = [
             f"{k + 1} to {k + 2}",
             number(avoided_t, 1),
