@@ -1,5 +1,6 @@
 """Whether a device is bought (x), at what size, and what that costs a year."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from msgspec import UNSET
 
 from agents.building import Building
 from agents.parameters import Device
+from protocol.lp.held import Guess
 from protocol.lp.program import Program
 from protocol.rules import Array
 
@@ -110,3 +112,10 @@ def add(
         program.require(1, [(size, 1.0), (bought, -smallest)], lower=0.0)
         program.require(1, [(size, 1.0), (bought, -largest)], upper=0.0)
     return Purchase(name, bought, size, smallest, largest)
+
+
+def guessing(purchases: Mapping[int, Purchase], sizes: Array) -> Guess:
+    """The purchases' variables at these sizes."""
+    columns = [column for each in purchases.values() for column in (each.bought, each.size)]
+    values = [value for k in purchases for value in (float(sizes[k] > 0), sizes[k])]
+    return Guess(np.array(columns, dtype=np.int64), np.array(values))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agents.devices.purchase import guessing
 from agents.model.equations import BuildingModel, Fixings
 from agents.model.plan import Plan
 from agents.model.site import Site
@@ -42,14 +43,20 @@ class PricedProgram:
         curve: Curve,
         start: Basis | None = None,
         anchor: Anchor | None = None,
+        sizes: Array | None = None,
     ) -> None:
-        """Later curves may have other prices if all breaks are at 0, and later anchors another centre."""
+        """Later curves may have other prices if all breaks are at 0, and later anchors another centre.
+
+        `sizes` are a guess, for want of a `start`.
+        """
         program, rules = Program(), site.rules
         self._model = model = BuildingModel(program, site, fixings)
         kinked = len(curve.breaks_kw) > 0
         self._payment = program.pay(rules, curve, model.net_terms, site.electricity_kw) if kinked else None
         self._pull = anchor and program.pay(rules, anchor.penalty, model.net_terms, site.electricity_kw)
-        self._solver = LinearProgram(program.matrix(), start)
+        self._solver = LinearProgram(
+            program.matrix(), start, None if sizes is None else guessing(model.purchases, sizes)
+        )
         program.forget()
 
     @property

@@ -6,14 +6,15 @@ from typing import ClassVar
 import numpy as np
 
 from agents.model.equations import Fixings
+from agents.model.plan import BATTERY
 from agents.model.site import Site
 from agents.pricing import configurations
 from agents.pricing.arbitrage import Arbitrage
 from agents.pricing.lagrangian import LagrangianBounds
 from agents.pricing.priced import Anchor, Optimum, PricedProgram
-from protocol.economy.curve import Curve
+from protocol.economy.curve import Curve, flat
 from protocol.lp.basis import Basis
-from protocol.rules import Array
+from protocol.rules import HOURS_PER_DAY, Array
 
 FEWEST_WARM, MOST_WARM, REBUILDS_EACH = 2, 6, 10
 """A warm program takes about 2 MB and saves 2 ms a round, so more are kept only as rebuilding adds up."""
@@ -62,6 +63,7 @@ class EnvelopePricer:
         self._last_used: dict[Hashable, int] = {}
         self._rebuilds = self._quotes = 0
         self._has_kinks = False
+        self._battery_kwh = HOURS_PER_DAY * float(site.electricity_kw.mean())
 
     @property
     def site(self) -> Site:
@@ -90,7 +92,9 @@ class EnvelopePricer:
         """At a flat price and without an anchor, the cars are left out."""
         whole = anchor is not None or len(curve.breaks_kw) > 0
         fixings = configurations.fixings(self.site, configuration, with_vehicles=whole)
-        optimum = self.solve_fixed(configuration, fixings, curve, anchor)
+        cold = whole and not self.is_known(configuration, curve)
+        sizes = self._likely_sizes(configuration, curve) if cold else None
+        optimum = self.solve_fixed(configuration, fixings, curve, anchor, sizes)
         index = self.heatings.index(configurations.heating_of(configuration))
         if optimum is None:
             self.impossible[index] = True
@@ -98,12 +102,29 @@ class EnvelopePricer:
             self.heat_prices[index] = optimum.heat_prices
             if not whole:
                 self.optima[configuration] = optimum
+            elif configuration & configurations.WITH_BATTERY:
+                self._battery_kwh = optimum.plan.sizes[BATTERY]
         return optimum
 
+    def _likely_sizes(self, configuration: int, curve: Curve) -> Array | None:
+        """The heating's at a flat price, and the battery of the last optimum that had one."""
+        heating = configurations.heating_of(configuration)
+        if (optimum := self.optima.get(heating) or self.solve(heating, flat(curve.middle))) is None:
+            return None
+        return np.append(optimum.plan.sizes[:BATTERY], self._battery_kwh)
+
     def solve_fixed(
-        self, name: Hashable, fixings: Fixings, curve: Curve, anchor: Anchor | None = None
+        self,
+        name: Hashable,
+        fixings: Fixings,
+        curve: Curve,
+        anchor: Anchor | None = None,
+        sizes: Array | None = None,
     ) -> Optimum | None:
-        """`name` stands for the fixings. A curve with breaks away from 0 does not come again."""
+        """`name` stands for the fixings, and `sizes` are a guess.
+
+        A curve with breaks away from 0 does not come again.
+        """
         plain = _key(name, curve)
         key = (plain, "anchored") if anchor else plain
         if (program := self._programs.pop(key, None)) is None:
@@ -112,7 +133,7 @@ class EnvelopePricer:
             start = self._bases.pop(key, None)
             if start is None and anchor:
                 start = self._programs[plain].basis if plain in self._programs else self._bases.get(plain)
-            program = PricedProgram(self.site, fixings, curve, start, anchor)
+            program = PricedProgram(self.site, fixings, curve, start, anchor, sizes)
         optimum = program.solve(self.site, curve, anchor)
         if optimum is not None and not curve.breaks_kw.any():
             self._keep(key, program, kinked=len(curve.breaks_kw) > 0)

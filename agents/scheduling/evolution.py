@@ -67,7 +67,7 @@ class Population:
         for trial in self._trials[:count]:
             if not trial.tuned:
                 trial.tuned, fixings = True, flows.resizable(self._site, trial.sizes, trial.running)
-                self.offer(flows.optimise(self._site, fixings, self._curve))
+                self.offer(flows.optimise(self._site, fixings, self._curve, trial.sizes))
 
     def rescue(self, candidates: Iterable[Array]) -> None:
         """Tunes the best of these, however it ranks among the others."""

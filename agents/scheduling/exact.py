@@ -28,7 +28,7 @@ def realise(site: Site, start: Plan, curve: Curve, effort: int, known: Plan | No
     base = sizing.buyable(site, start.sizes)
     candidates, fallback, at_full_load = [base], None, full_load.applies(site, base, curve)
     if not site.min_load[base[site.heat] > 0].any():
-        plan = flows.optimise(site, flows.resizable(site, base, "relaxed"), curve)
+        plan = flows.optimise(site, flows.resizable(site, base, "relaxed"), curve, base)
         if plan is not None:
             return plan
     if at_full_load:

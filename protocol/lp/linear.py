@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from protocol.lp.basis import Basis
+from protocol.lp.held import Guess, released
 from protocol.lp.program import Index, Matrix
 from protocol.lp.simplex import PARAMETER, Simplex
 from protocol.rules import Array
@@ -61,14 +62,19 @@ def _tightened(matrix: Matrix) -> tuple[Matrix, bool]:
 
 
 class LinearProgram:
-    def __init__(self, matrix: Matrix, start: Basis | None = None) -> None:
-        """`start` is the basis of an earlier program. It is used if this one begins as that one did."""
+    def __init__(self, matrix: Matrix, start: Basis | None = None, guess: Guess | None = None) -> None:
+        """`start` is the basis of an earlier program. It is used if this one begins as that one did.
+        Otherwise the first solve is prepared by one with the columns of `guess` held. Neither changes the
+        optimum.
+        """
         self.cost = matrix.cost
         self._matrix, self._feasible = _tightened(matrix)
         self._free = np.flatnonzero(self._matrix.lower < self._matrix.upper)
         self._rows = np.flatnonzero(np.bincount(self._matrix.entry_row))
-        guess = Basis.guess(self._matrix, self._free, self._rows)
-        self._start = start.extended(guess) if start else guess
+        hinted = Basis.guess(self._matrix, self._free, self._rows)
+        self._start = start.extended(hinted) if start else hinted
+        self._guess = guess if self._start is hinted else None
+        self._first_sides = self._matrix.row_lower.copy()
         self._loaded = matrix.cost[self._free]
         self._solved = self._primal = False
         self._simplex: Simplex | None = None
@@ -82,13 +88,15 @@ class LinearProgram:
         return self._simplex
 
     def unload(self) -> None:
-        """Frees SCIP's copy. The next solve starts from the same basis, but any `move` is undone."""
+        """Frees SCIP's copy. The next solve starts from the same basis."""
         self._start, self._simplex = self.basis or self._start, None
 
     def move(self, equations: Index, amounts: Array) -> None:
         """Set each right-hand side to its first value plus the amount. Each needs two free variables."""
-        sides = self._matrix.row_lower[equations] + amounts
-        self._lp.change_sides(np.searchsorted(self._rows, equations), sides, sides)
+        sides = self._first_sides[equations] + amounts
+        self._matrix.row_lower[equations] = self._matrix.row_upper[equations] = sides
+        if self._simplex is not None:
+            self._simplex.change_sides(np.searchsorted(self._rows, equations), sides, sides)
         self._primal = False
 
     @property
@@ -102,6 +110,8 @@ class LinearProgram:
         cost, matrix = self.cost if cost is None else cost, self._matrix
         if not self._feasible:
             return None
+        if self._guess is not None:
+            self._start_from_held(self._guess, cost)
         values, duals = matrix.lower.copy(), np.zeros(len(matrix.row_lower))
         if len(self._free):
             lp, wanted = self._lp, cost[self._free]
@@ -113,6 +123,16 @@ class LinearProgram:
             _, values[self._free], duals[self._rows] = lp.solution()
         values = np.minimum(np.maximum(values, matrix.lower), matrix.upper)
         return Solution(values, duals, float(cost @ values) + matrix.offset)
+
+    def _start_from_held(self, guess: Guess, cost: Array) -> None:
+        matrix, self._guess = self._matrix, None
+        lower, upper = matrix.lower.copy(), matrix.upper.copy()
+        lower[guess.columns] = upper[guess.columns] = np.clip(
+            guess.values, lower[guess.columns], upper[guess.columns]
+        )
+        held = LinearProgram(replace(matrix, cost=cost, lower=lower, upper=upper))
+        if (solution := held.solve()) is not None and (basis := held.basis) is not None:
+            self._start = released(matrix, self._free, self._rows, guess, basis, solution.values)
 
     def _optimise(self) -> bool:
         # After a change of costs the old basis is still feasible, which suits the primal simplex.

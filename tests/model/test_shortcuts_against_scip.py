@@ -17,6 +17,7 @@ from agents.scheduling.check import is_exact
 from agents.solvers.integer import IntegerProgram
 from protocol.economy import curve as curves
 from protocol.lp.program import Program
+from protocol.lp.simplex import Simplex
 
 
 def random_site(folder, seed, days=1, **keys):
@@ -172,3 +173,18 @@ def test_the_batterys_bound_is_never_above_its_optimum_and_meets_it_at_the_duals
     optimum = arbitrage.solve(price)
     assert arbitrage.bound_eur(price) <= optimum.value_eur + 1e-6
     assert arbitrage.bound_eur(price, optimum.stored_prices) == pytest.approx(optimum.value_eur, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_guess_of_the_sizes_saves_pivots_and_never_changes_the_optimum(tmp_path, monkeypatch, seed):
+    """The first guess is too small, the second far too large, and the last right."""
+    site, price = random_site(tmp_path, seed, days=2, each={0: {"forbidden": ["chp"]}})
+    curve, pivots, solve = curves.flat(price).with_step(0.0, np.full(48, 0.08)), [], Simplex.solve
+    monkeypatch.setattr(Simplex, "solve", lambda lp, dual: (solve(lp, dual), pivots.append(lp.pivots))[0])
+    fixings = Fixings(site.smallest, site.largest)
+    best = flows.optimise(site, fixings, curve)
+    cold = pivots[-1]
+    for sizes in (site.smallest / 2, site.largest / 2, best.sizes):
+        found = flows.optimise(site, fixings, curve, sizes)
+        assert site.cost_eur(found, curve) == pytest.approx(site.cost_eur(best, curve), abs=1e-3)
+    assert pivots[-1] < cold / 3
