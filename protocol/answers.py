@@ -18,8 +18,10 @@ _USAGE = "usage of "
 
 def counts(request: m.Request, rules: Rules) -> dict[str, int]:
     """How many amounts the answer gives of each resource."""
-    if isinstance(request, m.Alone | m.Finish):
+    if isinstance(request, m.Alone | m.Finish | m.Review):
         return dict.fromkeys(request.report, 1)
+    if isinstance(request, m.Replay):
+        return dict.fromkeys(request.report, HOURS_PER_DAY * (len(request.days) or DAYS))
     if not isinstance(request, m.Trading | m.Probe):
         return {}
     fewest = rules.days if isinstance(request, m.Reschedule) else 1
@@ -52,7 +54,7 @@ def blank(request: m.Request, rules: Rules) -> m.Answer:
         case m.Redraw():
             return m.Shift(seq=seq, net_kw=[])
         case m.Replay():
-            return m.Shift(seq=seq, net_kw=[0.0] * HOURS_PER_DAY * (len(request.days) or DAYS))
+            return m.Shift(seq=seq, net_kw=[0.0] * HOURS_PER_DAY * (len(request.days) or DAYS), usage=usage)
         case m.Review():
             year = [0.0] * HOURS_PER_DAY * DAYS
             return m.Balance(
@@ -64,6 +66,7 @@ def blank(request: m.Request, rules: Rules) -> m.Answer:
                 import_kw=year,
                 peak_kw=0.0,
                 unmet_heat_kw=year,
+                usage=usage,
             )
         case m.Tally() | m.Settle():
             return m.Account(seq=seq, bill_cents=0.0)

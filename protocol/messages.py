@@ -19,7 +19,7 @@ Cents = Annotated[int, Meta(ge=-(10**14), le=10**14)]
 Factor = Annotated[float, Meta(ge=0, le=1e12)]
 Effort = Annotated[int, Meta(ge=0, le=8)]
 Day = Annotated[int, Meta(ge=0, le=364)]
-Side: TypeAlias = Literal["connected", "unconnected", "carrying-on"]
+Side: TypeAlias = Literal["connected", "unconnected", "carrying-on", "no-network"]
 Priced: TypeAlias = Annotated[dict[str, list[Number]], Meta(max_length=10_000)]
 """By resource; see `protocol.resources`. A value for each hour, or for each equal part of the days."""
 Text = Annotated[str, Meta(max_length=2000)]
@@ -104,6 +104,16 @@ class Near(Part, frozen=True, kw_only=True):
 
     plan: Blend
     slope_eur_kwh: Factor
+
+
+class Supply(Part, frozen=True, kw_only=True):
+    """The merit order of the network's heat: a row a generator, the cheapest of each hour first."""
+
+    steps_kw: Annotated[list[list[Number]], Meta(min_length=1, max_length=16)]
+    """The change of all draws at which each is at its limit. Beyond the last, heat is short."""
+    prices_eur_kwh: list[list[Number]]
+    contracted_kw: Factor
+    """Of all who answer at once. Each takes its share of a change."""
 
 
 class Asking(Message, frozen=True, kw_only=True):
@@ -222,6 +232,8 @@ class Finish(Asking, frozen=True, kw_only=True):
     itemised: bool = False
     point: Annotated[int, Meta(ge=0, le=1000)] | None = None
     """Of a front, which gets a folder of its own."""
+    without_network: bool = False
+    """It is the plan of the side `no-network`, in which nobody has a substation."""
     report: tuple[Text, ...] = ()
 
 
@@ -243,6 +255,8 @@ class Settle(Asking, frozen=True, kw_only=True):
     """Once given, the bill is final and is written."""
     rebate_extra: Annotated[int, Meta(ge=0)] = 0
     """So many buildings, from the top of the roster, get one cent more."""
+    network_cents: dict[str, Cents] = {}
+    """By building: move these from the rounding into its share of the heat network."""
 
 
 class Redraw(Asking, frozen=True, kw_only=True):
@@ -273,12 +287,22 @@ class Replay(Asking, frozen=True, kw_only=True):
     paths: Annotated[int, Meta(ge=0, le=256)] = 0
     """How widely to search for running hours. With 0, minimum loads are dropped."""
     co2_eur_kg: Factor = 0.0
+    prices: Priced = {}
+    """Of the fuels that have a limit."""
+    lowest_kw: tuple[Number, ...] = ()
+    highest_kw: tuple[Number, ...] = ()
+    """As in a `Signal`."""
+    supply: Supply | None = None
+    """Without it, heat from the network costs nothing."""
+    report: tuple[Literal["heat"], ...] = ()
+    """Say how the use of these changed in each hour."""
 
 
 class Review(Asking, frozen=True, kw_only=True):
     """Sum up the replayed year."""
 
     side: Side
+    report: tuple[Text, ...] = ()
 
 
 # Answers. Apart from `seq`, each field adds up over buildings.
@@ -344,6 +368,8 @@ class Account(Answering, frozen=True, kw_only=True):
     bill_cents: Number
     gain_cents: Number = 0.0
     loss_cents: Number = 0.0
+    usage: Priced = {}
+    """For a `Tally` with a price of heat: under `heat`, all the cents that go to the network."""
 
 
 class Shift(Answering, frozen=True, kw_only=True):
@@ -351,6 +377,7 @@ class Shift(Answering, frozen=True, kw_only=True):
 
     net_kw: list[Number]
     flexible_kw: Number = 0.0
+    usage: Priced = {}
 
 
 class Balance(Answering, frozen=True, kw_only=True):
@@ -364,6 +391,7 @@ class Balance(Answering, frozen=True, kw_only=True):
     peak_kw: Number
     """Like the import, at the building's own meter."""
     unmet_heat_kw: list[Number]
+    usage: Priced = {}
 
 
 class Masked(Answering, frozen=True, kw_only=True):

@@ -22,9 +22,10 @@ _ADDED: dict[int, dict[str, tuple[object, ...]]] = {
         "kind": ("boiler", "chp", "heater", "heat_pump"),
     },
     3: {
-        **dict.fromkeys(("prices", "usage", "fuel_limits_kwh_a"), ({},)),
+        **dict.fromkeys(("prices", "usage", "fuel_limits_kwh_a", "network_cents"), ({},)),
+        "without_network": (False,),
         **dict.fromkeys(("feeders", "report", "lowest_kw", "highest_kw"), ((), [])),
-        **dict.fromkeys(("network", "siting"), (None,)),
+        **dict.fromkeys(("network", "siting", "supply"), (None,)),
         **dict.fromkeys(("stock", "maintenance_eur_a", "grant_ceiling_eur"), ()),
         **dict.fromkeys(("limit_kwh_a", "output", "prices_by_day", "retrofits", "retrofitted"), ()),
     },
@@ -42,6 +43,7 @@ _WHOLE = (
     "fuel_limits_kwh_a",
     "feeders",
     "network",
+    "network_cents",
     "stock",
     "retrofits",
 )

@@ -1,6 +1,7 @@
 """Messages to JSON text and back. Whatever is decoded here has the right types, ranges and lengths."""
 
 import ipaddress
+from collections.abc import Sequence
 from typing import Any, cast
 
 import msgspec
@@ -109,8 +110,15 @@ def check_request(request: m.Request, rules: Rules) -> None:
 
 def _has_whole_days(request: m.Redraw | m.Replay) -> bool:
     if isinstance(request, m.Replay):
-        hours = HOURS_PER_DAY * len(request.days) * (request.side == "connected")
-        return len(request.total_kw) == hours and len(set(request.days)) == len(request.days)
+        hours = HOURS_PER_DAY * len(request.days) * (request.side in ("connected", "no-network"))
+        series: list[Sequence[float]] = [request.total_kw]
+        if request.lowest_kw or request.highest_kw:
+            series += [request.lowest_kw, request.highest_kw]
+        if (supply := request.supply) is not None:
+            if len(supply.steps_kw) != len(supply.prices_eur_kwh) or not hours:
+                return False
+            series += [*supply.steps_kw, *supply.prices_eur_kwh]
+        return all(len(each) == hours for each in series) and len(set(request.days)) == len(request.days)
     if not request.medoids:
         return request.rules.days == DAYS
     weights = np.bincount(request.members).tolist() if len(request.members) == DAYS else []

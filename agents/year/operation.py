@@ -1,6 +1,7 @@
 """A design's tank, cars and battery, each run in turn against the same prices."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from agents.model.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, PV, SOLAR, TA
 from agents.model.site import Site
 from agents.scheduling.merit_order import Sources
 from agents.year import prices, store
-from agents.year.prices import MarginalPrices
+from agents.year.prices import HeatPrices, MarginalPrices
 from agents.year.store import Store
 from protocol.economy import year as years
 from protocol.economy.days import Indices
@@ -52,12 +53,14 @@ class Operation:
         curtailed_kw = sizes[PV] * site.pv_kw_m2.mean() if site.waste_may_pay else 0.0
         return float(heating_kw + sizes[BATTERY] / 3 + site.vehicle_kwh / 4 + curtailed_kw)
 
-    def respond(self, marginal: MarginalPrices, hours: Indices, paths: int) -> None:
+    def respond(
+        self, marginal: MarginalPrices, hours: Indices, paths: int, heat: HeatPrices | None = None
+    ) -> None:
         """Runs these consecutive hours anew. The stores begin with what they held before, and end no lower
         than they did. What they hold beyond that is given up, so that all other hours stay as they are.
         """
         spell, flows, stores = _Spell(self, marginal, hours, paths), self.plan.flows, [TANK, BATTERY]
-        spell.run_heating(self.tank_kwh)
+        spell.run_heating(self.tank_kwh, heat)
         if self.site.vehicle_kwh:
             spell.run_cars()
         if self.plan.sizes[BATTERY]:
@@ -68,6 +71,14 @@ class Operation:
         if len(hours) == self.site.rules.hours or not (colder or emptier):
             spell.flows[stores, -1] = np.minimum(spell.flows[stores, -1], flows[stores, hours[-1]])
             flows[:, hours], self.unmet_heat_kw[hours] = spell.flows, spell.unmet_heat_kw
+
+
+class _Source(NamedTuple):
+    """A generator, or the part of a substation's heat that has one price."""
+
+    generator: int
+    most_kw: Array
+    running_eur: Array
 
 
 class _Spell:
@@ -109,11 +120,26 @@ class _Spell:
         inflows_kw, level_kwh = store.operate(each, found.pieces, self._paths)
         return inflows_kw.T, level_kwh
 
-    def run_heating(self, tank_kwh: float) -> None:
+    def _sources(self, generator: int, heat: HeatPrices | None) -> list[_Source]:
+        site, size, hours = self._site, self._sizes[generator], self._hours
+        most_kw = size * site.output[generator, hours]
+        running_eur = site.running_eur[generator, hours] / site.rules.electricity_factor
+        if heat is None or not site.substations[generator]:
+            return [_Source(generator, most_kw, running_eur)]
+        steps_kw = size * heat.steps_kw[:, hours]
+        prices_eur = running_eur + np.vstack([heat.prices_eur[:, hours], self._none + self._end_eur / 2])
+        if site.min_load[generator]:  # it runs as a whole or not at all, so it has one price
+            step = (steps_kw < 0).sum(axis=0)
+            return [_Source(generator, most_kw, prices_eur[step, np.arange(len(hours))])]
+        reach_kw = np.clip(self.flows[generator] + steps_kw, 0, most_kw)
+        widths_kw = np.diff(np.vstack([self._none, reach_kw, most_kw]), axis=0)
+        return [_Source(generator, *each) for each in zip(widths_kw, prices_eur, strict=True)]
+
+    def run_heating(self, tank_kwh: float, heat: HeatPrices | None = None) -> None:
         site, sizes, demand_kw = self._site, self._sizes, self._site.heat_kw[self._hours]
         bought = np.flatnonzero(sizes[site.heat]).tolist()
-        most_kw = sizes[bought, None] * site.output[bought][:, self._hours]
-        running_eur = site.running_eur[bought][:, self._hours] / site.rules.electricity_factor
+        sources = [source for generator in bought for source in self._sources(generator, heat)]
+        generators, most_kw = [each.generator for each in sources], [each.most_kw for each in sources]
         tank = Store(
             capacity_kwh=self._none + tank_kwh,
             outflow_kw=demand_kw,
@@ -122,15 +148,19 @@ class _Spell:
             end_kwh=self._after[TANK],
             end_eur=self._end_eur,
             sources=Sources(
-                least_kw=self._table(*site.min_load[bought, None] * most_kw, 0.0, 0.0),
+                least_kw=self._table(
+                    *(site.min_load[each.generator] * each.most_kw for each in sources), 0.0, 0.0
+                ),
                 most_kw=self._table(*most_kw, sizes[SOLAR] * site.solar_kw_m2[self._hours], demand_kw),
-                own_eur=self._table(*running_eur, 0.0, self._unmet_eur),
-                power=self._table(*self._power[bought], 0.0, 0.0),
+                own_eur=self._table(*(each.running_eur for each in sources), 0.0, self._unmet_eur),
+                power=self._table(*self._power[generators], 0.0, 0.0),
                 other_kw=self._net_kw(without=bought),
             ),
         )
         inflows_kw, self.flows[TANK] = self._operate(tank)
-        self.flows[[*bought, SOLAR]] = inflows_kw[:-1]
+        self.flows[SOLAR] = inflows_kw[-2]
+        for generator, inflow_kw in zip(generators, inflows_kw, strict=False):
+            self.flows[generator] += inflow_kw
         self.unmet_heat_kw = np.where(inflows_kw[-1] > _UNFELT_KW, inflows_kw[-1], 0.0)
 
     def run_cars(self) -> None:

@@ -14,6 +14,7 @@ from agents.scheduling import merit_order
 from agents.scheduling.merit_order import COST, INFLOW, RELAXED, SLACK, SLOPE, TOTAL, Pieces, Sources
 from agents.year.prices import MarginalPrices, within
 from protocol.economy.days import Indices
+from protocol.economy.year import NO_FEEDER
 from protocol.rules import Array
 
 MOST_PIECES = 48
@@ -161,6 +162,8 @@ def _search(
 def compile_kernels() -> None:
     """Have numba compile the replay's kernels, or load them from its cache, before any agent needs them."""
     one, two, table = np.zeros(1), np.zeros(2), np.zeros((1, 1))
-    marginal = MarginalPrices(one, two, two, two, one, one, one, 0.0, one, two, one, one)
+    marginal = MarginalPrices(
+        one, two, two, two, one, one, one, 0.0, one, two, one, one, NO_FEEDER, np.zeros((2, 1))
+    )
     found = within(marginal, np.zeros(1, np.int64), one, one)
     operate(Store(one, one, 1.0, 0.0, 0.0, 1.0, Sources(table, table, table, table, one)), found.pieces, 1)

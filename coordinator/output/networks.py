@@ -20,12 +20,21 @@ def figures(rules: Rules, outcome: Outcome) -> dict[str, Any]:
     found: dict[str, Any] = {
         "reinforced": [each.feeder.name for each in outcome.feeders if each.reinforcement]
     }
+    if limited := fuel_limit_eur_kwh(outcome):
+        found["fuel_limit_eur_kwh"] = limited
     if outcome.feeders:
         found["feeders"] = {each.feeder.name: _of_feeder(each, outcome) for each in outcome.feeders}
     if outcome.connected and rules.network is not None:
         network = outcome.network
         found["network"] = {"contracted_kw": 0.0} if network is None else _of_network(network, outcome.prices)
     return found
+
+
+def fuel_limit_eur_kwh(outcome: Outcome) -> dict[str, float]:
+    """What its limit adds to the price of each fuel, as an annuity."""
+    prices = outcome.prices or Prices({})
+    limited = filter(resources.is_fuel, prices.by_resource)
+    return {resources.parts(name)[1]: prices.yearly(name) for name in limited}
 
 
 def _of_feeder(account: FeederAccount, outcome: Outcome) -> dict[str, Any]:

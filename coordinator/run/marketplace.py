@@ -1,7 +1,7 @@
 """One fleet, on which the market may open several times: on other days, or for another side."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import msgspec
@@ -68,15 +68,19 @@ class Marketplace:
         self.session.seq, self._hub.rules = seq, rules
         self.job.begin_trace()
         await self.session.begin()
-        await self.summed(self.session.groups, lambda seq: days.request(seq, rules))
+        await self.summed([(self.session.groups, days.request(1, rules))])
 
-    async def summed(self, groups: range, request_for: Callable[[int], m.Request]) -> m.Answer:
-        request = request_for(self.session.next_seq())
-        return answers.total(list((await self.session.ask_each(dict.fromkeys(groups, request))).values()))
+    async def summed(self, parts: Sequence[tuple[Sequence[int], m.Request]]) -> list[m.Answer]:
+        """Puts each request to its groups, all at once and with the next `seq`. Gives the sum for each."""
+        seq, requests = self.session.next_seq(), dict[int, m.Request]()
+        for groups, request in parts:
+            requests |= dict.fromkeys(groups, msgspec.structs.replace(request, seq=seq))
+        given = await self.session.ask_each(requests)
+        return [answers.total([given[group] for group in groups if group in given]) for groups, _ in parts]
 
 
 class _Summing:
-    """Adds up the answers about the year before they are recorded, or they would fill the checkpoint."""
+    """Adds up the answers to each request about the year, or they would fill the checkpoint."""
 
     def __init__(self, live: Exchange) -> None:
         self._live = live
@@ -85,6 +89,9 @@ class _Summing:
         reply = await self._live.ask(requests, patient)
         if not any(isinstance(request, m.Replay | m.Review) for request in requests.values()):
             return reply
-        first = min(requests)
-        total = answers.total([answer for _, answer in reply.answers if answer.seq == requests[first].seq])
-        return Reply([(first, total)], reply.budget)
+        firsts = {id(request): group for group, request in sorted(requests.items(), reverse=True)}
+        parts: dict[int, list[m.Answer]] = {}
+        for group, answer in reply.answers:
+            if group in requests and answer.seq == requests[group].seq:
+                parts.setdefault(firsts[id(requests[group])], []).append(answer)
+        return Reply([(first, answers.total(part)) for first, part in parts.items()], reply.budget)

@@ -25,6 +25,7 @@ from coordinator.server import membership, web
 from coordinator.server.checkpoint import Checkpoint
 from coordinator.server.timing import Timing
 from coordinator.study import closing, provenance
+from coordinator.year.fixed import Fixed
 from coordinator.year.passes import Check, Passes
 from protocol import wire
 from protocol.errors import InputError
@@ -179,7 +180,7 @@ async def _solve_compact(scenario: Scenario, job: Job) -> Planned:
     side: Side = "connected" if outcome.connected else "unconnected"
     if scenario.extreme_days:
         designs = replay.StoredDesigns(scenario, job.folder.staged, side)
-        replayed = designs.replay(float(outcome.net_kw.max(initial=0)), outcome.co2_eur_kg)
+        replayed = designs.replay(Fixed.of(side, outcome))
         keys = Check.of(scenario.rules, outcome, replayed).keys
     return Planned(side, side, scenario.rules, outcome, job.trace, keys)
 

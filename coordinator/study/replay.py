@@ -5,7 +5,7 @@ The requests and answers are those of a run's own check, but all buildings answe
 
 import asyncio
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -22,10 +22,10 @@ from coordinator.output import tables
 from coordinator.output.folder import Folder
 from coordinator.study import provenance, report
 from coordinator.study.result import Result
-from coordinator.year import figures, shortfalls
+from coordinator.year import figures, shortfalls, sweeps
 from coordinator.year.figures import LABELS as LABELS
 from coordinator.year.figures import Replayed
-from coordinator.year.sweeps import Sweeps
+from coordinator.year.fixed import Fixed
 from protocol import answers
 from protocol import messages as m
 from protocol.errors import InputError
@@ -55,27 +55,33 @@ class StoredDesigns:
     def __init__(
         self, scenario: Scenario, folder: Path, side: m.Side, groups: list[list[str]] | None = None
     ) -> None:
-        self._rules, self._side, self.replayers = scenario.year_rules(), side, dict[str, Replayer]()
+        self._scenario, self._rules, self.replayers = scenario, scenario.year_rules(), dict[str, Replayer]()
+        self.contracted_kw: dict[str, float] = {}
+        """By building, where it has a substation."""
         for planned, year in zip(scenario.buildings, scenario.years(), strict=True):
             site = Site(year_days.for_side(year, planned, side, stored_envelope(folder, year)), self._rules)
             design = _design(folder / "buildings" / folder_name(year.id), site.names)
             self.replayers[year.id] = Replayer(site, design, Memory(None))
+            if contracted_kw := float(design.sizes @ site.substations):
+                self.contracted_kw[year.id] = contracted_kw
         self._groups = groups or draw(dict.fromkeys(self.replayers, b""), "open", 1, self._rules.feeders)
         self.unmet_heat_kwh: dict[str, float] = {}
         """By building, where there is any."""
         self.net_kw: dict[str, Array] = {}
 
-    def replay(self, planned_peak_kw: float, co2_eur_kg: float) -> Replayed:
+    def replay(self, fixed: Fixed) -> Replayed:
         with ThreadPoolExecutor(capacity.cores()) as threads:
 
-            async def ask(groups: range, request_for: Callable[[int], m.Request]) -> m.Answer:
-                request, names = request_for(1), [name for group in groups for name in self._groups[group]]
-                return answers.total(list(threads.map(self._answer, names, [request] * len(names))))
+            async def ask(parts: Sequence[tuple[Sequence[int], m.Request]]) -> list[m.Answer]:
+                coming = [
+                    [threads.submit(self._answer, name, request) for g in groups for name in self._groups[g]]
+                    for groups, request in parts
+                ]
+                return [answers.total([each.result() for each in part]) for part in coming]
 
-            sweeps = Sweeps(self._rules, len(self._groups), ask, self._side, co2_eur_kg)
+            replaying = sweeps.replay(self._scenario, self._rules, self._groups, ask, fixed)
             with ThreadPoolExecutor(1) as apart:  # the caller's thread may have a running loop
-                balance = apart.submit(asyncio.run, sweeps.run(planned_peak_kw)).result()
-        return Replayed(self._rules, self._side == "connected", balance)
+                return apart.submit(asyncio.run, replaying).result()
 
     def _answer(self, name: str, request: m.Request) -> m.Answer:
         if isinstance(request, m.Replay):
@@ -116,18 +122,19 @@ def _design(folder: Path, names: Sequence[str]) -> Design:
 
 def _side(result: Result) -> m.Side:
     alone: m.Side = "carrying-on" if result.summary.get("carrying_on") else "unconnected"
-    return "connected" if result.summary["connected"] else alone
+    together: m.Side = "no-network" if result.summary.get("without_network") else "connected"
+    return together if result.summary["connected"] else alone
 
 
 def _through_the_year(result: Result, scenario: Scenario) -> tuple[StoredDesigns, Replayed]:
-    summary, peak_kw = result.summary, max(float(result.grid["net_kw"].max()), 0.0)
-    designs = StoredDesigns(scenario, result.folder, _side(result), summary.get("groups"))
-    return designs, designs.replay(peak_kw, (summary.get("co2_price_eur_t") or 0.0) / 1000)
+    designs = StoredDesigns(scenario, result.folder, _side(result), result.summary.get("groups"))
+    return designs, designs.replay(Fixed.stored(_side(result), result, designs.contracted_kw))
 
 
-def net_loads_kw(result: Result, scenario: Scenario) -> dict[str, Array]:
-    """Of each building, in all 8,760 hours."""
-    return dict(sorted(_through_the_year(result, scenario)[0].net_kw.items()))
+def net_loads_kw(result: Result, scenario: Scenario) -> tuple[dict[str, Array], Array | None]:
+    """Of each building, and of the plant if there is one, in all 8,760 hours."""
+    designs, replayed = _through_the_year(result, scenario)
+    return dict(sorted(designs.net_kw.items())), np.array(replayed.plant.net_kw) if replayed.plant else None
 
 
 def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
@@ -137,7 +144,8 @@ def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
     year, cold = replayed.figures, dict(sorted(designs.unmet_heat_kwh.items()))
     named = {} if summary["privacy"] == "secure" else cold
     content: dict[str, object] = {"typical_days": promised, "year": year, "unmet_heat_kwh_by_building": named}
-    content["year_faults"] = list(shortfalls.faults(promised, replayed).values())
+    faults = list(shortfalls.faults(promised, replayed).values())
+    content |= {"year_faults": faults, **replayed.details}
     hourly = np.column_stack([replayed.net_kw, replayed.excess_kw, replayed.unmet_heat_kw]).tolist()
     rows = ((*divmod(t, HOURS_PER_DAY), *values) for t, values in enumerate(hourly))
     tables.write_csv(
@@ -147,6 +155,8 @@ def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
 
     lines = [f"{f'point {result.folder.name}' if titled else side:34}{'typical days':>14}{'whole year':>14}"]
     lines += [f"{label:34}{promised[key]:14,.0f}{year[key]:14,.0f}" for key, label in LABELS.items()]
+    if replayed.details and faults:
+        lines.append(f"The whole year {' and '.join(faults)}.")
     if cold:
         worst = sorted(cold, key=cold.__getitem__, reverse=True)[:5]
         listed = ", ".join(

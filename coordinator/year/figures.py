@@ -1,17 +1,20 @@
 """The figures that set a plan's typical days beside its whole year."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from coordinator.year.sweeps import TOLERANCE_KW
+from coordinator.year.fixed import Fixed
+from coordinator.year.limits import Limit
+from protocol import resources
 from protocol.economy import curve as curves
 from protocol.messages import Balance
 from protocol.rules import Array, Rules
 
+TOLERANCE_KW = 1e-3
 LABELS = {
     "annual_cost_eur": "Annual cost, EUR",
     "co2_kg": "CO2, kg",
@@ -32,6 +35,10 @@ def _peaks(net_kw: Array) -> dict[str, float]:
     }
 
 
+def _felt(excess_kw: Array) -> Array:
+    return np.where(np.abs(excess_kw) > TOLERANCE_KW, excess_kw, 0.0)
+
+
 def promised(summary: Mapping[str, Any], net_kw: Array) -> dict[str, float]:
     """What the typical days say."""
     return {key: summary.get(key, 0) for key in LABELS} | _peaks(net_kw)
@@ -41,8 +48,16 @@ def promised(summary: Mapping[str, Any], net_kw: Array) -> dict[str, float]:
 class Replayed:
     rules: Rules
     """Of the whole year."""
-    connected: bool
+    fixed: Fixed
     balance: Balance
+    """Of the buildings and the plant."""
+    feeders: Mapping[str, Limit] = field(default_factory=dict)
+    plant: Balance | None = None
+    sold_kwh: float = 0.0
+
+    @property
+    def connected(self) -> bool:
+        return self.fixed.connected
 
     @cached_property
     def net_kw(self) -> Array:
@@ -54,8 +69,15 @@ class Replayed:
 
     @cached_property
     def excess_kw(self) -> Array:
-        excess_kw = curves.overload_kw(self.rules, self.net_kw)
-        return np.where(np.abs(excess_kw) > TOLERANCE_KW, excess_kw, 0.0)
+        return _felt(curves.overload_kw(self.rules, self.net_kw))
+
+    @cached_property
+    def feeder_excess_kw(self) -> dict[str, Array]:
+        return {name: _felt(feeder.excess_kw) for name, feeder in self.feeders.items()}
+
+    @property
+    def limited_fuel_kwh(self) -> dict[str, float]:
+        return {resources.parts(name)[1]: kwh for name, (kwh,) in self.balance.usage.items()}
 
     @cached_property
     def _import_kw(self) -> Array:
@@ -76,8 +98,9 @@ class Replayed:
     def figures(self) -> dict[str, float]:
         balance, import_kw = self.balance, self._import_kw
         peak_eur = self.rules.peak_eur_kw * (import_kw.max() if self.connected else balance.peak_kw)
+        capital_eur = balance.capital_eur + self.fixed.grids_eur(self.rules)
         return {
-            "annual_cost_eur": float(balance.capital_eur + self.daily_eur.sum() + peak_eur),
+            "annual_cost_eur": float(capital_eur + self.daily_eur.sum() + peak_eur),
             "co2_kg": balance.co2_kg,
             "grid_import_kwh": float(import_kw.sum()),
             "grid_export_kwh": float((import_kw - self.net_kw).sum()),
@@ -86,3 +109,27 @@ class Replayed:
             "unmet_heat_kwh": float(self.unmet_heat_kw.sum()),
             "hours_with_unmet_heat": int(np.count_nonzero(self.unmet_heat_kw)),
         }
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """For summary.json and replay.json: of any feeders, plant and limited fuels."""
+        found: dict[str, Any] = {}
+        if self.feeders:
+            found["year_feeders"] = {
+                name: {
+                    "peak_kw": float(np.abs(feeder.load_kw).max()),
+                    "hours_over_limit": int(np.count_nonzero(self.feeder_excess_kw[name])),
+                }
+                for name, feeder in self.feeders.items()
+            }
+        if (plant := self.plant) is not None:
+            found["year_plant"] = {
+                "sold_kwh": self.sold_kwh,
+                "net_kwh": sum(plant.net_kw),
+                "fuel_eur": sum(plant.daily_cost_eur),
+                "co2_kg": plant.co2_kg,
+                "unmet_heat_kwh": sum(plant.unmet_heat_kw),
+            }
+        if self.limited_fuel_kwh:
+            found["year_fuel_kwh"] = self.limited_fuel_kwh
+        return found

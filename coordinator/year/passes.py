@@ -1,19 +1,20 @@
 """Plan, replay the plan through the year, mend the days that are to blame, and plan again."""
 
 import itertools
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
+from msgspec.structs import replace
 
 from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
 from coordinator.output import tables
 from coordinator.run.marketplace import Marketplace
-from coordinator.year import figures, shortfalls
+from coordinator.year import figures, shortfalls, sweeps
 from coordinator.year.figures import Replayed
-from coordinator.year.sweeps import Sweeps
+from coordinator.year.fixed import Fixed
 from protocol import messages as m
 from protocol.errors import KiezgridError
 from protocol.rules import HOURS_PER_DAY, Rules
@@ -48,14 +49,16 @@ class Check:
     @property
     def keys(self) -> dict[str, Any]:
         """For summary.json."""
-        return {"days": self.promised, "year": self.replayed.figures, "year_faults": self.faults}
+        year = self.replayed
+        return {"days": self.promised, "year": year.figures, "year_faults": self.faults, **year.details}
 
 
 class Passes:
     def __init__(self, scenario: Scenario) -> None:
         self._first = self.scenario = scenario
         """On the days of the latest pass."""
-        self.year = scenario.year_rules()
+        self.year = replace(scenario.year_rules(), network=None)
+        """Each agent gets these rules, and has no use for the plant's hours."""
         self.keys: dict[str, Any] = {}
         """What summary.json says of the passes."""
 
@@ -67,18 +70,18 @@ class Passes:
     async def check(self, marketplace: Marketplace, side: m.Side, outcome: Outcome) -> Check | None:
         """Of the plan that the agents wrote last for this side. None if the time limit comes first."""
 
-        async def ask(groups: range, request_for: Callable[[int], m.Request]) -> m.Answer:
+        async def ask(requests: Sequence[tuple[Sequence[int], m.Request]]) -> list[m.Answer]:
             if marketplace.clock.used >= 1:
                 raise _OutOfTimeError
-            return await marketplace.summed(groups, request_for)
+            return await marketplace.summed(requests)
 
         marketplace.job.log.info("progress", message=f"Replaying the {side} plan through the whole year.")
-        sweeps = Sweeps(self.year, len(marketplace.session.groups), ask, side, outcome.co2_eur_kg)
+        scenario, fixed = self.scenario, Fixed.of(side, outcome)
         try:
-            balance = await sweeps.run(float(outcome.net_kw.max(initial=0)))
+            replayed = await sweeps.replay(scenario, self.year, marketplace.session.members, ask, fixed)
         except _OutOfTimeError:
             return None
-        return Check.of(self.scenario.rules, outcome, Replayed(self.year, outcome.connected, balance))
+        return Check.of(scenario.rules, outcome, replayed)
 
     async def refine(
         self, marketplace: Marketplace, side: m.Side, solve: Solve, share: float, most: int
@@ -155,8 +158,8 @@ def _carried(outcome: Outcome, old: Days, new: Scenario) -> Prices | None:
         return None
     rules, carried = new.rules, {}
     for name, price in outcome.prices.by_resource.items():
-        if name in rules.allowances:
+        if name in rules.resources and rules.resources[name].span != "hour":
             carried[name] = price
-        elif name in rules.resources and rules.resources[name].span == "hour":
+        elif name in rules.resources:
             carried[name] = price.reshape(-1, HOURS_PER_DAY)[old.members[new.days.medoids]].ravel()
     return Prices.of(rules).replacing(carried)

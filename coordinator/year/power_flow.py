@@ -13,7 +13,7 @@ import numpy as np
 from coordinator.output import tables
 from coordinator.study import replay
 from coordinator.study.result import Result
-from protocol.rules import HOURS_PER_DAY, Array
+from protocol.rules import Array
 from scenarios import Scenario
 from scenarios.networks.grid.file import quiet_pandapower
 from scenarios.networks.grid.grid import Grid
@@ -37,16 +37,16 @@ class Flows(NamedTuple):
 
 
 def of(result: Result, scenario: Scenario, grid: Grid) -> dict[str, Any]:
-    """Over the whole year where the scenario has one. A heat network's plant counts with its typical days."""
+    """Over the whole year where the scenario has one."""
     if scenario.has_year:
-        by_building = replay.net_loads_kw(result, scenario)
+        by_building, plant_kw = replay.net_loads_kw(result, scenario)
     else:
         by_building = {name: result.dispatch["net_kw"][name].to_numpy(dtype=float) for name in grid.buses}
+        plant = result.folder / "network/plant/dispatch.csv"
+        plant_kw = np.array(tables.read_column(plant, "net_kw")) if plant.exists() else None
     loads_kw = [(grid.buses[name], net_kw) for name, net_kw in by_building.items()]
-    if (plant := result.folder / "network/plant/dispatch.csv").exists():
-        days_kw = np.reshape(tables.read_column(plant, "net_kw"), (-1, HOURS_PER_DAY))
-        members = scenario.days.members if scenario.has_year else None
-        loads_kw.append((grid.plant_bus, (days_kw if members is None else days_kw[members]).ravel()))
+    if plant_kw is not None:
+        loads_kw.append((grid.plant_bus, plant_kw))
     by_bus: dict[int, Array] = {}
     for bus, net_kw in loads_kw:
         by_bus[bus] = by_bus.get(bus, 0.0) + net_kw

@@ -13,6 +13,7 @@ from scenarios.days.typical_days import Days
 
 COST_TOLERANCE = 0.014
 PEAK_TOLERANCE = 0.09
+FUEL_TOLERANCE = 0.02
 MOST_ADDED = 3
 """Days for each kind of fault in one pass."""
 _NEGLIGIBLE = 0.05
@@ -24,14 +25,20 @@ _SPARE = 0.015
 def faults(promised: Mapping[str, float], replayed: Replayed) -> dict[str, str]:
     """Each kind of fault, in words. A limit does not count for buildings that plan without regard to it."""
     year, found = replayed.figures, {}
-    if year["hours_over_limit"] and replayed.connected:
-        worst_kw = np.abs(replayed.excess_kw).max()
-        hours = _hours(year["hours_over_limit"])
-        found["limit"] = f"is over the transformer limit in {hours}, by up to {worst_kw:,.2f} kW"
+    for limit, (excess_kw, _) in _exceeded(replayed).items():
+        hours, worst_kw = _hours(int(np.count_nonzero(excess_kw))), np.abs(excess_kw).max()
+        found[limit] = f"is over {limit} in {hours}, by up to {worst_kw:,.2f} kW"
     if year["hours_with_unmet_heat"]:
         found["heat"] = (
             f"lacks {year['unmet_heat_kwh']:,.2f} kWh of heat in {_hours(year['hours_with_unmet_heat'])}"
         )
+        if replayed.plant and (plant_kwh := sum(replayed.plant.unmet_heat_kw)):
+            found["heat"] += f", {plant_kwh:,.2f} kWh of it at the network's plant"
+    for fuel, burnt_kwh in replayed.limited_fuel_kwh.items() if replayed.connected else ():
+        if burnt_kwh > (1 + FUEL_TOLERANCE) * (limit_kwh := replayed.rules.fuel_limits_kwh_a[fuel]) + 1:
+            found[f"fuel {fuel}"] = (
+                f"burns {burnt_kwh:,.0f} kWh of {fuel} where the limit is {limit_kwh:,.0f}"
+            )
     peak_kw, planned_kw = year["peak_import_kw"], promised["peak_import_kw"]
     charged = replayed.rules.peak_eur_kw_a > 0 and replayed.connected
     if charged and peak_kw > (1 + PEAK_TOLERANCE) * planned_kw + 0.01:
@@ -39,6 +46,14 @@ def faults(promised: Mapping[str, float], replayed: Replayed) -> dict[str, str]:
     if abs(share := cost_error(promised, year)) > COST_TOLERANCE:
         found["cost"] = f"costs {abs(share):.1%} {'more' if share > 0 else 'less'} than the days"
     return found
+
+
+def _exceeded(replayed: Replayed) -> dict[str, tuple[Array, Array]]:
+    """For each limit that the year breaks, in words: the excess and the load."""
+    limits = {"the transformer limit": (replayed.excess_kw, replayed.net_kw)} if replayed.connected else {}
+    for name, feeder in replayed.feeders.items():
+        limits[f"the limit of the feeder {name}"] = replayed.feeder_excess_kw[name], feeder.load_kw
+    return {limit: series for limit, series in limits.items() if series[0].any()}
 
 
 def _hours(count: float) -> str:
@@ -54,25 +69,28 @@ def cost_error(promised: Mapping[str, float], year: Mapping[str, float]) -> floa
 def mended(chooser: DayChooser, days: Days, promised: Mapping[str, float], replayed: Replayed) -> Days:
     """`days` itself if no day is to blame."""
     found, net_kw, planned_kw = faults(promised, replayed), replayed.net_kw, promised["peak_import_kw"]
-    excess_kw = replayed.excess_kw * ("limit" in found)
-    added = dict.fromkeys(_worst(_daily_kwh(-excess_kw), days.extremes), "over the limit in a replay")
+    exceeded, added = list(_exceeded(replayed).values()), dict[int, str]()
+    fed_kwh = sum((_daily_kwh(-excess_kw) for excess_kw, _ in exceeded), np.zeros(DAYS))
+    added |= dict.fromkeys(_worst(fed_kwh, days.extremes), "over the limit in a replay")
     added |= dict.fromkeys(
         _worst(_daily_kwh(replayed.unmet_heat_kw), days.extremes), "short of heat in a replay"
     )
 
     # Too much import builds up over a night. Where the days hold that night already, it was too easy.
-    reason, over_kw = "over the limit in a replay", np.maximum(excess_kw, 0)
-    if "peak" in found and not over_kw.any():
-        reason, over_kw = (
-            "above the peak in a replay",
-            np.maximum(net_kw - (1 + PEAK_TOLERANCE / 2) * planned_kw, 0),
-        )
-    strain_kwh, known = nightly_kwh(over_kw), days.nights_by_place.values()
+    reason = "over the limit in a replay"
+    drawn = [(np.maximum(excess_kw, 0), load_kw) for excess_kw, load_kw in exceeded if excess_kw.max() > 0]
+    if "peak" in found and not drawn:
+        reason = "above the peak in a replay"
+        drawn = [(np.maximum(net_kw - (1 + PEAK_TOLERANCE / 2) * planned_kw, 0), net_kw)]
+    strain_kwh = sum((nightly_kwh(over_kw) for over_kw, _ in drawn), np.zeros(DAYS))
+    known = list(days.nights_by_place.values())
     evenings, harder = dict.fromkeys(_worst(strain_kwh, known), reason), 1.0
-    if known_kw := max(
-        (np.roll(over_kw, -MORNING).reshape(DAYS, -1)[night].max() for night in known), default=0
-    ):
-        harder += _SPARE + float(known_kw / net_kw.max())
+    shares = (
+        np.roll(over_kw, -MORNING).reshape(DAYS, -1)[known].max(initial=0) / load_kw.max()
+        for over_kw, load_kw in drawn
+    )
+    if known_share := max(shares, default=0):
+        harder += _SPARE + float(known_share)
     better = chooser.with_added(days, added, evenings, harder) if added or evenings or harder > 1 else days
 
     if "cost" in found and days.medoids is not None:

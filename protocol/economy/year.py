@@ -40,6 +40,22 @@ MOSTLY_IMPORTING = SteppedPrice(np.zeros(0), np.array([0.2]), np.array([0.8]), n
 """The first guess, before anyone knows the others' load."""
 
 
+class FeederPrice(NamedTuple):
+    """Steps around the two loads at which a feeder is full. Between them, a kWh costs the tariff times
+    `paid`, and `surcharges_eur`.
+    """
+
+    below_kw: Array
+    """From the lowest load."""
+    above_kw: Array
+    """From the highest."""
+    paid: Array
+    surcharges_eur: Array
+
+
+NO_FEEDER = FeederPrice(np.zeros(0), np.zeros(0), np.ones(1), np.zeros(1))
+
+
 def scale_kw(net_kw: Array) -> float:
     return float(np.abs(net_kw).mean()) + 0.01
 
@@ -56,6 +72,23 @@ def overload_eur_kwh(rules: Rules) -> float:
     return 4 * max(float(np.abs(rules.buy).max()), float(np.abs(rules.sell).max()), 0.25)
 
 
+def _beyond_a_limit(fine: bool) -> tuple[Array, Array]:
+    """The factors on the price of an overload, and from which share beyond the limit each holds."""
+    rising = _RISING if fine else _RISING[::5]
+    return rising, 0.001 * (rising - 1)
+
+
+def on_a_feeder(rules: Rules, scale_kw: float, softness: float, fine: bool) -> FeederPrice:
+    """As at a transformer with a limit each way."""
+    (rising, beyond), price = _beyond_a_limit(fine), overload_eur_kwh(rules)
+    return FeederPrice(
+        below_kw=scale_kw * np.r_[-beyond[::-1], softness * (ROUNDED[1:] + 1) / 2],
+        above_kw=scale_kw * beyond,
+        paid=np.r_[np.zeros(len(rising)), SHARES[1:], np.ones(len(rising))],
+        surcharges_eur=price * np.r_[-rising[::-1], np.zeros(len(ROUNDED)), rising],
+    )
+
+
 def stepped(
     rules: Rules, connected: bool, scale_kw: float, softness: float, ceiling_kw: float, fine: bool
 ) -> SteppedPrice:
@@ -64,8 +97,7 @@ def stepped(
     If `fine`, it has five times the steps beyond a limit, which a few days can afford.
     """
     width_kw, price = softness * scale_kw, overload_eur_kwh(rules)
-    rising = _RISING if fine else _RISING[::5]
-    beyond = 0.001 * (rising - 1)
+    rising, beyond = _beyond_a_limit(fine)
     firm = rules.peak_eur_kw_a > 0 or (connected and rules.import_limit_kw is not None)
     importing = width_kw * ROUNDED, SHARES
     above = ceiling_kw + beyond * max(ceiling_kw, scale_kw), price * np.r_[0, rising]

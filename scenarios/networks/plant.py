@@ -93,7 +93,7 @@ class PlantOffer:
             )
 
     def on(self, days: Days, rules: Rules, node: str, feeder: str | None) -> Plant:
-        building, tank = self._building(days, rules), self.devices.tank
+        building, tank = self.building(days, rules), self.devices.tank
         store = collector = None
         if "tank" in self.names:
             store = PlantTank(
@@ -105,7 +105,8 @@ class PlantOffer:
         generators = tuple(self._generator(building, rules, name) for name in self.generators)
         return Plant(node=node, feeder=feeder, generators=generators, tank=store, collector=collector)
 
-    def _building(self, days: Days, rules: Rules) -> Building:
+    def building(self, days: Days, rules: Rules) -> Building:
+        """It has no demand."""
         setting, weather, nothing = self.setting, self.setting.weather, [0.0] * rules.hours
         building = Building(
             id="plant",

@@ -10,7 +10,8 @@ from agents.model.plan import BATTERY, CHARGE, DISCHARGE, PV, SOLAR, TANK, VEHIC
 from agents.model.site import Site
 from agents.runtime.memory import Memory
 from agents.year.replayer import Design, Replayer
-from coordinator.year.figures import Replayed
+from coordinator.year.fixed import Fixed
+from coordinator.year.plant import Plant
 from coordinator.year.sweeps import Sweeps
 from protocol import answers
 from protocol import messages as m
@@ -28,7 +29,7 @@ def house(devices, sizes, vehicles=None, **series):
     return replace(building, vehicles=vehicles, **hourly), sizes
 
 
-async def replayed(houses, peak_kw=0.0, side="connected", buy=0.3, sell=0.1, **keys):
+async def replayed(houses, peak_kw=0.0, side="connected", buy=0.3, sell=0.1, fixed=None, plant=None, **keys):
     tariffs = {"import_eur_kwh": buy, "export_eur_kwh": sell}
     tariffs = {name: np.broadcast_to(values, 8760).tolist() for name, values in tariffs.items()}
     rules = replace(plain_site({}).rules, day_weights=[1.0] * 365, **tariffs, **keys)
@@ -38,14 +39,15 @@ async def replayed(houses, peak_kw=0.0, side="connected", buy=0.3, sell=0.1, **k
         for site, (_, sizes) in zip(sites, houses, strict=True)
     ]
 
-    async def ask(groups, request_for):
-        request = request_for(1)
-        answer = Replayer.replay if isinstance(request, m.Replay) else Replayer.review
-        return answers.total([answer(agents[group], request) for group in groups])
+    async def ask(parts):
+        answer = Replayer.replay if isinstance(parts[0][1], m.Replay) else Replayer.review
+        return [answers.total([answer(agents[g], request) for g in groups]) for groups, request in parts]
 
-    balance = await Sweeps(rules, len(agents), ask, side, 0.0).run(peak_kw)
+    fixed = fixed or Fixed(side, peak_kw)
+    plant = plant and Plant(plant, None, rules, fixed.network)
+    year = await Sweeps(rules, [[str(k)] for k in range(len(agents))], ask, fixed, plant).run()
     operations = [agent.operation(site) for agent, site in zip(agents, sites, strict=True)]
-    return Replayed(rules, side == "connected", balance), operations
+    return year, operations
 
 
 def cold_spell(tank_kwh, battery_kwh):
