@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from protocol import messages as m
+from protocol.economy import futures
 from protocol.economy.days import DAYS
 from protocol.economy.storage import BID_LENGTH, is_bid
 from protocol.errors import ProtocolError
@@ -18,7 +19,9 @@ _USAGE = "usage of "
 
 def counts(request: m.Request, rules: Rules) -> dict[str, int]:
     """How many amounts the answer gives of each resource."""
-    if isinstance(request, m.Alone | m.Finish | m.Review):
+    if isinstance(request, m.Alone | m.Finish):
+        return dict.fromkeys(request.report, len(rules.future_weights))
+    if isinstance(request, m.Review):
         return dict.fromkeys(request.report, 1)
     if isinstance(request, m.Replay):
         return dict.fromkeys(request.report, HOURS_PER_DAY * (len(request.days) or DAYS))
@@ -30,6 +33,7 @@ def counts(request: m.Request, rules: Rules) -> dict[str, int]:
 
 def blank(request: m.Request, rules: Rules) -> m.Answer:
     """An answer of the right type and lengths, all zero."""
+    rules = futures.alone(rules, request.future)
     seq, hourly = request.seq, [0.0] * rules.hours
     usage = {name: [0.0] * count for name, count in counts(request, rules).items()}
     match request:
@@ -49,6 +53,7 @@ def blank(request: m.Request, rules: Rules) -> m.Answer:
                 net_kw=hourly,
                 import_kw=imports,
                 items=items,
+                by_future=(0.0,) * (2 + len(items)) * len(rules.futures),
                 usage=usage,
             )
         case m.Redraw():

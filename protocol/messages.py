@@ -20,6 +20,7 @@ Factor = Annotated[float, Meta(ge=0, le=1e12)]
 Effort = Annotated[int, Meta(ge=0, le=8)]
 Day = Annotated[int, Meta(ge=0, le=364)]
 Side: TypeAlias = Literal["connected", "unconnected", "carrying-on", "no-network"]
+Source: TypeAlias = Literal["alone", "finished", "foreseen"]
 Priced: TypeAlias = Annotated[dict[str, list[Number]], Meta(max_length=10_000)]
 """By resource; see `protocol.resources`. A value for each hour, or for each equal part of the days."""
 Text = Annotated[str, Meta(max_length=2000)]
@@ -91,8 +92,8 @@ class Signal(Part, frozen=True, kw_only=True):
     total_kw: list[Number]
     softness: Share
     movers: Annotated[float, Meta(ge=1, le=1e6)]
-    peak_kw: Factor | None = None
-    """The load beyond which an hour pays the peak charge."""
+    peak_kw: Factor | tuple[Factor, ...] | None = None
+    """The load beyond which an hour pays the peak charge. With futures, one for each."""
     overload_factor: Annotated[float, Meta(ge=1, le=1e12)] | None = None
     lowest_kw: tuple[Number, ...] = ()
     highest_kw: tuple[Number, ...] = ()
@@ -118,6 +119,8 @@ class Supply(Part, frozen=True, kw_only=True):
 
 class Asking(Message, frozen=True, kw_only=True):
     seq: Seq
+    future: Annotated[int, Meta(ge=0, le=1000)] | None = None
+    """Answer as if the future at this place were certain: on its days alone, and at its prices."""
 
 
 class Trading(Asking, frozen=True, kw_only=True):
@@ -196,6 +199,7 @@ class Polish(Trading, frozen=True, kw_only=True):
     plan: Blend
     price_eur_kwh: list[Number]
     near: Near | None = None
+    sizes_held: bool = False
 
 
 class Solve(Asking, frozen=True, kw_only=True):
@@ -222,7 +226,9 @@ class Alone(Asking, frozen=True, kw_only=True):
 
 
 class Recall(Trading, frozen=True, kw_only=True):
-    """Propose the plan of the last `Alone` request."""
+    """Propose the plan of the last `Alone`, of the last `Finish`, or of the last `Finish` with a `future`."""
+
+    source: Source = "alone"
 
 
 class Finish(Asking, frozen=True, kw_only=True):
@@ -353,8 +359,10 @@ class Totals(Answering, frozen=True, kw_only=True):
     bound_eur: Number = 0.0
     items: tuple[Number, ...] = ()
     """If `itemised`, the fields of `Items`."""
+    by_future: tuple[Number, ...] = ()
+    """For one future after another, as if it were certain: the own cost, the gas, and any items."""
     usage: Priced = {}
-    """One amount for each name in the request's `report`."""
+    """For each name in the request's `report`, an amount for each future, times its weight."""
 
 
 class Items(NamedTuple):

@@ -2,6 +2,8 @@
 
 import re
 
+FUTURES, FORESIGHT = "futures", "foresight"
+"""Each holds a folder for each future: of how the plan runs in it, and of the plan if it were certain."""
 _UNSAFE = re.compile(r"[/\\%\x00-\x1f\x7f]|^\.")
 
 

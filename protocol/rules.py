@@ -1,7 +1,7 @@
 """The public rules of one market: its hours, its tariffs, its limits, and so what it trades."""
 
 from functools import cached_property
-from typing import TypeAlias, TypeVar
+from typing import Annotated, TypeAlias, TypeVar
 
 import msgspec
 import numpy as np
@@ -17,6 +17,16 @@ Price = TypeVar("Price", float, Array)
 
 HOURS_PER_DAY = 24
 USUAL_EUR = {kinds.CONNECTION: 20_000.0, kinds.CONTRACTED: 200.0}
+
+
+class Future(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """A set of days with prices, a peak and yearly limits of its own. All that is bought serves in each."""
+
+    name: Annotated[str, msgspec.Meta(min_length=1, max_length=2000)]
+    weight: Annotated[float, msgspec.Meta(gt=0, le=1)]
+    peak_eur_kw_a: Amount = 0.0
+    plant_standing_eur: tuple[Amount, ...] = ()
+    """For each generator of a heat network's plant. Its own `standing_eur` is the weighted mean."""
 
 
 class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dict=True):
@@ -35,16 +45,21 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     sharing_fee_eur_kwh: tuple[float, ...] = ()
     """For each hour, or empty for no fee."""
     peak_eur_kw_a: float = 0.0
+    """With futures, the weighted mean of theirs."""
     cap_kg_a: float | None = None
     fuel_limits_kwh_a: dict[str, Amount] = {}
     feeders: tuple[Feeder, ...] = ()
     network: Network | None = None
+    futures: tuple[Future, ...] = ()
+    """Each has an equal part of the days, whose weights include its own; see `protocol.economy.futures`."""
 
     def __post_init__(self) -> None:
         if not len(self.import_eur_kwh) == len(self.export_eur_kwh) == self.hours > 0:
             raise ValueError("each tariff needs 24 values for every day weight")
         if len(self.sharing_fee_eur_kwh) not in (0, self.hours):
             raise ValueError("the sharing fee needs 24 values for every day weight")
+        if self.futures and (self.days % len(self.futures) or abs(self.future_weights.sum() - 1) > 1e-9):
+            raise ValueError("the futures need an equal number of days, and weights that add up to 1")
 
     @property
     def days(self) -> int:
@@ -53,6 +68,19 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     @property
     def hours(self) -> int:
         return self.days * HOURS_PER_DAY
+
+    @cached_property
+    def future_weights(self) -> Array:
+        """A market without futures has one that is certain."""
+        return np.array([each.weight for each in self.futures] or [1.0])
+
+    def days_in(self, future: int) -> slice:
+        each = self.days // len(self.future_weights)
+        return slice(future * each, (future + 1) * each)
+
+    def hours_in(self, future: int) -> slice:
+        days = self.days_in(future)
+        return slice(days.start * HOURS_PER_DAY, days.stop * HOURS_PER_DAY)
 
     @property
     def limits_kw(self) -> tuple[float, float]:
@@ -65,6 +93,10 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         """The most that a year may use of each limited resource."""
         cap = {} if self.cap_kg_a is None else {kinds.CO2: self.cap_kg_a}
         return cap | {kinds.fuel(name): limit for name, limit in self.fuel_limits_kwh_a.items()}
+
+    def allowed(self, name: str) -> Array:
+        """An allowance in each future, times its weight, as that future's use is."""
+        return self.allowances[name] * self.future_weights
 
     @property
     def fuels(self) -> list[str]:
@@ -97,7 +129,7 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         """All that has a price in this market, by name."""
         hourly, one = Resource("hour", self.annuity, float(np.abs(self.buy).mean()) + 0.1), np.ones(1)
         listed = dict.fromkeys(self.zones, hourly) | dict.fromkeys(
-            self.allowances, Resource("year", one, 0.5)
+            self.allowances, Resource("year", np.ones(len(self.future_weights)), 0.5)
         )
         if self.network is not None:
             listed[kinds.HEAT] = hourly
@@ -146,6 +178,16 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     def peak_eur_kw(self) -> float:
         """The peak charge as an annuity."""
         return self.peak_eur_kw_a * self.electricity_factor
+
+    @cached_property
+    def peak_charges_eur_kw(self) -> tuple[float, ...]:
+        """Each future's, as an annuity and times its weight. Empty if none has any."""
+        charges = [each.weight * each.peak_eur_kw_a for each in self.futures] or [self.peak_eur_kw_a]
+        return tuple(each * self.electricity_factor for each in charges) if any(charges) else ()
+
+    def peaks_kw(self, net_kw: Array) -> Array:
+        """The highest import in each future."""
+        return np.asarray(net_kw.reshape(len(self.future_weights), -1).max(axis=1, initial=0))
 
     def annual_kwh(self, power_kw: Array) -> float:
         return float(self.hour_weights @ power_kw)

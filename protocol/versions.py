@@ -28,6 +28,10 @@ _ADDED: dict[int, dict[str, tuple[object, ...]]] = {
         **dict.fromkeys(("network", "siting", "supply"), (None,)),
         **dict.fromkeys(("stock", "maintenance_eur_a", "grant_ceiling_eur"), ()),
         **dict.fromkeys(("limit_kwh_a", "output", "prices_by_day", "retrofits", "retrofitted"), ()),
+        **dict.fromkeys(("futures", "by_future"), ((), [])),
+        "future": (None,),
+        "sizes_held": (False,),
+        "source": ("alone",),
     },
 }
 """The keys that each version added, each with the values at which it changes nothing."""
@@ -43,6 +47,7 @@ _WHOLE = (
     "fuel_limits_kwh_a",
     "feeders",
     "network",
+    "futures",
     "network_cents",
     "stock",
     "retrofits",

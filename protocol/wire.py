@@ -9,6 +9,7 @@ import numpy as np
 
 from protocol import messages as m
 from protocol import resources, versions
+from protocol.economy import futures
 from protocol.economy.days import DAYS
 from protocol.errors import ProtocolError
 from protocol.rules import HOURS_PER_DAY, Rules
@@ -86,6 +87,16 @@ def decode_to_coordinator(text: str) -> m.ToCoordinator:
     return cast(m.ToCoordinator, _decode(_TO_COORDINATOR, text))
 
 
+def check_future(request: m.Request, rules: Rules) -> None:
+    if request.future is None:
+        if isinstance(request, m.Recall) and request.source == "foreseen":
+            raise ProtocolError("malformed", "a plan for one future can be recalled only in a future")
+    elif request.future >= len(rules.futures):
+        raise ProtocolError("malformed", "this market has no such future")
+    elif isinstance(request, m.Redraw | m.Alone | m.Tally | m.Settle):
+        raise ProtocolError("malformed", "this request is for all futures together")
+
+
 def check_request(request: m.Request, rules: Rules) -> None:
     signal: m.Signal | None = getattr(request, "signal", None)
     series = [signal.price_eur_kwh, signal.total_kw] if signal else []
@@ -99,6 +110,8 @@ def check_request(request: m.Request, rules: Rules) -> None:
             raise ProtocolError("malformed", "a price is for a resource that this market does not trade")
         if len(prices) != (count := len(rules.resources[name].worth) if name in rules.resources else 1):
             raise ProtocolError("wrong-length", f"the price of {name} needs {count} values")
+    if signal and isinstance(signal.peak_kw, tuple) and len(signal.peak_kw) != len(rules.future_weights):
+        raise ProtocolError("wrong-length", "peak_kw needs a value for each future")
     if any(len(values) != rules.hours for values in series):
         raise ProtocolError("wrong-length", f"each series needs {rules.hours} values")
     if isinstance(request, m.Redraw | m.Replay) and not _has_whole_days(request):
@@ -119,10 +132,11 @@ def _has_whole_days(request: m.Redraw | m.Replay) -> bool:
                 return False
             series += [*supply.steps_kw, *supply.prices_eur_kwh]
         return all(len(each) == hours for each in series) and len(set(request.days)) == len(request.days)
+    rules = futures.first(request.rules)
     if not request.medoids:
-        return request.rules.days == DAYS
+        return rules.days == DAYS
     weights = np.bincount(request.members).tolist() if len(request.members) == DAYS else []
-    return len(request.medoids) == len(weights) and weights == request.rules.day_weights
+    return len(request.medoids) == len(weights) and weights == rules.day_weights
 
 
 def _check_blend(blend: m.Blend, rules: Rules) -> None:

@@ -36,13 +36,14 @@ def _prices(request: m.Request) -> m.Priced:
 
 
 class Bidder:
-    def __init__(self, site: Site, memory: Memory) -> None:
-        self.site, self.memory = site, memory
+    def __init__(self, site: Site, memory: Memory, notes: Memory | None = None) -> None:
+        """`notes` keeps the appraisals, where bidders at other prices share the memory of plans."""
+        self.site, self.memory, self._notes = site, memory, notes or memory
         self._pricers: dict[tuple[str, ...], tuple[Site, Pricer]] = {}
         """By the devices that are left out."""
         self._appraisals: dict[int, Appraisal] = {}
-        for heating in msgspec.msgpack.decode(memory.get("appraised") or b"\x90"):
-            effort, surcharge_eur, plan = msgspec.msgpack.decode(memory.need(f"appraisal {heating}"))
+        for heating in msgspec.msgpack.decode(self._notes.get("appraised") or b"\x90"):
+            effort, surcharge_eur, plan = msgspec.msgpack.decode(self._notes.need(f"appraisal {heating}"))
             self._appraisals[heating] = Appraisal(effort, surcharge_eur, plan and stored.unpack(plan))
 
     def _left_out(self, request: m.Request) -> tuple[str, ...]:
@@ -80,8 +81,8 @@ class Bidder:
         if signal.lowest_kw:
             limits_kw = np.array(signal.lowest_kw), np.array(signal.highest_kw)
             grid = grid.limited(*limits_kw, curves.overload_price_eur_kwh(rules, factor))
-        peak_kw = max(signal.total_kw) if signal.peak_kw is None else signal.peak_kw
-        softened = grid.held_at(rules, peak_kw).softened(np.array(signal.price_eur_kwh), signal.softness)
+        peaks_kw = np.array(max(signal.total_kw) if signal.peak_kw is None else signal.peak_kw)
+        softened = grid.held_at(rules, peaks_kw).softened(np.array(signal.price_eur_kwh), signal.softness)
         seen = softened.seen_from(np.array(signal.total_kw), self.site.net_kw(plan), signal.movers)
         return self._paying(seen, request)
 
@@ -196,8 +197,8 @@ class Bidder:
             return False
         new = self._appraisals[heating] = appraisal.appraise(quote, configuration, effort)
         kept = (new.effort, new.surcharge_eur, new.plan and stored.pack(new.plan))
-        self.memory.put(f"appraisal {heating}", msgspec.msgpack.encode(kept))
-        self.memory.put("appraised", msgspec.msgpack.encode(list(self._appraisals)))
+        self._notes.put(f"appraisal {heating}", msgspec.msgpack.encode(kept))
+        self._notes.put("appraised", msgspec.msgpack.encode(list(self._appraisals)))
         return True
 
     def probe(self, request: m.Probe) -> m.Proposal:
@@ -270,6 +271,8 @@ class Bidder:
         )
         # A device of size 0 would save its fixed cost, which a mean with other answers would pay in full.
         fixings = replace(fixings, smallest=np.maximum(fixings.smallest, np.minimum(start.sizes, 1e-3)))
+        if request.sizes_held:
+            name, fixings = f"{name}, held", replace(fixings, smallest=start.sizes, largest=start.sizes)
         optimum = pricer.envelopes[start.envelope].solve_fixed(
             name, fixings, self._at_price(request), self._anchor(request.near)
         )

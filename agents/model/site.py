@@ -73,7 +73,9 @@ class Site:
         """Equation (A.27): what each flow adds to the net load."""
         self.power[self.heat] = _by_hour([each.power_kwh for each in records], rules.hours)
         self.power[[PV, CHARGE, DISCHARGE, VEHICLE]] = [[-1.0], [1.0], [-1.0], [1.0]]
-        self.waste_may_pay = bool(rules.sell.min() < 0) or rules.export_limit_kw is not None
+        self.waste_may_pay = (
+            bool(rules.sell.min() < 0) or rules.export_limit_kw is not None or bool(rules.feeders)
+        )
         """Whether electricity can have a negative price, so that curtailing PV can be right."""
 
     def of(self, plan: Plan) -> "Site":
@@ -96,7 +98,8 @@ class Site:
         part.uses = {name: amounts[:, hours] for name, amounts in self.uses.items()}
         hourly = ("import_eur_kwh", "export_eur_kwh", "sharing_fee_eur_kwh")
         tariffs = {name: getattr(self.rules, name)[hours] for name in hourly}
-        part.rules = replace(self.rules, day_weights=self.rules.day_weights[first : first + count], **tariffs)
+        weights = self.rules.day_weights[first : first + count]
+        part.rules = replace(self.rules, day_weights=weights, futures=(), **tariffs)
         return part
 
     def priced(self, prices: Mapping[str, Values]) -> "Site":

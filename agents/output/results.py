@@ -8,11 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from agents import futures
 from agents.bidding import usage
 from agents.devices import purchase
 from agents.model.plan import OTHER_FLOWS, PV, Plan
 from agents.model.site import Site
 from agents.pricing.best_retrofit import BestRetrofit
+from protocol import answers
 from protocol import messages as m
 from protocol.errors import InputError
 from protocol.files import write_whole
@@ -104,6 +106,11 @@ def totals(request: m.Alone | m.Finish, site: Site, plan: Plan, connected: bool)
     )
     # Without the items, all CO2 of fuels is reckoned from the gas.
     as_gas = not itemised and site.building.fuels and site.rules.gas_kg_kwh
+    rules = site.rules
+    parts = [
+        totals(request, futures.site_in(site, place), futures.plan_in(plan, rules, place), connected)
+        for place in range(len(rules.futures))
+    ]
     return m.Totals(
         seq=request.seq,
         own_cost_eur=site.market_cost_eur(plan) if connected else site.own_cost_eur(plan),
@@ -111,5 +118,8 @@ def totals(request: m.Alone | m.Finish, site: Site, plan: Plan, connected: bool)
         net_kw=net_kw.tolist(),
         import_kw=tuple(np.maximum(net_kw, 0).tolist()) if itemised or not connected else (),
         items=tuple(items) if itemised else (),
-        usage=usage.listed(site, plan, dict.fromkeys(request.report, 1)),
+        usage=usage.listed(site, plan, answers.counts(request, rules)),
+        by_future=tuple(
+            figure for each in parts for figure in (each.own_cost_eur, each.gas_kwh, *each.items)
+        ),
     )

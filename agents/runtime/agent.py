@@ -7,13 +7,14 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
+from agents import futures
 from agents.bidding import usage
 from agents.bidding.bidder import Bidder
 from agents.building import Building
 from agents.enrolment.building_file import Enrolment
 from agents.model.plan import Plan
 from agents.model.site import Site
-from agents.output import costs, results
+from agents.output import folder, results
 from agents.output.billing import Bill
 from agents.output.sheet.words import LANGUAGES
 from agents.runtime import heap
@@ -28,7 +29,7 @@ from protocol import answers, wire
 from protocol import messages as m
 from protocol.economy import curve as curves
 from protocol.errors import ProtocolError
-from protocol.names import folder_name
+from protocol.names import FORESIGHT, folder_name
 from protocol.rules import Rules
 from protocol.security import secure
 
@@ -68,8 +69,8 @@ class Agent:
         self.run_digest = run = secure.digest(frame or wire.encode(welcome))
         owner = hashlib.sha256(msgspec.json.encode(building)).digest()
         self._store = Memory(self._memory_file, run + owner, durable=folders.durable and group is not None)
-        self._days_seq = 0
-        self._year_site: tuple[tuple[m.Side, int], Site] | None = None
+        self._days_seq, self._fuel_prices = 0, futures.prices_in(building, rules)
+        self._year_site: tuple[tuple[m.Side, int, int | None], Site] | None = None
         self._awaits_days = year_file.beside(folders.memory).exists()
         if (redraw := self._store.get("days")) is None:
             self._begin(building, rules, self._store)
@@ -83,11 +84,21 @@ class Agent:
             self._guard = Guard(notes, owner, welcome.run, folders.durable)
 
     def _begin(self, building: Building, rules: Rules, memory: Memory) -> None:
-        self._site, self._memory = Site(building, rules), memory
-        self._bidder = Bidder(self._site, memory)
+        self._whole_site, self._whole_memory = Site(building, rules), memory
+        self._turn_to(None)
+
+    def _turn_to(self, future: int | None) -> None:
+        """The plans for single futures share a memory, so that one can be run in another."""
+        site, memory, notes = self._whole_site, self._whole_memory, None
+        if future is not None:
+            site, memory = futures.site_in(site, future), memory.within("foresight: ")
+            notes = memory.within(f"{future}: ")
+        self._site, self._memory, self._future = site, memory, future
+        self._bidder = Bidder(site, memory, notes)
 
     def _redraw(self, request: m.Redraw) -> None:
         building = year_days.on_days(year_file.read(self._folders.memory)[0], request)
+        building = futures.joined(building, self._fuel_prices)
         self._begin(building, request.rules, self._store.within(f"after {request.seq}: "))
         self._awaits_days, self._days_seq = False, request.seq
 
@@ -113,6 +124,10 @@ class Agent:
         try:
             if self._awaits_days and not isinstance(request, m.Redraw):
                 raise ProtocolError("forgotten", "this agent has no record of the market's days")
+            wire.check_future(request, self._whole_site.rules)
+            planned_for = None if isinstance(request, m.Replay | m.Review) else request.future
+            if planned_for != self._future:
+                self._turn_to(planned_for)
             wire.check_request(request, self._site.rules)
             text = self._answer_text(request, digest)
             memory.put("last", msgspec.msgpack.encode((request.seq, digest, text)))
@@ -152,7 +167,7 @@ class Agent:
             case m.Solve():
                 return bidder.solve(request)
             case m.Recall():
-                return bidder.propose(request, self._kept("unconnected"))
+                return bidder.propose(request, self._recalled(request))
             case m.Alone():
                 return self._alone(request)
             case m.Finish():
@@ -162,9 +177,9 @@ class Agent:
                 self._store.put("days", msgspec.msgpack.encode(request))
                 return m.Shift(seq=request.seq, net_kw=[])
             case m.Replay():
-                return self._replayer(request.side).replay(request)
+                return self._replayer(request).replay(request)
             case m.Review():
-                balance, self._year_site = self._replayer(request.side).review(request), None
+                balance, self._year_site = self._replayer(request).review(request), None
                 return balance
             case m.Tally():
                 return self._tally(request)
@@ -173,6 +188,14 @@ class Agent:
 
     def _kept(self, side: m.Side) -> Plan:
         return stored.unpack(self._memory.need(f"the {side} plan"))
+
+    def _recalled(self, request: m.Recall) -> Plan:
+        if request.source != "finished":
+            return self._kept("unconnected" if request.source == "alone" else "connected")
+        plan = stored.unpack(self._whole_memory.need("the connected plan"))
+        return (
+            plan if request.future is None else futures.plan_in(plan, self._whole_site.rules, request.future)
+        )
 
     def _alone(self, request: m.Alone) -> m.Totals:
         side: m.Side = "carrying-on" if request.carrying_on else "unconnected"
@@ -193,6 +216,8 @@ class Agent:
         out = self._folders.out
         if request.point is not None:
             out = out / "points" / str(request.point)
+        if request.future is not None:
+            out = out / FORESIGHT / folder_name(self._whole_site.rules.futures[request.future].name)
         return self._deliver(request, self._site, self._memory.blend(request.plan), "connected", out)
 
     def _deliver(
@@ -207,21 +232,23 @@ class Agent:
             for stale in ("bill.json", *sheets):  # a home's folder serves run after run
                 (out / "buildings" / folder_name(site.building.id) / stale).unlink(missing_ok=True)
             if side == "carrying-on":
-                results.write_plan(out, site, plan)
+                folder.write(out, site, plan, None, with_costs=False)
             else:
-                results.write_plan(out, site, plan, self._bidder.best_retrofit(plan, side == "connected"))
-                costs.write(out, site, plan, costs.of_carrying_on(self._site.building, site.rules))
+                folder.write(out, site, plan, self._bidder.best_retrofit(plan, side == "connected"))
         self._memory.put(f"the {side} plan", stored.pack(plan))
         return results.totals(request, site, plan, side == "connected")
 
-    def _replayer(self, side: m.Side) -> Replayer:
+    def _replayer(self, request: m.Replay | m.Review) -> Replayer:
         """The year takes some megabytes, so it is held only until the review."""
+        side, future = request.side, request.future
         plan = self._kept(side)
-        if self._year_site is None or self._year_site[0] != (side, plan.envelope):
-            year, rules = year_file.read(self._folders.memory)
+        if self._year_site is None or self._year_site[0] != (side, plan.envelope, future):
+            year, rules = year_file.read(self._folders.memory, future)
+            if future is not None:
+                year = futures.at_prices(year, self._fuel_prices[future])
             building = year_days.for_side(year, self._site.building, side, plan.envelope)
-            self._year_site = (side, plan.envelope), Site(building, rules)
-        design = Design(plan.sizes, float(self._site.net_kw(plan).max(initial=0)))
+            self._year_site = (side, plan.envelope, future), Site(building, rules)
+        design = Design(plan.sizes, float(self._site.rules.peaks_kw(self._site.net_kw(plan))[future or 0]))
         return Replayer(self._year_site[1], design, self._store)
 
     def _tally(self, request: m.Tally) -> m.Account:

@@ -36,7 +36,7 @@ class Proposer:
         self._site, self._guide_kwh = site, guide.flows[TANK]
         self._heat_eur = full_load.heat_cost_eur(site, curve)
         self._held = held = (
-            curve.held_at(site.rules, site.net_kw(guide).max()) if curve.peak_eur_kw else curve
+            curve.held_at(site.rules, site.rules.peaks_kw(site.net_kw(guide))) if curve.peak_eur_kw else curve
         )
         self._idle_kw = site.electricity_kw + guide.battery_kw + guide.flows[VEHICLE]
         nothing = np.zeros(site.rules.hours)

@@ -44,7 +44,7 @@ def _branch(site: Site, fixings: Fixings, curve: Curve, start: NDArray[np.bool_]
 
 def running_hours(site: Site, plan: Plan, curve: Curve) -> NDArray[np.bool_]:
     """A pattern for the plan's sizes, found day by day with the battery free to move."""
-    running, curve = plan.running, curve.held_at(site.rules, site.net_kw(plan).max())
+    running, curve = plan.running, curve.held_at(site.rules, site.rules.peaks_kw(site.net_kw(plan)))
     for day in range(site.rules.days):
         alone, hours = site.days(day), slice(day * HOURS_PER_DAY, (day + 1) * HOURS_PER_DAY)
         fixings = Fixings(plan.sizes, plan.sizes, "binary", Fixings.complete(alone).charging)

@@ -1,10 +1,12 @@
 """How a run ends: the agents write their plans, and their totals become the result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from coordinator.market import futures
 from coordinator.market.blocks.block import Account
 from coordinator.market.blocks.feeder import FeederAccount
 from coordinator.market.blocks.heat.built import BuiltNetwork
@@ -14,11 +16,21 @@ from coordinator.market.session import Session, relative_gap
 from protocol import answers, resources
 from protocol import messages as m
 from protocol.economy import curve as curves
+from protocol.economy.futures import alone
 from protocol.errors import KiezgridError
 from protocol.rules import Array, Rules
 
 SOLVER_ALLOWANCE = 1e-6
 """The share by which every bound is lowered, as the solvers' own tolerances are not exact."""
+
+
+class InFuture(NamedTuple):
+    """How the plan runs in one future. Its bound holds for the plan's design, and not for any other."""
+
+    name: str
+    weight: float
+    rules: Rules
+    outcome: "Outcome"
 
 
 @dataclass(frozen=True)
@@ -40,6 +52,8 @@ class Outcome:
     """Of the fuels, in a year. Agents of protocols 1 and 2 give only the gas."""
     accounts: Sequence[Account] = ()
     """Of the blocks. All figures above include them."""
+    futures: Sequence[InFuture] = ()
+    """With any, the figures above are their weighted means."""
 
     @classmethod
     def of(
@@ -52,6 +66,13 @@ class Outcome:
         late: bool,
         accounts: Sequence[Account] = (),
     ) -> "Outcome":
+        parts = []
+        for place, future in enumerate(rules.futures):
+            own, own_prices = alone(rules, place), prices and futures.prices_in(prices, rules, place)
+            own_accounts = futures.accounts_in(accounts, own, rules.hours_in(place), own_prices)
+            own_totals = futures.totals_in(totals, rules, place)
+            part = cls.of(own, own_totals, connected, -np.inf, own_prices, late, own_accounts)
+            parts.append(InFuture(future.name, future.weight, own, part))
         for account in accounts:
             totals = _with(totals, account.totals)
         net_kw, drawn_kw = np.array(totals.net_kw), np.array(totals.import_kw) if totals.import_kw else None
@@ -69,13 +90,15 @@ class Outcome:
             drawn_kw=drawn_kw,
             usage={name: sum(amounts) for name, amounts in totals.usage.items()},
             accounts=accounts,
+            futures=parts,
         )
         if not outcome.bound_eur <= (cost_eur := outcome.cost_eur(rules)):
             raise KiezgridError(
                 f"Internal error: the lower bound of {bound_eur:,.3f} EUR/a is above the plan's cost of "
                 f"{cost_eur:,.3f}, so it is false. Please report this with the scenario."
             )
-        return outcome
+        slack_eur = cost_eur - outcome.bound_eur
+        return replace(outcome, futures=[_bounded(each, slack_eur) for each in parts])
 
     @property
     def price_eur_kwh(self) -> Array | None:
@@ -83,6 +106,8 @@ class Outcome:
 
     @property
     def co2_eur_kg(self) -> float:
+        if self.futures:
+            return sum(each.weight * each.outcome.co2_eur_kg for each in self.futures)
         return self.prices.yearly(resources.CO2) if self.prices else 0.0
 
     @property
@@ -100,16 +125,23 @@ class Outcome:
     @property
     def peak_kw(self) -> float:
         """The highest import of each meter, summed over the meters."""
+        if self.futures:
+            return sum(each.weight * each.outcome.peak_kw for each in self.futures)
         return self.items.peak_kw if self.items and not self.connected else float(self.import_kw.max())
 
     @property
     def shared_kw(self) -> Array | None:
         return None if self.drawn_kw is None else np.maximum(self.drawn_kw - self.import_kw, 0)
 
+    def peak_cost_eur(self, rules: Rules) -> float:
+        if self.futures:
+            return sum(each.weight * each.outcome.peak_cost_eur(each.rules) for each in self.futures)
+        return rules.peak_eur_kw * self.peak_kw
+
     def grid_cost_eur(self, rules: Rules) -> float:
         meter = curves.shared_meter(rules) if self.connected else curves.meter(rules)
         energy_eur = rules.annuity @ (meter.hourly_eur(self.import_kw) + meter.hourly_eur(-self.export_kw))
-        return float(energy_eur) + meter.peak_eur_kw * self.peak_kw
+        return float(energy_eur) + self.peak_cost_eur(rules)
 
     def cost_eur(self, rules: Rules) -> float:
         return self.own_cost_eur + self.grid_cost_eur(rules)
@@ -126,6 +158,14 @@ class Outcome:
         return relative_gap(self.cost_eur(rules), self.bound_eur)
 
 
+def _bounded(part: InFuture, slack_eur: float) -> InFuture:
+    """A cheaper dispatch in this future alone would lower the mean by its weight, and no plan is cheaper
+    than the mean by more than the slack.
+    """
+    bound_eur = part.outcome.cost_eur(part.rules) - slack_eur / part.weight
+    return part._replace(outcome=replace(part.outcome, bound_eur=bound_eur))
+
+
 def _with(totals: m.Totals, more: m.Totals) -> m.Totals:
     """A block's totals may leave out what it has none of."""
 
@@ -139,7 +179,9 @@ def _with(totals: m.Totals, more: m.Totals) -> m.Totals:
         net_kw=added(totals.net_kw, more.net_kw),
         import_kw=tuple(added(totals.import_kw, more.import_kw)),
         items=tuple(added(totals.items, more.items)),
-        usage={name: added(amounts, more.usage.get(name, [])) for name, amounts in totals.usage.items()},
+        usage={
+            name: [sum(amounts) + sum(more.usage.get(name, ()))] for name, amounts in totals.usage.items()
+        },
     )
 
 

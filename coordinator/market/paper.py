@@ -25,8 +25,8 @@ MASTER_NODES = 20_000
 def check(rules: Rules) -> None:
     if wire.version_needed(rules) > m.FIRST_VERSION:
         raise InputError(
-            "--method paper knows no sharing fee, peak charge, yearly limit, feeder or heat network. "
-            "Use --method market."
+            "--method paper knows no sharing fee, peak charge, yearly limit, feeder, heat network "
+            "or futures. Use --method market."
         )
 
 

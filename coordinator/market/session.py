@@ -145,6 +145,11 @@ class Session:
         self.incumbent, self.incumbent_eur, self.has_plan = None, np.inf, False
         self.seq = max(self.seq, seq)
 
+    def follow(self, earlier: "Session") -> None:
+        """On the same days of the same agents, who remember what that session asked."""
+        self.seq, self.restatements, self._prices = earlier.seq, earlier.restatements, earlier._prices
+        self.scales_kw = earlier.scales_kw
+
     async def begin(self) -> None:
         """Learn the clock, the options and the agents' protocol, as the checkpoint recorded them."""
         await self.ask({})
@@ -232,7 +237,8 @@ class Session:
         return relative_gap(self.incumbent_eur, self.bound_eur) if self.has_plan else np.inf
 
     def _allowed_eur(self, prices: Prices) -> float:
-        return sum(prices.yearly(name) * amount for name, amount in self.rules.allowances.items())
+        weights = self.rules.future_weights
+        return sum(prices.yearly(name, weights) * amount for name, amount in self.rules.allowances.items())
 
     def note_bound(self, bound_eur: float, prices: Prices) -> None:
         """A Lagrangian bound on the whole problem."""
@@ -288,7 +294,8 @@ class Session:
         change = float(np.average(np.abs(price_eur_kwh - self._last_price), weights=self.rules.hour_weights))
         self._last_price = price_eur_kwh
         elapsed_s = self.budget.elapsed_s
-        co2_eur_t = None if self.rules.cap_kg_a is None else 1000 * prices.yearly(resources.CO2)
+        co2_eur_kg = prices.yearly(resources.CO2, self.rules.future_weights)
+        co2_eur_t = None if self.rules.cap_kg_a is None else 1000 * co2_eur_kg
         row = Round(
             self.rounds,
             phase,

@@ -11,6 +11,7 @@ import filelock
 
 from protocol.errors import InputError
 from protocol.files import remove_partial_files
+from protocol.names import FUTURES
 
 SUMMARY = "summary.json"
 LOG = "log.jsonl"
@@ -20,6 +21,7 @@ _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, 524)  
 _LATER_RESULTS = {
     ("investment_eur", "front"): ("carrying-on", "front.csv", "points", "buildings.geojson", "results.xlsx"),
     ("reinforced",): ("network", "no-network", "local_prices.csv", "resource_prices.csv"),
+    (FUTURES,): (FUTURES, "regret.csv"),
 }
 """A summary with none of the keys is from a version that wrote none of these, so they are the user's."""
 RESULTS = (
@@ -43,7 +45,9 @@ RESULTS = (
 
 class Folder:
     def __init__(self, out: Path, agents_write_here: bool) -> None:
-        """With `agents_write_here`, `buildings/` belongs to agents that we did not start, and stays."""
+        """With `agents_write_here`, `buildings/` belongs to agents that we did not start, and stays. So does
+        `futures/`, to which we only add.
+        """
         self.out, self.work = out, out / "unfinished"
         self.staged, self._replaced = self.work / "results", self.work / "replaced"
         self.checkpoint = self.work / "checkpoint.sqlite"
@@ -79,9 +83,8 @@ class Folder:
     def refuse_foreign_files(self) -> None:
         known = self._summary_keys()
         later = [name for keys, names in _LATER_RESULTS.items() if known.isdisjoint(keys) for name in names]
-        foreign = [
-            name for name in (later if self.has_results else self._names) if (self.out / name).exists()
-        ]
+        unknown = [name for name in self._names if name in later or not self.has_results]
+        foreign = [name for name in unknown if (self.out / name).exists()]
         ours = self.staged.exists() or self.checkpoint.exists()  # a copy may have lost its empty folders
         if self.work.exists() and not ours and any(self.work.iterdir()):
             foreign.append(self.work.name)
@@ -129,6 +132,8 @@ class Folder:
         remove_partial_files(self.staged)
         if self._agents_write_here:
             (self._replaced / "not-buildings").mkdir(parents=True)
+            if (self.staged / FUTURES).exists():
+                shutil.copytree(self.staged / FUTURES, self.out / FUTURES, dirs_exist_ok=True)
         (self._replaced / "old").mkdir(parents=True)
         for name in self._names:
             _move(self.out / name, self._replaced / "old" / name)
@@ -173,7 +178,7 @@ def _acquired_lock(out: Path) -> filelock.BaseFileLock:
 
 
 def _names(agents_write_here: bool) -> list[str]:
-    return [name for name in RESULTS if not (agents_write_here and name == "buildings")]
+    return [name for name in RESULTS if not (agents_write_here and name in ("buildings", FUTURES))]
 
 
 def _move(source: Path, target: Path) -> None:

@@ -99,7 +99,7 @@ def figures(rules: Rules, outcome: Outcome, gap: float, rounds: int) -> dict[str
         "shared_kwh": None if shared_kw is None else rules.annual_kwh(shared_kw),
         "fees_eur": 0.0 if shared_kw is None else rules.payment_eur(rules.fee, shared_kw),
         "peak_kw": outcome.peak_kw,
-        "peak_cost_eur": rules.peak_eur_kw * outcome.peak_kw,
+        "peak_cost_eur": outcome.peak_cost_eur(rules),
         "investment_eur": items.investment_eur if items else None,
         "grant_eur": items.grant_eur if items else None,
         "cap_kg_a": rules.cap_kg_a,

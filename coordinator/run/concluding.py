@@ -7,8 +7,10 @@ from typing import Any
 
 from coordinator.output import tables
 from coordinator.output.folder import LOG
+from coordinator.output.regret import Regret
 from coordinator.run import real_grid
 from coordinator.run.job import Job, Planned
+from protocol.names import FUTURES
 from scenarios import Scenario
 
 FRONT_COLUMNS = ("cap_kg_a", "co2_kg", "annual_cost_eur", "lower_bound_eur", "co2_price_eur_t")
@@ -25,28 +27,51 @@ def write(
     job.log.info("progress", message="Writing the results.")
     if job.options.privacy == "secure":
         about = about | {"groups": job.groups}
+    assumed: dict[str, dict[str, Any]] = {}
     if scenario:
-        about = about | {"assumptions": assumptions.describe(scenario, job.options.privacy == "secure")}
+        secure = job.options.privacy == "secure"
+        about = about | {"assumptions": assumptions.describe(scenario, secure)}
+        for place, future in enumerate(scenario.rules.futures):
+            assumed[future.name] = {"assumptions": assumptions.describe(scenario.in_future(place), secure)}
     folders = [staged / plan.folder if command else staged for plan in plans]
-    summaries = [job.write(folder, plan, about) for folder, plan in zip(folders, plans, strict=True)]
+    summaries = [
+        job.write(folder, plan, _about(plan, about, assumed))
+        for folder, plan in zip(folders, plans, strict=True)
+    ]
     if scenario and (grid := scenario.inputs.networks.grid):
         summaries = [
             real_grid.check(job, folder, plan.folder.replace("points/", "point "), scenario, grid)
-            for folder, plan in zip(folders, plans, strict=True)
+            if "future" not in summary
+            else summary
+            for folder, plan, summary in zip(folders, plans, summaries, strict=True)
         ]
     if command == "compare":
         _compare(
             job,
-            {plan.side: each for plan, each in zip(plans, summaries, strict=True)},
+            {plan.side: each for plan, each in zip(plans, summaries, strict=True) if "future" not in each},
             local=scenario is not None,
         )
     elif command:
         _front(staged, [plan.folder for plan in plans], summaries)
-    for folder in folders if command else ():
+    whole = Result(staged)
+    in_futures = [each.folder for side in whole.sides for each in side.futures.values()]
+    for folder in [*(folders if command else ()), *in_futures]:
         shutil.copy(job.folder.log, folder / LOG)
     if scenario:
-        owners.write(Result(staged), scenario)
+        for result in (whole, *whole.futures.values(), *whole.foresight.values()):
+            owners.write(result, scenario)
     report.write_all(staged, *((scenario.outlines, scenario.labels, scenario.pipe_lines) if scenario else ()))
+
+
+def _about(plan: Planned, about: dict[str, Any], assumed: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """Each future's folders state its own prices, which `assumed` has by name."""
+    if "future" in plan.keys:
+        return about | assumed.get(plan.keys["future"]["name"], {})
+    checked = plan.keys.get(FUTURES, {})
+    by_name = {
+        each.name: checked.get(each.name, {}) | assumed.get(each.name, {}) for each in plan.rules.futures
+    }
+    return about | {FUTURES: by_name} if by_name else about
 
 
 def _compare(job: Job, sides: dict[str, dict[str, Any]], local: bool) -> None:
@@ -63,6 +88,8 @@ def _compare(job: Job, sides: dict[str, dict[str, Any]], local: bool) -> None:
             else "Trading saves nothing"
         )
         job.log.warning("no_saving", message=f"{cause}, so the bills are above the stand-alone costs.")
+    if regret := Regret.stated(connected):
+        regret.write(staged)
     if local:
         tables.write_bills(staged / "bills.csv", staged / "connected", connected["buildings"])
     tables.write_json(staged / "summary.json", {**connected, "comparison": comparison})

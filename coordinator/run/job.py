@@ -14,7 +14,7 @@ from structlog.typing import FilteringBoundLogger
 from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
 from coordinator.market.session import Budget, Round
-from coordinator.output import networks, tables
+from coordinator.output import futures, networks, tables
 from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen, logging_to
 from coordinator.run.options import Options
@@ -102,6 +102,8 @@ class Job:
         summary = {**figures, "wall_time_s": round(self.elapsed_s, 2), "method": self.options.method}
         summary |= networks.figures(rules, outcome)
         summary |= {"carrying_on": planned.side == "carrying-on", **planned.keys, **about}
+        if outcome.futures:
+            summary |= futures.write(target, rules, outcome, trace, summary)
         tables.write_json(target / "summary.json", summary)
         self.log.info("result", **{key: figures[key] for key in list(figures)[:9]})
         side = planned.folder.replace("points/", "point ")

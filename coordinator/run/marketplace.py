@@ -1,7 +1,8 @@
 """One fleet, on which the market may open several times: on other days, or for another side."""
 
+import contextlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import msgspec
@@ -33,6 +34,7 @@ class Marketplace:
         self.caps_kg: dict[int, float] = {}
         """The CO2 cap in each round, which a front changes."""
         self._from_s, self._share = 0.0, 1.0
+        self._future: int | None = None
         self.session = self._session(hub.rules)
 
     def _session(self, rules: Rules) -> Session:
@@ -52,6 +54,10 @@ class Marketplace:
         return msgspec.structs.replace(clock, elapsed_s=clock.elapsed_s - self._from_s, time_limit_s=limit_s)
 
     async def ask(self, requests: Mapping[int, m.Request], patient: bool) -> Reply:
+        if (future := self._future) is not None:
+            requests = {
+                group: msgspec.structs.replace(each, future=future) for group, each in requests.items()
+            }
         self.failed = True
         reply = await self._checkpoint.ask(self._live, requests, patient)
         self.clock, self.failed = reply.budget, False
@@ -69,6 +75,29 @@ class Marketplace:
         self.job.begin_trace()
         await self.session.begin()
         await self.summed([(self.session.groups, days.request(1, rules))])
+
+    @contextlib.contextmanager
+    def in_future(self, place: int | None) -> Iterator[None]:
+        """Meanwhile, every request is about this future alone."""
+        self._future = place
+        try:
+            yield
+        finally:
+            self._future = None
+
+    @contextlib.contextmanager
+    def supposing(self, place: int, rules: Rules) -> Iterator[Session]:
+        """A market in which this future is certain. Then the one for all futures goes on."""
+        whole, trace, live = self.session, self.job.trace, self.job.live
+        shown, self.session = (live.rounds, live.prices), self._session(rules)
+        self.session.follow(whole)
+        self.job.begin_trace()
+        try:
+            with self.in_future(place):
+                yield self.session
+        finally:
+            whole.follow(self.session)
+            self.session, self.job.trace, (live.rounds, live.prices) = whole, trace, shown
 
     async def summed(self, parts: Sequence[tuple[Sequence[int], m.Request]]) -> list[m.Answer]:
         """Puts each request to its groups, all at once and with the next `seq`. Gives the sum for each."""

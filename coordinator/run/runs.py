@@ -25,8 +25,7 @@ from coordinator.server import membership, web
 from coordinator.server.checkpoint import Checkpoint
 from coordinator.server.timing import Timing
 from coordinator.study import closing, provenance
-from coordinator.year.fixed import Fixed
-from coordinator.year.passes import Check, Passes
+from coordinator.year.passes import Passes
 from protocol import wire
 from protocol.errors import InputError
 from protocol.messages import Side
@@ -83,6 +82,8 @@ async def _run(
         folder = Folder(out, agents_write_here=False)
         if options.method == "paper":
             paper.check(scenario.rules)
+        if scenario.rules.futures and command not in (None, "compare"):
+            raise InputError(f"{scenario.path}: a front is for one set of prices. Remove futures.")
         if options.method != "compact":
             launch.check(scenario, options)
         stack.enter_context(folder.locked())
@@ -139,8 +140,14 @@ def _fits(scenario: Scenario, folder: Folder, options: Options) -> bool:
 
 def _introduce(job: Job, scenario: Scenario) -> None:
     options, extreme = job.options, len(scenario.days.extremes)
-    days = f"{scenario.rules.days - extreme} typical" + f" and {extreme} extreme" * bool(extreme)
-    message = f"{scenario.name}: {len(scenario.buildings)} buildings, {days} days, method {options.method}."
+    days = (
+        f"{len(scenario.days.weights) - extreme} typical"
+        + f" and {extreme} extreme" * bool(extreme)
+        + " days"
+    )
+    if count := len(scenario.rules.futures):
+        days += f" in {count} future{'s' if count > 1 else ''}"
+    message = f"{scenario.name}: {len(scenario.buildings)} buildings, {days}, method {options.method}."
     job.log.info("started", message=message)
     for warning in scenario.warnings:
         if options.privacy == "secure":  # it may quote one building's figures, so it is not logged
@@ -179,9 +186,7 @@ async def _solve_compact(scenario: Scenario, job: Job) -> Planned:
     outcome, keys = await compact.solve(scenario, job), {}
     side: Side = "connected" if outcome.connected else "unconnected"
     if scenario.extreme_days:
-        designs = replay.StoredDesigns(scenario, job.folder.staged, side)
-        replayed = designs.replay(Fixed.of(side, outcome))
-        keys = Check.of(scenario.rules, outcome, replayed).keys
+        keys = replay.check(scenario, job.folder.staged, side, outcome).keys
     return Planned(side, side, scenario.rules, outcome, job.trace, keys)
 
 
@@ -200,7 +205,7 @@ async def _trade_with_fleet(
         market = enrol.enrol(scenario, options.privacy, options.group_size, work, work / "agents", ".json")
         if passes:
             for year in scenario.years():
-                year_file.write(work / "agents" / folder_name(year.id), year, passes.year)
+                year_file.write(work / "agents" / folder_name(year.id), year, passes.year, passes.years)
     sides = (staged / "connected", staged / "unconnected") if command == "compare" else (staged, staged)
     fleet = launch.Launch(options, fork_server, work / "agents", *sides, job.log).running
     timing, identity = launch.timing(len(scenario.buildings), options), _identity(scenario, options, command)

@@ -4,13 +4,15 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from coordinator.market import front, outcome, paper, search, settlement
+from coordinator.market import foresight, front, outcome, paper, search, settlement
 from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
 from coordinator.output.tables import Trace
+from coordinator.run import regret
 from coordinator.run.job import Planned
 from coordinator.run.marketplace import Marketplace
-from coordinator.year.passes import MOST_PASSES, Check, Passes
+from coordinator.year.checks import Check
+from coordinator.year.passes import MOST_PASSES, Passes
 from protocol import messages as m
 
 Study: TypeAlias = Callable[[Marketplace], Awaitable[list[Planned]]]
@@ -18,6 +20,8 @@ Study: TypeAlias = Callable[[Marketplace], Awaitable[list[Planned]]]
 
 SEVERAL_SHARE = 0.8
 """Of a time limit, for planning several sides or points. Their replays come after that."""
+FUTURES_SHARE = 0.5
+"""In its place, where plans for single futures follow."""
 ALONE_SHARE = 0.4
 
 
@@ -46,11 +50,15 @@ class Sides:
             outcomes.update(await self._clear(marketplace, start))
             return outcomes[first]
 
+        regrets = self.comparing and bool(marketplace.session.rules.futures)
         if self.passes is None:
             await marketplace.session.begin()
+            if regrets:
+                marketplace.allow(FUTURES_SHARE)
             await solve(None)
         else:
             share, most = SEVERAL_SHARE if self.comparing else 1.0, MOST_PASSES
+            share = FUTURES_SHARE if regrets else share
             check = await self.passes.refine(
                 marketplace, first, solve, share, 1 if options.method == "paper" else most
             )
@@ -62,9 +70,17 @@ class Sides:
             if self.passes is not None and side not in keys:
                 keys[side] = year_keys(await self.passes.check(marketplace, side, each))
         rules, trace = marketplace.session.rules, marketplace.job.trace
-        return [
+        foreseen = list[Planned]()
+        if regrets:
+            found = outcomes["connected"]
+            foreseen, more = await regret.study(
+                marketplace, found, foresight.decisions(marketplace.session, found)
+            )
+            keys["connected"] = keys.get("connected", {}) | more
+        sides = (
             Planned(side, side, rules, each, trace, keys.get(side, {})) for side, each in outcomes.items()
-        ]
+        )
+        return [*sides, *foreseen]
 
     async def _clear(self, marketplace: Marketplace, start: Prices | None) -> dict[m.Side, Outcome]:
         session, options, others = marketplace.session, marketplace.job.options, dict[m.Side, Outcome]()

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+from coordinator.output.regret import Regret
 from coordinator.study import figures
+from coordinator.study.report.sections.futures import regret_table
 from coordinator.study.result import Result
 from coordinator.study.wording import more_or_less, number, tabulated
 
@@ -23,6 +25,12 @@ def of(out: Path, with_buildings: bool) -> tuple[list[Table], str]:
         *figures.rows(columns, [key for key in figures.FIGURES if key not in LEADING + LEFT_OUT]),
     ]
     tables, words = [(result.summary["name"], tabulated(map(str.lower, names), rows))], []
+    if futures := result.futures:
+        by_future = figures.rows(map(figures.of, futures.values()), ("annual_cost_eur", "co2_kg"))
+        tables.append(("The plan in each future", tabulated(futures, by_future)))
+    if regret := Regret.stated(result.summary):
+        tables.append(("Each design in each future", regret_table(regret)))
+        words.append(f"Knowing the future would be worth {number(regret.certainty_eur)} EUR a year.")
     if "comparison" in result.summary:
         tables.append(("What sharing is worth", tabulated(["connected"], figures.savings(result))))
         words.append(_saving(result))

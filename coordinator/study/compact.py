@@ -13,7 +13,7 @@ from agents.bidding.bidder import Bidder
 from agents.model.equations import Fixings
 from agents.model.plan import Plan
 from agents.model.site import Site
-from agents.output import costs, results
+from agents.output import folder, results
 from agents.pricing.best_retrofit import best_retrofit_alone
 from agents.runtime.memory import Memory
 from agents.scheduling import search
@@ -104,10 +104,7 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
         bound_eur = (compact.solve_relaxed() or (None, bound_eur))[1]
     pairs = list(zip(sites, plans, strict=True))
     for site, plan in pairs:
-        results.write_plan(
-            job.folder.staged, site, plan, None if plan.envelope else best_retrofit_alone(site)
-        )
-        costs.write(job.folder.staged, site, plan, costs.of_carrying_on(site.building, rules))
+        folder.write(job.folder.staged, site, plan, None if plan.envelope else best_retrofit_alone(site))
     finish = m.Alone(seq=1, gap=0.0, itemised=True, report=resources.of_fuels(scenario.fuels))
     totals = answers.total([results.totals(finish, site, plan, connected) for site, plan in pairs])
     accounts = []

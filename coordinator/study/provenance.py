@@ -46,15 +46,8 @@ def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
 def reopen(results: Path, summary: dict[str, Any], path: Path | None) -> Scenario:
     source = summary.get("scenario") or {}
     if path is None:
-        places = (
-            (
-                results / source["relative_path"],
-                results.parent / source["relative_path"],
-                Path(source["path"]),
-            )
-            if source
-            else ()
-        )
+        tops = (results, *results.resolve().parents[: 3 if "future" in summary else 1])
+        places = (*(top / source["relative_path"] for top in tops), Path(source["path"])) if source else ()
         path = next((place for place in places if place.is_file()), None)
     if path is None:
         raise InputError(
@@ -73,6 +66,14 @@ def reopen(results: Path, summary: dict[str, Any], path: Path | None) -> Scenari
         raise InputError(
             f"{path} no longer has the buildings or the demand behind {results}. Run it again, "
             "or name the original with --scenario."
+        )
+    names, own = [each.name for each in scenario.rules.futures], summary.get("future", {}).get("name")
+    if own is not None and own in names:
+        return scenario.in_future(names.index(own))
+    if own is not None or names != list(summary.get("futures", ())):
+        raise InputError(
+            f"{path} does not have the futures behind {results}. Run it again, or name the original with "
+            "--scenario."
         )
     return scenario
 

@@ -18,18 +18,20 @@ from agents.runtime.memory import Memory
 from agents.year import days as year_days
 from agents.year.replayer import Design, Replayer
 from coordinator.fleet import capacity
+from coordinator.market.outcome import Outcome
 from coordinator.output import tables
 from coordinator.output.folder import Folder
 from coordinator.study import provenance, report
 from coordinator.study.result import Result
 from coordinator.year import figures, shortfalls, sweeps
+from coordinator.year.checks import Check, CheckOfFutures
 from coordinator.year.figures import LABELS as LABELS
 from coordinator.year.figures import Replayed
 from coordinator.year.fixed import Fixed
 from protocol import answers
 from protocol import messages as m
 from protocol.errors import InputError
-from protocol.names import folder_name
+from protocol.names import FUTURES, folder_name, printable
 from protocol.rules import HOURS_PER_DAY, Array
 from protocol.security.groups import draw
 from scenarios import Scenario
@@ -44,7 +46,10 @@ def run(results: Path, scenario_file: Path | None = None) -> str:
         )
     scenario, console = provenance.reopen(results, result.summary, scenario_file), Console(stderr=True)
     with Folder(results, agents_write_here=False).locked(), console.status("Replaying the year"):
-        texts = [_replay(side, scenario, titled="front" in result.summary) for side in result.sides]
+        titles = [
+            f"point {each.folder.name}" if "front" in result.summary else _side(each) for each in result.sides
+        ]
+        texts = [_replay(side, scenario, title)[1] for side, title in zip(result.sides, titles, strict=True)]
         report.write(results)
     return "\n\n".join(texts)
 
@@ -120,6 +125,18 @@ def _design(folder: Path, names: Sequence[str]) -> Design:
     return Design(np.array([sizes.get(name, 0.0) for name in names], dtype=float), peak_kw)
 
 
+def check(scenario: Scenario, folder: Path, side: m.Side, outcome: Outcome) -> Check:
+    """Of the designs that were just written into the folder."""
+    if not outcome.futures:
+        replayed = StoredDesigns(scenario, folder, side).replay(Fixed.of(side, outcome))
+        return Check.of(scenario.rules, outcome, replayed)
+    checks = [
+        check(scenario.in_future(place), folder / FUTURES / folder_name(each.name), side, each.outcome)
+        for place, each in enumerate(outcome.futures)
+    ]
+    return CheckOfFutures.over(scenario.rules.futures, checks)
+
+
 def _side(result: Result) -> m.Side:
     alone: m.Side = "carrying-on" if result.summary.get("carrying_on") else "unconnected"
     together: m.Side = "no-network" if result.summary.get("without_network") else "connected"
@@ -132,13 +149,32 @@ def _through_the_year(result: Result, scenario: Scenario) -> tuple[StoredDesigns
 
 
 def net_loads_kw(result: Result, scenario: Scenario) -> tuple[dict[str, Array], Array | None]:
-    """Of each building, and of the plant if there is one, in all 8,760 hours."""
+    """Of each building, and of the plant if there is one, in all 8,760 hours of one future after another."""
+    if result.futures:
+        years = [net_loads_kw(each, scenario.in_future(k)) for k, each in enumerate(result.futures.values())]
+        plants_kw = [plant_kw for _, plant_kw in years if plant_kw is not None]
+        joined_kw = {name: np.concatenate([each[name] for each, _ in years]) for name in years[0][0]}
+        return joined_kw, np.concatenate(plants_kw) if plants_kw else None
     designs, replayed = _through_the_year(result, scenario)
     return dict(sorted(designs.net_kw.items())), np.array(replayed.plant.net_kw) if replayed.plant else None
 
 
-def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
-    summary, side = result.summary, _side(result)
+def _replay_futures(result: Result, scenario: Scenario, title: str) -> tuple[Check, str]:
+    done = [
+        _replay(each, scenario.in_future(place), f"{title} in {printable(name)}")
+        for place, (name, each) in enumerate(result.futures.items())
+    ]
+    whole = CheckOfFutures.over(scenario.rules.futures, [each for each, _ in done])
+    keys = whole.keys
+    content = {"typical_days": keys["days"], "year": keys["year"], "year_faults": keys["year_faults"]}
+    tables.write_json(result.folder / "replay.json", content)
+    return whole, "\n\n".join(text for _, text in done)
+
+
+def _replay(result: Result, scenario: Scenario, title: str) -> tuple[Check, str]:
+    if result.futures:
+        return _replay_futures(result, scenario, title)
+    summary = result.summary
     promised = figures.promised(summary, result.grid["net_kw"].to_numpy(dtype=float))
     designs, replayed = _through_the_year(result, scenario)
     year, cold = replayed.figures, dict(sorted(designs.unmet_heat_kwh.items()))
@@ -153,7 +189,7 @@ def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
     )
     tables.write_json(result.folder / "replay.json", content)
 
-    lines = [f"{f'point {result.folder.name}' if titled else side:34}{'typical days':>14}{'whole year':>14}"]
+    lines = [f"{title:34}{'typical days':>14}{'whole year':>14}"]
     lines += [f"{label:34}{promised[key]:14,.0f}{year[key]:14,.0f}" for key, label in LABELS.items()]
     if replayed.details and faults:
         lines.append(f"The whole year {' and '.join(faults)}.")
@@ -164,4 +200,5 @@ def _replay(result: Result, scenario: Scenario, titled: bool) -> str:
         )
         count = len(scenario.buildings)
         lines.append(f"{len(cold)} of {count} buildings lack heat in some hour, most of all {listed}.")
-    return "\n".join([*lines, f"Each hour is in {result.folder / 'replay.csv'}."])
+    text = "\n".join([*lines, f"Each hour is in {result.folder / 'replay.csv'}."])
+    return Check(promised, replayed), text

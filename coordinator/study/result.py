@@ -12,7 +12,7 @@ from agents.output import costs
 from coordinator.output import tables
 from coordinator.study.devices import Device, among
 from protocol.errors import InputError
-from protocol.names import column_name, folder_name
+from protocol.names import FORESIGHT, FUTURES, column_name, folder_name
 from protocol.rules import Array
 
 SIDES = ("connected", "unconnected", "carrying-on")
@@ -70,6 +70,19 @@ class Result:
     @property
     def without_network(self) -> "Result | None":
         return self._compared(WITHOUT_NETWORK)
+
+    @cached_property
+    def futures(self) -> "dict[str, Result]":
+        """By name, how the plan runs in each future. With any, this result is their weighted mean."""
+        return {
+            name: Result(self._side / FUTURES / folder_name(name)) for name in self.summary.get(FUTURES, ())
+        }
+
+    @cached_property
+    def foresight(self) -> "dict[str, Result]":
+        """By name, a comparison's plan for each future alone."""
+        names = self.futures if "regret" in self.summary else ()
+        return {name: Result(self._side / FORESIGHT / folder_name(name)) for name in names}
 
     @cached_property
     def convergence(self) -> pd.DataFrame:

@@ -21,7 +21,7 @@ def in_turn(sites: list[Site], connected: bool) -> list[Plan] | None:
     for site in sites:
         curve = curves.meter(rules)
         if connected:
-            held = curves.grid(rules).held_at(rules, total_kw.max())
+            held = curves.grid(rules).held_at(rules, rules.peaks_kw(total_kw))
             curve = held.seen_from(total_kw, site.electricity_kw).with_step(0.0, rules.fee)
         try:
             plans.append(best_response(Pricer(site), curve, 0, ROUGH_GAP)[0])

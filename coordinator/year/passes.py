@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,10 +9,9 @@ from msgspec.structs import replace
 
 from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
-from coordinator.output import tables
 from coordinator.run.marketplace import Marketplace
-from coordinator.year import figures, shortfalls, sweeps
-from coordinator.year.figures import Replayed
+from coordinator.year import shortfalls, sweeps
+from coordinator.year.checks import Check, CheckOfFutures
 from coordinator.year.fixed import Fixed
 from protocol import messages as m
 from protocol.errors import KiezgridError
@@ -33,32 +31,15 @@ class _OutOfTimeError(Exception):
     pass
 
 
-@dataclass(frozen=True)
-class Check:
-    promised: dict[str, float]
-    replayed: Replayed
-
-    @classmethod
-    def of(cls, rules: Rules, outcome: Outcome, replayed: Replayed) -> "Check":
-        return cls(figures.promised(tables.figures(rules, outcome, 0.0, 0), outcome.net_kw), replayed)
-
-    @property
-    def faults(self) -> list[str]:
-        return list(shortfalls.faults(self.promised, self.replayed).values())
-
-    @property
-    def keys(self) -> dict[str, Any]:
-        """For summary.json."""
-        year = self.replayed
-        return {"days": self.promised, "year": year.figures, "year_faults": self.faults, **year.details}
-
-
 class Passes:
     def __init__(self, scenario: Scenario) -> None:
         self._first = self.scenario = scenario
         """On the days of the latest pass."""
         self.year = replace(scenario.year_rules(), network=None)
         """Each agent gets these rules, and has no use for the plant's hours."""
+        places = range(len(scenario.rules.futures))
+        self.years = [replace(scenario.in_future(place).year_rules(), network=None) for place in places]
+        """The same in each future."""
         self.keys: dict[str, Any] = {}
         """What summary.json says of the passes."""
 
@@ -76,12 +57,23 @@ class Passes:
             return await marketplace.summed(requests)
 
         marketplace.job.log.info("progress", message=f"Replaying the {side} plan through the whole year.")
-        scenario, fixed = self.scenario, Fixed.of(side, outcome)
+
+        async def checked(scenario: Scenario, year: Rules, own: Outcome) -> Check:
+            replayed = await sweeps.replay(
+                scenario, year, marketplace.session.members, ask, Fixed.of(side, own)
+            )
+            return Check.of(scenario.rules, own, replayed)
+
         try:
-            replayed = await sweeps.replay(scenario, self.year, marketplace.session.members, ask, fixed)
+            if not outcome.futures:
+                return await checked(self.scenario, self.year, outcome)
+            checks = []
+            for place, (each, year) in enumerate(zip(outcome.futures, self.years, strict=True)):
+                with marketplace.in_future(place):
+                    checks.append(await checked(self.scenario.in_future(place), year, each.outcome))
         except _OutOfTimeError:
             return None
-        return Check.of(scenario.rules, outcome, replayed)
+        return CheckOfFutures.over(self.scenario.rules.futures, checks)
 
     async def refine(
         self, marketplace: Marketplace, side: m.Side, solve: Solve, share: float, most: int
@@ -161,5 +153,6 @@ def _carried(outcome: Outcome, old: Days, new: Scenario) -> Prices | None:
         if name in rules.resources and rules.resources[name].span != "hour":
             carried[name] = price
         elif name in rules.resources:
-            carried[name] = price.reshape(-1, HOURS_PER_DAY)[old.members[new.days.medoids]].ravel()
+            by_day = price.reshape(len(rules.future_weights), -1, HOURS_PER_DAY)
+            carried[name] = by_day[:, old.members[new.days.medoids]].ravel()
     return Prices.of(rules).replacing(carried)

@@ -11,6 +11,7 @@ from protocol.rules import HOURS_PER_DAY, Array
 from scenarios.days.extreme_days import DayChooser, nightly_kwh
 from scenarios.days.typical_days import Days
 
+COST = "cost"
 COST_TOLERANCE = 0.014
 PEAK_TOLERANCE = 0.09
 FUEL_TOLERANCE = 0.02
@@ -43,9 +44,13 @@ def faults(promised: Mapping[str, float], replayed: Replayed) -> dict[str, str]:
     charged = replayed.rules.peak_eur_kw_a > 0 and replayed.connected
     if charged and peak_kw > (1 + PEAK_TOLERANCE) * planned_kw + 0.01:
         found["peak"] = f"pays for a peak of {peak_kw:,.1f} kW where the days have {planned_kw:,.1f}"
-    if abs(share := cost_error(promised, year)) > COST_TOLERANCE:
-        found["cost"] = f"costs {abs(share):.1%} {'more' if share > 0 else 'less'} than the days"
-    return found
+    return found | cost_fault(promised, year)
+
+
+def cost_fault(promised: Mapping[str, float], year: Mapping[str, float]) -> dict[str, str]:
+    if abs(share := cost_error(promised, year)) <= COST_TOLERANCE:
+        return {}
+    return {COST: f"costs {abs(share):.1%} {'more' if share > 0 else 'less'} than the days"}
 
 
 def _exceeded(replayed: Replayed) -> dict[str, tuple[Array, Array]]:
@@ -93,7 +98,7 @@ def mended(chooser: DayChooser, days: Days, promised: Mapping[str, float], repla
         harder += _SPARE + float(known_share)
     better = chooser.with_added(days, added, evenings, harder) if added or evenings or harder > 1 else days
 
-    if "cost" in found and days.medoids is not None:
+    if COST in found and days.medoids is not None:
         missing_eur = replayed.figures["annual_cost_eur"] - promised["annual_cost_eur"]
         if "peak" in found:  # the added nights bring that part
             missing_eur -= replayed.rules.peak_eur_kw * (net_kw.max() - planned_kw)

@@ -21,8 +21,9 @@ class Curve:
 
     breaks_kw: Array
     prices_eur_kwh: Array
-    peak_eur_kw: float = 0.0
-    """An annuity on the highest load. It belongs to no hour or day, so only `annual_eur` has it."""
+    peak_eur_kw: tuple[float, ...] = ()
+    """An annuity on the highest load of each future, or empty. It belongs to no hour or day, so only
+    `annual_eur` has it."""
 
     @cached_property
     def middle(self) -> Array:
@@ -43,32 +44,39 @@ class Curve:
         return cost
 
     def annual_eur(self, rules: Rules, net_kw: Array) -> float:
-        return float(rules.annuity @ self.hourly_eur(net_kw) + self.peak_eur_kw * net_kw.max(initial=0))
+        peaks_eur = rules.peaks_kw(net_kw) @ self.peak_eur_kw if self.peak_eur_kw else 0.0
+        return float(rules.annuity @ self.hourly_eur(net_kw) + peaks_eur)
 
     def admissible(self, rules: Rules, price_eur_kwh: Array) -> Array:
         """A price nearby at which trading with this curve cannot earn without limit."""
         price = np.clip(price_eur_kwh, self.prices_eur_kwh[0], None)
         premium = np.maximum(price - self.prices_eur_kwh[-1], 0)
-        spent_eur_kw = float(rules.annuity @ premium)
-        kept = self.peak_eur_kw / spent_eur_kw if spent_eur_kw > self.peak_eur_kw else 1.0
-        return np.asarray(np.minimum(price, self.prices_eur_kwh[-1]) + kept * premium)
+        price = np.minimum(price, self.prices_eur_kwh[-1])
+        for future, charge_eur_kw in enumerate(self.peak_eur_kw):
+            hours = rules.hours_in(future)
+            spent_eur_kw = float(rules.annuity[hours] @ premium[hours])
+            kept = charge_eur_kw / spent_eur_kw if spent_eur_kw > charge_eur_kw else 1.0
+            price[hours] += kept * premium[hours]
+        return np.asarray(price)
 
     def margin_eur(self, rules: Rules, price_eur_kwh: Array) -> float:
         """The least that the curve can cost beyond an `admissible` flat price: its term in a bound."""
         if not len(self.breaks_kw):
             return 0.0
 
-        def least_eur(peak_kw: float) -> float:
+        def least_eur_h(peak_kw: float) -> Array:
             loads_kw = np.minimum(self.breaks_kw, peak_kw)
             if peak_kw < np.inf:
                 loads_kw = np.vstack([loads_kw, np.full(rules.hours, peak_kw)])
             beyond = [self.hourly_eur(load_kw) - price_eur_kwh * load_kw for load_kw in loads_kw]
-            return float(rules.annuity @ np.min(beyond, axis=0))
+            return np.asarray(np.min(beyond, axis=0))
 
         if not self.peak_eur_kw:
-            return least_eur(np.inf)
+            return float(rules.annuity @ least_eur_h(np.inf))
         peaks_kw = np.union1d(np.maximum(self.breaks_kw, 0), 0.0)
-        return float(min(least_eur(peak_kw) + self.peak_eur_kw * peak_kw for peak_kw in peaks_kw))
+        hourly_eur = rules.annuity * [least_eur_h(peak_kw) for peak_kw in peaks_kw]
+        by_future_eur = hourly_eur.reshape(len(peaks_kw), len(self.peak_eur_kw), -1).sum(axis=2)
+        return float((by_future_eur + np.outer(peaks_kw, self.peak_eur_kw)).min(axis=0).sum())
 
     def segments(self, rules: Rules) -> tuple[Array, float, list[tuple[Array, Array, Array]]]:
         """For a linear program: a net load to start from, its cost, and each segment's bounds and costs."""
@@ -98,9 +106,12 @@ class Curve:
         step = np.full(len(lowest_kw), penalty_eur_kwh)
         return self.shifted(-step).with_step(lowest_kw, step).with_step(highest_kw, step)
 
-    def held_at(self, rules: Rules, peak_kw: float) -> "Curve":
-        """Hour by hour: each hour beyond this peak pays as if it alone raised it."""
-        return replace(self.with_step(max(peak_kw, 0.0), self.peak_eur_kw / rules.annuity), peak_eur_kw=0.0)
+    def held_at(self, rules: Rules, peaks_kw: Array | float) -> "Curve":
+        """Hour by hour: each hour beyond its future's peak pays as if it alone raised it."""
+        if not self.peak_eur_kw:
+            return self
+        at_kw, charge_eur_kw = (rules.by_hour(np.atleast_1d(each)) for each in (peaks_kw, self.peak_eur_kw))
+        return replace(self.with_step(np.maximum(at_kw, 0.0), charge_eur_kw / rules.annuity), peak_eur_kw=())
 
     def seen_from(self, total_kw: Array, own_kw: Array, movers: float = 1.0) -> "Curve":
         """The curve over one building's net load, if `movers` buildings move as it does."""
@@ -128,7 +139,8 @@ class Curve:
         return replace(self, breaks_kw=breaks)
 
     def during(self, hours: slice) -> "Curve":
-        return Curve(self.breaks_kw[:, hours], self.prices_eur_kwh[:, hours], self.peak_eur_kw)
+        """Without a peak charge, which `held_at` can turn into one by the hour."""
+        return Curve(self.breaks_kw[:, hours], self.prices_eur_kwh[:, hours])
 
 
 def flat(price_eur_kwh: Array) -> Curve:
@@ -137,7 +149,7 @@ def flat(price_eur_kwh: Array) -> Curve:
 
 def meter(rules: Rules) -> Curve:
     """Equations (A.2) and (A.3): import at one tariff, export at the other."""
-    return Curve(np.zeros((1, rules.hours)), np.stack([rules.sell, rules.buy]), rules.peak_eur_kw)
+    return Curve(np.zeros((1, rules.hours)), np.stack([rules.sell, rules.buy]), rules.peak_charges_eur_kw)
 
 
 def shared_meter(rules: Rules) -> Curve:
@@ -157,7 +169,7 @@ def grid(rules: Rules, overload_factor: float = OVERLOAD_FACTOR) -> Curve:
         breaks, prices = [-rules.export_limit_kw * ones, *breaks], [-penalty * ones, *prices]
     if rules.import_limit_kw is not None:
         breaks, prices = [*breaks, rules.import_limit_kw * ones], [*prices, penalty * ones]
-    return Curve(np.stack(breaks), np.stack(prices), rules.peak_eur_kw)
+    return Curve(np.stack(breaks), np.stack(prices), rules.peak_charges_eur_kw)
 
 
 def penalty(rules: Rules, scale_kw: float, slope_eur_kwh: float, steps: Array = PENALTY_STEPS) -> Curve:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from protocol.economy import futures
 from protocol.messages import Redraw
 from protocol.rules import HOURS_PER_DAY, Array, Rules
 
@@ -38,7 +39,7 @@ class Reduction:
     @staticmethod
     def asked(request: Redraw) -> "Reduction":
         return Reduction(
-            weights=np.array(request.rules.day_weights),
+            weights=np.array(futures.first(request.rules).day_weights),
             medoids=np.array(request.medoids),
             members=np.array(request.members),
             extreme=np.array(request.extreme),

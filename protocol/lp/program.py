@@ -121,8 +121,10 @@ class Program:
             self.extend(rows, term)
         self.settle_by(rows, bought[len(bought) // 2])
         if curve.peak_eur_kw:
-            peak = int(self.variables("peak_kw", 1, cost=curve.peak_eur_kw)[0])
-            self.require(rules.hours, [(peak, 1.0), *less], lower=anchor_kw)
+            peaks = self.variables("peak_kw", len(curve.peak_eur_kw), cost=np.array(curve.peak_eur_kw))
+            self.require(
+                rules.hours, [(peaks.repeat(rules.hours // len(peaks)), 1.0), *less], lower=anchor_kw
+            )
         return Payment(rows, np.array(bought))
 
     def matrix(self) -> Matrix:

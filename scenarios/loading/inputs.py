@@ -1,5 +1,6 @@
 """A setting with its buildings, which can be reduced to any days."""
 
+import copy
 import datetime as dt
 from collections.abc import Collection, Iterator
 from functools import cached_property, lru_cache
@@ -77,6 +78,7 @@ class Inputs:
         self.calendar = calendar or Calendar(self._first_day())
         self.tariffs, self.fee_eur_kwh = setting.hourly_prices(self.calendar)
         self._kept: dict[str, tuple[Completed, Demand]] = {}
+        self._under: dict[str, Inputs] = {}
         self._usual_devices: dict[tuple[float, int], Devices] = {}
 
     def without(self, ids: Collection[str], reason: str) -> "Inputs":
@@ -148,10 +150,19 @@ class Inputs:
         found = []
         for name, prices in self.setting.keys.future_prices.items():
             with self.setting.place.as_context(f"futures.{name}"):
-                own = self.setting.under(prices)
-                rules = own.rules(*own.hourly_prices(self.calendar), days)
-            found.append(Future(name, prices.weight, rules, own.gas, own.fuels))
+                own = self.under(name)
+                found.append(Future(name, prices.weight, own.rules(days), own.setting.gas, own.setting.fuels))
         return found
+
+    def under(self, future: str) -> "Inputs":
+        """The same inputs, if this future were certain."""
+        if future not in self._under:
+            twin = copy.copy(self)
+            twin.setting = setting = self.setting.under(self.setting.keys.future_prices[future])
+            twin.tariffs, twin.fee_eur_kwh = setting.hourly_prices(self.calendar)
+            twin.networks = self.networks.under(setting)
+            self._under[future] = twin
+        return self._under[future]
 
     def buildings(self, days: Days) -> Iterator[Reduced]:
         """As the user states them. `planned` adds what the extreme days ask for."""

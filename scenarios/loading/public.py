@@ -83,6 +83,10 @@ def publish(path: str | Path) -> tuple[Public, tuple[str, ...]]:
     file = locate(path)
     document = read_document(file)
     setting = read_setting(document | {"buildings": []}, file)
+    if setting.keys.future_prices:
+        raise setting.place.error(
+            "an announcement carries one set of prices. Remove futures, or use `split`."
+        )
     inputs, keys, weather = Inputs(setting, Roster([], [])), setting.keys, setting.weather
     days, first_day = inputs.typical_days(), inputs.calendar.first_day
     sections = {name: msgspec.to_builtins(getattr(keys, name)) for name in _SECTIONS}

@@ -1,12 +1,17 @@
-"""A loaded scenario: the market's rules and every building, on typical days."""
+"""A loaded scenario: the market's rules and every building, on typical days.
+
+With futures, the rules and the buildings have the `days` once for each.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from agents.building import Building
+from agents import futures as buildings_in
+from agents.building import Building, FuelPrices
 from agents.output.sheet.owner import Owner
+from protocol.economy import futures as rules_in
 from protocol.errors import InputError
 from protocol.rules import Rules
 from scenarios.buildings.ageing import Standing, as_left, undated
@@ -131,6 +136,16 @@ class Scenario:
             return self.changed({"normalise_ids": False})
         return self
 
+    def in_future(self, place: int) -> "Scenario":
+        """On the same days, if this one of the rules' futures were certain."""
+        rules = self.rules
+        return replace(
+            self,
+            rules=rules_in.alone(rules, place),
+            buildings=tuple(buildings_in.alone(building, rules, place) for building in self.buildings),
+            inputs=self.inputs.under(rules.futures[place].name),
+        )
+
     def on_days(self, days: Days) -> "Scenario":
         self._need_year()
         return assemble(self.inputs, days, self.path, self.changes)
@@ -225,10 +240,14 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
         raise _unservable(refused, told)
     if setting.catalogue.year:
         doubts += undated(inputs.roster.entries, setting.place)
-    inputs.futures(days)  # refused here, if their tariffs cross
     if inputs.is_whole:
         rules = inputs.networks.added_to(rules, days, buildings)
         doubts += plausibility.question_limits(setting.keys, buildings, setting.place)
+    if futures := inputs.futures(days):
+        alone = [inputs.under(each.name).networks.added_to(each.rules, days, buildings) for each in futures]
+        rules = rules_in.joined([each.name for each in futures], [each.weight for each in futures], alone)
+        prices = [FuelPrices(gas=each.gas, fuels=each.fuels) for each in futures]
+        buildings = [buildings_in.joined(building, prices) for building in buildings]
     name = setting.keys.name or path.stem
     warnings = few([*setting.warnings, *doubts, *hard.warnings()])
     return Scenario(

@@ -1,5 +1,6 @@
 """A scenario's feeders and heat network, and what they add to the market's rules and to each building."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -69,6 +70,15 @@ class Networks(NamedTuple):
         )
         warnings.append(place.note(f"{shown} {remedy}"))
         return cls(feeders, nodes=nodes)
+
+    def under(self, setting: Setting) -> "Networks":
+        """At the prices of `Setting.under`."""
+        if self.heat is None:
+            return self
+        heat = copy.copy(self.heat)
+        heat.plant = copy.copy(heat.plant)
+        heat.plant.setting = setting
+        return self._replace(heat=heat)
 
     def placed(self, building: Building, place: Place) -> Building:
         """Out of the pipes' reach its substations are forbidden, and without a network it has none."""

@@ -1,4 +1,4 @@
-"""A yearly limit on a resource: an allowance for nothing, and any more at a penalty."""
+"""A yearly limit on a resource: an allowance for nothing in each future, and any more at a penalty."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,12 +38,17 @@ class Allowance(Block):
     @cached_property
     def _allowed(self) -> Array:
         reserves = self.restrictions.weighed_reserves
-        limit = np.full(len(self.rules.resources[self.resource].worth), self.limit)
+        limit = self.rules.allowed(self.resource)
         kept_clear = [factor * np.maximum(self.used(total) - limit, 0) for factor, total in reserves]
         return np.asarray(limit - np.sum(kept_clear, axis=0))
 
     def used(self, total: Offer) -> Array:
+        """In each future, times its weight."""
         return self.rules.resources[self.resource].amounts(total.uses[self.resource])
+
+    def most_used(self, total: Offer) -> float:
+        """In any one future."""
+        return float((self.used(total) / self.rules.future_weights).max())
 
     def write(self, section: Section) -> None:
         section.program.shift(section.rows[self.resource], self._allowed / section.rows.unit(self.resource))
@@ -59,17 +64,18 @@ class Allowance(Block):
         return self.penalty * float(np.maximum(self.used(total) - self._allowed, 0).sum())
 
     def broken_by(self, total: Offer) -> bool:
-        return bool(self.used(total).max() > self.limit + TOLERANCE)
+        return self.most_used(total) > self.limit + TOLERANCE
 
     def ray(self, duals: Prices) -> dict[str, Array]:
         return {self.resource: duals[self.resource]}
 
     def worth_eur(self, ray: Prices) -> float:
-        return ray.yearly(self.resource) * (self.limit + TOLERANCE)
+        return ray.yearly(self.resource, self.rules.future_weights) * (self.limit + TOLERANCE)
 
     def least(self, ray: Prices, excess_eur: float) -> float:
         """Proven: no plan that keeps the other limits uses less."""
-        return float(np.floor(self.limit + TOLERANCE + excess_eur / ray.yearly(self.resource)))
+        price = ray.yearly(self.resource, self.rules.future_weights)
+        return float(np.floor(self.limit + TOLERANCE + excess_eur / price))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,7 +86,7 @@ class Cap(Allowance):
         cap = f"the CO2 cap of {self.limit:,.0f} kg/a"
         remedy = "Raise emissions.cap_kg_a, or allow more PV, heat pumps or cleaner fuels."
         if ray is None:
-            closest_kg = self.used(total).max()
+            closest_kg = self.most_used(total)
             return KiezgridError(
                 f"No plan within {cap} was found. The closest emits {closest_kg:,.0f}. {remedy}"
             )

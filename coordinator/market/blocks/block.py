@@ -118,7 +118,7 @@ class Block(ABC):
         """Its decisions for an exact plan, from those of a dive."""
         return {each.name: round(chosen.get(each.name, each.fewest)) for each in self.decisions}
 
-    def carrying_eur(self, total: Offer, guide: Prices, softness: float, peak_kw: float) -> Array | float:
+    def carrying_eur(self, total: Offer, guide: Prices, softness: float, peaks_kw: Array) -> Array | float:
         """By day: what the electricity costs here, as the groups' best responses see it."""
         return 0.0
 

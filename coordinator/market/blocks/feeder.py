@@ -16,7 +16,7 @@ from protocol import resources
 from protocol.economy import curve as curves
 from protocol.economy.feeders import Feeder, Reinforcement
 from protocol.errors import KiezgridError
-from protocol.rules import HOURS_PER_DAY, Array
+from protocol.rules import HOURS_PER_DAY, Array, Rules
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,14 @@ class FeederAccount:
     """What one more kW of its limit would save in a year, at the final prices."""
     rent_eur: float
     """What those behind it pay in a year beyond the price before it."""
+
+    @classmethod
+    def at(
+        cls, rules: Rules, feeder: Feeder, built: Reinforcement | None, load_kw: Array, premium_eur_kwh: Array
+    ) -> "FeederAccount":
+        """The premium is its price less that before it."""
+        further_kw_eur = float(rules.annuity @ np.abs(premium_eur_kwh))
+        return cls(feeder, built, load_kw, further_kw_eur, rules.payment_eur(premium_eur_kwh, load_kw))
 
     @property
     def limit_kw(self) -> float:
@@ -142,7 +150,7 @@ class FeederLimit(Block):
     def held(self, chosen: Mapping[str, float], total: Offer) -> dict[str, int]:
         return {each.name: round(chosen.get(each.name, self._reinforced(total))) for each in self.decisions}
 
-    def carrying_eur(self, total: Offer, guide: Prices, softness: float, peak_kw: float) -> Array:
+    def carrying_eur(self, total: Offer, guide: Prices, softness: float, peaks_kw: Array) -> Array:
         (own, parent), limit_kw = self._zones, np.full(self.rules.hours, self._limit_kw(self._choices[1]))
         curve = curves.flat(guide[parent]).limited(-limit_kw, limit_kw, self._penalty)
         beyond_parent = curve.softened(guide[own], softness).shifted(-guide[parent])
@@ -155,13 +163,9 @@ class FeederLimit(Block):
         return -limit_kw - load_kw, limit_kw - load_kw
 
     def account(self, total: Offer, operation: Operation | None, prices: Prices) -> FeederAccount:
-        difference, load_kw = self._difference(prices), self._load_kw(total)
-        return FeederAccount(
-            self.feeder,
-            self.feeder.reinforcement if self._reinforced(total) else None,
-            load_kw,
-            further_kw_eur=float(self.rules.annuity @ np.abs(difference)),
-            rent_eur=self.rules.payment_eur(difference, load_kw),
+        built = self.feeder.reinforcement if self._reinforced(total) else None
+        return FeederAccount.at(
+            self.rules, self.feeder, built, self._load_kw(total), self._difference(prices)
         )
 
     def ray(self, duals: Prices) -> dict[str, Array]:

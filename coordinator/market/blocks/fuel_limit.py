@@ -16,7 +16,7 @@ class FuelLimit(Allowance):
         limit = f"the limit of {self.limit:,.0f} kWh/a on {fuel}"
         remedy = f"Raise fuels.{fuel}.limit_kwh_a, or allow generators that do not burn it."
         if ray is None:
-            closest_kwh = self.used(total).max()
+            closest_kwh = self.most_used(total)
             return KiezgridError(
                 f"No plan within {limit} was found. The closest burns {closest_kwh:,.0f}. {remedy}"
             )

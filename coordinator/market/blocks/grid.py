@@ -54,8 +54,8 @@ class Grid(Block):
     def broken_by(self, total: Offer) -> bool:
         return bool(np.abs(self._excess_kw(total)).max() > OVERLOAD_TOLERANCE_KW)
 
-    def carrying_eur(self, total: Offer, guide: Prices, softness: float, peak_kw: float) -> Array:
-        curve = self.curve.held_at(self.rules, peak_kw).softened(guide[ELECTRICITY], softness)
+    def carrying_eur(self, total: Offer, guide: Prices, softness: float, peaks_kw: Array) -> Array:
+        curve = self.curve.held_at(self.rules, peaks_kw).softened(guide[ELECTRICITY], softness)
         return curve.daily_eur(self.rules, total.net_kw)
 
     def ray(self, duals: Prices) -> dict[str, Array]:

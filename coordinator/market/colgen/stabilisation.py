@@ -111,7 +111,7 @@ class ProximalRounds:
 
 
 def _over(rules: Rules, name: str, total: Offer) -> NDArray[np.bool_]:
-    return rules.resources[name].amounts(total.uses[name]) > rules.allowances[name]
+    return rules.resources[name].amounts(total.uses[name]) > rules.allowed(name)
 
 
 def _within_reach(dual: Array, centre: Array, resource: Resource, widening: float = 1.0) -> Array:

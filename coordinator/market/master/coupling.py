@@ -116,8 +116,8 @@ class Coupling:
         found = (block.account(total, by_name.get(block.name), prices) for block in self.blocks)
         return [account for account in found if account is not None]
 
-    def carrying_eur(self, total: Offer, guide: Prices, softness: float, peak_kw: float) -> Array:
-        return np.asarray(sum(block.carrying_eur(total, guide, softness, peak_kw) for block in self.blocks))
+    def carrying_eur(self, total: Offer, guide: Prices, softness: float, peaks_kw: Array) -> Array:
+        return np.asarray(sum(block.carrying_eur(total, guide, softness, peaks_kw) for block in self.blocks))
 
     def room_kw(self, total: Offer, zone: str) -> tuple[Array, Array] | None:
         rooms = [room for block in self.blocks if (room := block.room_kw(total, zone)) is not None]

@@ -31,9 +31,9 @@ class Prices:
         """At the transformer."""
         return self[resources.ELECTRICITY]
 
-    def yearly(self, name: str) -> float:
-        """0 for a resource that is not traded."""
-        return float(self[name].sum()) if name in self.by_resource else 0.0
+    def yearly(self, name: str, future_weights: Array | float = 1.0) -> float:
+        """Of a unit more in every future. 0 for a resource that is not traded."""
+        return float((future_weights * self[name]).sum()) if name in self.by_resource else 0.0
 
     def replacing(self, changes: Mapping[str, Array]) -> "Prices":
         return Prices({**self.by_resource, **changes})

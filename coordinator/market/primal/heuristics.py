@@ -29,7 +29,7 @@ class BestResponses:
         self.coupling = coupling.holding(plan.chosen, Offer.total(self.offers), pooled)
         self.guide = self.prices = self.coupling.admissible(plan.prices)
         self.order = list(session.groups)
-        self.peak_kw = float(self.total.net_kw.max(initial=0))
+        self.peaks_kw = session.rules.peaks_kw(self.total.net_kw)
         """What the responses keep to, as no single hour can lower the peak."""
         self._balancer: Balancer | None = None
 
@@ -64,7 +64,7 @@ class BestResponses:
         return self.session.terms(group, self.prices, self.pooled)
 
     def _carrying_eur(self, total: Offer, softness: float) -> Array:
-        return self.coupling.carrying_eur(total, self.guide, softness, self.peak_kw)
+        return self.coupling.carrying_eur(total, self.guide, softness, self.peaks_kw)
 
     def _more_eur(self, total: Offer, old: Offer, new: Offer, softness: float) -> Array:
         """By day: the change in what the responses minimise, if a part of the total is replaced.
@@ -105,12 +105,13 @@ class BestResponses:
         session, factor = self.session, self.coupling.restrictions.overload_factor
         room_kw = self.coupling.room_kw(total, session.zones[group])
         lowest_kw, highest_kw = ((), ()) if room_kw is None else (total.net_kw + room_kw).tolist()
+        peaks_kw = tuple(self.peaks_kw.tolist()) if session.rules.futures else float(self.peaks_kw[0])
         return m.Signal(
             price_eur_kwh=session.price(group, self.guide),
             total_kw=total.net_kw.tolist(),
             softness=softness,
             movers=movers,
-            peak_kw=self.peak_kw if session.rules.peak_eur_kw else None,
+            peak_kw=peaks_kw if session.rules.peak_eur_kw else None,
             overload_factor=factor if factor > curves.OVERLOAD_FACTOR and not session.plain else None,
             lowest_kw=tuple(lowest_kw),
             highest_kw=tuple(highest_kw),
@@ -228,10 +229,10 @@ class BestResponses:
         capital_eur = sum(each.capital_eur for each in self.operations) / rules.days
         return self._carrying_eur(total, 0) + self.prices.daily_eur(rules, total) - capital_eur
 
-    async def polish(self) -> None:
+    async def polish(self, sizes_held: bool = False) -> None:
         """Column generation over sizes and flows, with every on/off decision held."""
         session = self.session
-        subproblem = _Polishing(session, [offer.blend for offer in self.offers], self.pooled)
+        subproblem = _Polishing(session, [offer.blend for offer in self.offers], self.pooled, sizes_held)
         columns = [Column(group, 0, 0.0, offer) for group, offer in enumerate(self.offers)]
         market = ColumnGeneration(session, "polish", self.coupling, subproblem, columns, self.guide)
         market.labelled = False
@@ -241,7 +242,7 @@ class BestResponses:
                 await market.converge(session.tolerance, SEARCH.polish_rounds)
         if market.rank < (self.broken, self.cost_eur - 1e-3):
             self.offers, self.operations = list(market.solution.offers), market.solution.operations
-            self.peak_kw = float(self.total.net_kw.max(initial=0))
+            self.peaks_kw = session.rules.peaks_kw(self.total.net_kw)
             if session.rules.fee.any():  # a mean of plans pays less in fees than the mean of their fees
                 self.offers = await battery_pools.restate(session, self.offers, self.prices)
         self._close("polish", 0)
@@ -252,7 +253,10 @@ class _Polishing:
     session: Session
     plans: list[m.Blend]
     pooled: bool
+    sizes_held: bool
 
     def request(self, group: int, seq: int, prices: Prices, bonus_eur: float) -> m.Request:
         terms, price = self.session.terms(group, prices, self.pooled), self.session.price(group, prices)
-        return m.Polish(seq=seq, plan=self.plans[group], price_eur_kwh=price, **terms)
+        return m.Polish(
+            seq=seq, plan=self.plans[group], price_eur_kwh=price, sizes_held=self.sizes_held, **terms
+        )

@@ -37,7 +37,9 @@ def write(folder: Path) -> None:
 def _folders(folder: Path) -> list[tuple[Result, list[Side]]]:
     whole = Result(folder)
     plans = sides.of(whole)
-    return [*((plan.result, [plan]) for plan in plans if plan.result is not whole), (whole, plans)]
+    parts = [(plan.result, [plan]) for plan in plans if plan.result is not whole]
+    parts += [(each, sides.of(each)) for each in (*whole.futures.values(), *whole.foresight.values())]
+    return [*parts, (whole, plans)]
 
 
 def _write_page(result: Result, plans: list[Side], street: gis.Street) -> None:

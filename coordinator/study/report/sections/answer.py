@@ -40,7 +40,7 @@ class Answer:
 def of(result: Result, sides: list[Side]) -> Answer:
     summary, before = result.summary, figures.carrying_on(result)
     status, warnings = _status(sides[0]), [*_warnings(summary, sides), *year_warnings(sides)]
-    parts = (works.sentence(sides[0]), _cost(summary, before), _trading(summary))
+    parts = (works.sentence(sides[0]), _cost(summary, before), _trading(summary), _futures(summary))
     sentence, reached = " ".join(filter(None, parts)), summary["status"] == "gap_reached"
     cards = _cards(summary, before)
     return Answer(title(result), about(result, sides[0]), sentence, cards, status, reached, warnings)
@@ -53,9 +53,11 @@ def title(result: Result) -> str:
 
 def about(result: Result, side: Side) -> list[str]:
     summary = result.summary
+    futures = len(summary.get("futures", ()))
     return [
         counted(len(summary["buildings"]), "building"),
-        counted(side.days, "typical day"),
+        counted(side.days // max(futures, 1), "typical day"),
+        *([counted(futures, "future")] if futures else []),
         METHODS[summary["method"]],
         *(["secure sums"] if summary["privacy"] == "secure" else []),
     ]
@@ -77,6 +79,16 @@ def _cost(summary: Values, before: Values | None) -> str:
         return f"{opening} cost about as much as carrying on."
     more = "more" if extra_eur > 0 else "less"
     return f"{opening} cost {number(abs(extra_eur))} EUR a year {more} than carrying on."
+
+
+def _futures(summary: Values) -> str:
+    if len(summary.get("futures", ())) > 1:
+        return f"Costs are the weighted mean of {len(summary['futures'])} futures."
+    if (future := summary.get("future")) is None:
+        return ""
+    if future["certain"]:
+        return f"This is the plan if the future “{future['name']}” were certain."
+    return f"This is the plan for all futures, as it runs in “{future['name']}”."
 
 
 def _trading(summary: Values) -> str:
@@ -131,7 +143,12 @@ def _status(side: Side) -> str:
     gap, asked = percent(summary["gap"], 2), percent(summary["asked_gap"], 2)
     proof = f"no plan is more than {number(_slack_eur(summary))} EUR a year cheaper"
     status = f"On the typical days, the plan is proven to be within {gap} of the best: {proof}."
-    if summary["status"] != "gap_reached":
+    if "future" in summary and not summary["future"]["certain"]:
+        status = (
+            f"With this design, no dispatch is more than {number(_slack_eur(summary))} EUR a year cheaper in "
+            "this future. Another design may be. The search and its rounds are those for all futures."
+        )
+    elif summary["status"] != "gap_reached":
         late = summary["status"] == "time_limit"
         why = "the time limit came first" if late else "the search could gain no more"
         status += f" The plan works, but that is not the {asked} asked for: {why}."

@@ -1,0 +1,24 @@
+"""A building's folder in a result, and the one that it has in each future of that result."""
+
+import shutil
+from pathlib import Path
+
+from agents import futures
+from agents.model.plan import Plan
+from agents.model.site import Site
+from agents.output import costs, results
+from agents.pricing.best_retrofit import BestRetrofit
+from protocol.names import FUTURES, folder_name
+
+
+def write(
+    out: Path, site: Site, plan: Plan, best_retrofit: BestRetrofit | None, with_costs: bool = True
+) -> None:
+    for earlier in out.glob(f"{FUTURES}/*/buildings"):  # a home's folder serves run after run
+        shutil.rmtree(earlier / folder_name(site.building.id), ignore_errors=True)
+    results.write_plan(out, site, plan, best_retrofit)
+    if with_costs:
+        costs.write(out, site, plan, costs.of_carrying_on(site.building, site.rules))
+    for place, future in enumerate(site.rules.futures):
+        own_site, own_plan = futures.site_in(site, place), futures.plan_in(plan, site.rules, place)
+        write(out / FUTURES / folder_name(future.name), own_site, own_plan, None, with_costs)
