@@ -48,7 +48,7 @@ devices:
   ground_heat_pump: {maintenance_eur_a: 315, maintenance: 0.003, grant_ceiling_eur_by_dwelling: *ceilings,
                      radiators_c: 50, radiators_share: 0.085, min_share_of_load: 0.5}
   chp: {maintenance: 0.07}
-  heater: {max_share_of_load: 0.7}
+  heater: {min_size: 3, max_share_of_load: 0.7}
   pv: {losses: 0.14}
   solar_thermal: {grant_ceiling_eur_by_dwelling: *ceilings}
   battery: {max_size_by_dwellings: {1: 20, 3: 40, 8: 80, 20: 200}}
@@ -148,7 +148,7 @@ sources:
     costs_eur: {4.8: 40000, 10.8: 58000, 21.3: 75000, 40.6: 111000, 58.2: 135000, 88.2: 218000, 155.6: 360000}
   heater:
     year: 2026
-    text: Assumed, for an immersion heater in the tank. It backs up another generator, and heats no house alone.
+    text: Assumed, for an immersion heater in the tank. It backs up another generator, and heats only a hut alone.
   pv:
     year: 2025
     text: >-
