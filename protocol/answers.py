@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from protocol import messages as m
+from protocol import resources
 from protocol.economy import futures
 from protocol.economy.days import DAYS
 from protocol.economy.storage import BID_LENGTH, is_bid
@@ -23,6 +24,8 @@ def counts(request: m.Request, rules: Rules) -> dict[str, int]:
         return dict.fromkeys(request.report, len(rules.future_weights))
     if isinstance(request, m.Review):
         return dict.fromkeys(request.report, 1)
+    if isinstance(request, m.Tally) and request.prices:
+        return {resources.HEAT: 1}
     if isinstance(request, m.Replay):
         return dict.fromkeys(request.report, HOURS_PER_DAY * (len(request.days) or DAYS))
     if not isinstance(request, m.Trading | m.Probe):
@@ -74,7 +77,7 @@ def blank(request: m.Request, rules: Rules) -> m.Answer:
                 usage=usage,
             )
         case m.Tally() | m.Settle():
-            return m.Account(seq=seq, bill_cents=0.0)
+            return m.Account(seq=seq, bill_cents=0.0, usage=usage)
     revalued = (0.0,) * len(request.revalue) if isinstance(request, m.Price) else ()
     return m.Proposal(seq=seq, own_cost_eur=0.0, net_kw=hourly, revalued_eur=revalued, usage=usage)
 

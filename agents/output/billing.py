@@ -45,16 +45,20 @@ class Bill(msgspec.Struct, frozen=True):
 
     def tally(self, seq: int) -> m.Account:
         gain, loss = max(self.gain_cents, 0), max(-self.gain_cents, 0)
-        return m.Account(seq=seq, bill_cents=self.market_cents, gain_cents=gain, loss_cents=loss)
+        usage = {resources.HEAT: [float(sum(self.network_cents.values()))]} if self.network_cents else {}
+        return m.Account(seq=seq, bill_cents=self.market_cents, gain_cents=gain, loss_cents=loss, usage=usage)
 
-    def settled(self, request: m.Settle, position: int) -> dict[str, int]:
+    def settled(self, request: m.Settle, position: int, building: str) -> dict[str, int]:
         """The parts of the total. A loss is made up in full; a gain pays the levy, rounded up."""
-        gain = self.gain_cents
+        gain, moved, network = self.gain_cents, 0, dict(self.network_cents)
+        if network:
+            moved = request.network_cents.get(building, 0)
+            network[NETWORK_PARTS[resources.CONTRACTED]] += moved
         return {
             "own_cost": self.own_cost_cents,
             "electricity": self.electricity_cents,
-            **self.network_cents,
+            **network,
             "grid_share": self.grid_share_cents,
             "side_payment": math.ceil(request.levy * gain) if gain > 0 else gain,
-            "rounding": -(request.rebate_cents or 0) - (position < request.rebate_extra),
+            "rounding": -(request.rebate_cents or 0) - (position < request.rebate_extra) - moved,
         }

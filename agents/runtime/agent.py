@@ -44,8 +44,8 @@ class Folders:
     """Whether the memory must outlast a power cut, and not only the end of a process."""
 
     def of(self, side: m.Side) -> Path | None:
-        """An agent with one folder keeps only the cost of carrying on, in its bill."""
-        if side == "carrying-on":
+        """An agent with one folder writes two sides only. Its bill has the cost of carrying on."""
+        if side in ("carrying-on", "no-network"):
             return None if self.alone_out == self.out else self.alone_out.parent / side
         return self.out if side == "connected" else self.alone_out
 
@@ -213,12 +213,15 @@ class Agent:
         return msgspec.structs.replace(totals, bound_eur=bound_eur)
 
     def _finish(self, request: m.Finish) -> m.Totals:
-        out = self._folders.out
+        out, plan = self._folders.out, self._memory.blend(request.plan)
+        if request.without_network:
+            site = self._site.without(*self._site.building.devices.substations)
+            return self._deliver(request, site, plan, "no-network", self._folders.of("no-network"))
         if request.point is not None:
             out = out / "points" / str(request.point)
         if request.future is not None:
             out = out / FORESIGHT / folder_name(self._whole_site.rules.futures[request.future].name)
-        return self._deliver(request, self._site, self._memory.blend(request.plan), "connected", out)
+        return self._deliver(request, self._site, plan, "connected", out)
 
     def _deliver(
         self, request: m.Alone | m.Finish, site: Site, plan: Plan, side: m.Side, out: Path | None
@@ -227,6 +230,7 @@ class Agent:
             raise ProtocolError(
                 "inexact", f"the {side} plan breaks a rule of the model, so it is not written"
             )
+        connected = isinstance(request, m.Finish)
         if out is not None:
             sheets = [language.file_name for language in LANGUAGES]
             for stale in ("bill.json", *sheets):  # a home's folder serves run after run
@@ -234,9 +238,9 @@ class Agent:
             if side == "carrying-on":
                 folder.write(out, site, plan, None, with_costs=False)
             else:
-                folder.write(out, site, plan, self._bidder.best_retrofit(plan, side == "connected"))
+                folder.write(out, site, plan, self._bidder.best_retrofit(plan, connected))
         self._memory.put(f"the {side} plan", stored.pack(plan))
-        return results.totals(request, site, plan, side == "connected")
+        return results.totals(request, site, plan, connected)
 
     def _replayer(self, request: m.Replay | m.Review) -> Replayer:
         """The year takes some megabytes, so it is held only until the review."""
@@ -264,7 +268,7 @@ class Agent:
 
     def _settle(self, request: m.Settle) -> m.Account:
         bill = msgspec.json.decode(self._memory.need("the bill"), type=Bill)
-        parts = bill.settled(request, self._position)
+        parts = bill.settled(request, self._position, self._site.building.id)
         if request.rebate_cents is not None:
             cents = {"total": sum(parts.values()), "alone": bill.alone_cents, **parts}
             for name, kept in (("carrying_on", "carrying on"), ("sold", "sold")):

@@ -196,15 +196,22 @@ def _summed(replies: list[m.Answer]) -> m.Totals:
     return totals
 
 
-async def finish(session: Session, point: int | None = None) -> Outcome:
-    """The agents write the incumbent: as the plan, or as this point of a front."""
+async def finish(session: Session, point: int | None = None, without_network: bool = False) -> Outcome:
+    """The agents write the incumbent: as the plan, this point of a front, or the side without a network."""
     plan = session.incumbent
     assert plan is not None
     total, late, seq = plan.total, session.hurried, session.next_seq()
     if not session.has_plan:
         raise unmet(session, total)
     requests = {
-        g: m.Finish(seq=seq, plan=offer.blend, itemised=not session.plain, point=point, report=session.report)
+        g: m.Finish(
+            seq=seq,
+            plan=offer.blend,
+            itemised=not session.plain,
+            point=point,
+            without_network=without_network,
+            report=session.report,
+        )
         for g, offer in enumerate(plan.offers)
     }
     totals = _summed(list((await session.ask_each(requests)).values()))

@@ -28,6 +28,16 @@ def _heat_prices(session: Session, connected: Outcome, group: int) -> dict[str, 
     return {HEAT: prices[HEAT].tolist()} | {name: [network.standing_eur_kw(prices)] for name in names}
 
 
+def _rounded_off(connected: Outcome, tallied: m.Account) -> dict[str, int]:
+    """By building, the cents with which their rounded payments come to the network's cost."""
+    network, prices = connected.network, connected.prices
+    if network is None or prices is None or not network.contracted_kw:
+        return {}
+    missing_cents = round(100 * network.cost_eur(prices)) - round(tallied.usage[HEAT][0])
+    each, extra = divmod(missing_cents, len(network.contracted_kw))
+    return {name: each + (place < extra) for place, name in enumerate(network.contracted_kw)}
+
+
 async def settle(session: Session, connected: Outcome, alone: Outcome) -> None:
     rules, buildings, prices = session.rules, session.buildings, connected.prices
     assert prices is not None
@@ -53,6 +63,7 @@ async def settle(session: Session, connected: Outcome, alone: Outcome) -> None:
     levy = min(max(needed_cents / account.gain_cents, 0.0), 1.0) if account.gain_cents else 0.0
     draft = await _ask_all(session, m.Settle(seq=session.next_seq(), levy=levy))
     each, extra = divmod(round(draft.bill_cents) - target_cents, buildings)
+    seq, moved = session.next_seq(), _rounded_off(connected, account)
     await _ask_all(
-        session, m.Settle(seq=session.next_seq(), levy=levy, rebate_cents=each, rebate_extra=extra)
+        session, m.Settle(seq=seq, levy=levy, rebate_cents=each, rebate_extra=extra, network_cents=moved)
     )

@@ -37,8 +37,10 @@ class Marketplace:
         self._future: int | None = None
         self.session = self._session(hub.rules)
 
-    def _session(self, rules: Rules) -> Session:
+    def _session(self, rules: Rules, traced: bool = True) -> Session:
         def observe(row: Round, prices: Prices) -> None:
+            if not traced:
+                return
             row = replace(row, elapsed_s=round(row.elapsed_s + self._from_s, 3))
             cap_kg = self.session.rules.cap_kg_a
             self.caps_kg[row.round] = math.inf if cap_kg is None else cap_kg
@@ -86,10 +88,10 @@ class Marketplace:
             self._future = None
 
     @contextlib.contextmanager
-    def supposing(self, place: int, rules: Rules) -> Iterator[Session]:
-        """A market in which this future is certain. Then the one for all futures goes on."""
+    def supposing(self, place: int | None, rules: Rules, traced: bool = True) -> Iterator[Session]:
+        """A market under other rules, in which any given future is certain. Then the earlier one goes on."""
         whole, trace, live = self.session, self.job.trace, self.job.live
-        shown, self.session = (live.rounds, live.prices), self._session(rules)
+        shown, self.session = (live.rounds, live.prices), self._session(rules, traced)
         self.session.follow(whole)
         self.job.begin_trace()
         try:

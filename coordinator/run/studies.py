@@ -63,6 +63,9 @@ class Sides:
                 marketplace, first, solve, share, 1 if options.method == "paper" else most
             )
             keys[first] = year_keys(check)
+        without = list[Planned]()
+        if marketplace.session.rules.network is not None and not options.unconnected:
+            without = await self._weigh_the_network(marketplace, outcomes, keys)
         if self.comparing:
             outcomes |= await _carry_on(marketplace)
             await settlement.settle(marketplace.session, outcomes["connected"], outcomes["unconnected"])
@@ -80,7 +83,23 @@ class Sides:
         sides = (
             Planned(side, side, rules, each, trace, keys.get(side, {})) for side, each in outcomes.items()
         )
-        return [*sides, *foreseen]
+        return [*sides, *without, *foreseen]
+
+    async def _weigh_the_network(
+        self, marketplace: Marketplace, outcomes: dict[m.Side, Outcome], keys: dict[m.Side, dict[str, Any]]
+    ) -> list[Planned]:
+        """Brings the connected side's outcome and keys up to date, and gives any side without a network."""
+        from coordinator.run.network_sides import Weighing  # the network's graph library is slow to load
+
+        await (weighed := Weighing(marketplace, outcomes["connected"])).run(self.comparing)
+        if self.passes is not None and weighed.found is not outcomes["connected"]:
+            keys["connected"] = year_keys(await self.passes.check(marketplace, "connected", weighed.found))
+        outcomes["connected"], keys["connected"] = weighed.found, keys.get("connected", {}) | weighed.keys
+        if (without := weighed.without) is not None and self.passes is not None:
+            without.keys.update(
+                year_keys(await self.passes.check(marketplace, without.side, without.outcome))
+            )
+        return [without] if without else []
 
     async def _clear(self, marketplace: Marketplace, start: Prices | None) -> dict[m.Side, Outcome]:
         session, options, others = marketplace.session, marketplace.job.options, dict[m.Side, Outcome]()

@@ -5,6 +5,7 @@ from pathlib import Path
 from coordinator.output.regret import Regret
 from coordinator.study import figures
 from coordinator.study.report.sections.futures import regret_table
+from coordinator.study.report.sections.network import why_none
 from coordinator.study.result import Result
 from coordinator.study.wording import more_or_less, number, tabulated
 
@@ -39,6 +40,8 @@ def of(out: Path, with_buildings: bool) -> tuple[list[Table], str]:
     ) is not None and "front" not in result.summary:
         whose = "The connected plan" if "comparison" in result.summary else "The plan"
         words.append(f"{whose} costs {more_or_less(-saving_eur, 'EUR a year')} than carrying on.")
+    if "front" not in result.summary:
+        words += [*_heat_network(result), *_reinforcements(result)]
     if checked := _through_the_year(names, plans):
         heads = (f"{each.name}\n{each.unit}" for each in map(figures.FIGURES.__getitem__, figures.CHECKED))
         tables.append(("Through the year", [["", *heads], *checked]))
@@ -58,6 +61,31 @@ def _through_the_year(names: list[str], plans: list[Result]) -> list[list[str]]:
         if (check := figures.year_check(plan))
         for span, values in check.columns.items()
     ]
+
+
+def _heat_network(result: Result) -> list[str]:
+    if (network := result.summary.get("network")) is None:
+        return []
+    if "connected" not in network:
+        return [why_none(network)]
+    words = [
+        f"The heat network serves {len(network['connected'])} of {len(result.summary['buildings'])} "
+        f"buildings with {network['contracted_kw']:,.0f} kW and {network['sold_kwh'] / 1000:,.0f} MWh, for "
+        f"{network['annual_cost_eur']:,.0f} EUR a year."
+    ]
+    if (without := result.without_network) is not None:
+        extra_eur = result.summary["annual_cost_eur"] - without.summary["annual_cost_eur"]
+        words.append(f"That plan costs {more_or_less(extra_eur, 'EUR a year')} than the one without it.")
+    return words
+
+
+def _reinforcements(result: Result) -> list[str]:
+    if not (feeders := result.summary.get("feeders")):
+        return []
+    if not (names := result.summary["reinforced"]):
+        return ["No feeder is reinforced."]
+    price_eur = sum(feeders[name]["reinforcement_eur"] for name in names)
+    return [f"Reinforced for {price_eur:,.0f} EUR: {', '.join(names)}."]
 
 
 def _saving(result: Result) -> str:

@@ -54,9 +54,16 @@ def _place_night(evening: int, reason: str, extremes: dict[int, str], nights: di
 
 class DayChooser:
     def __init__(
-        self, year: Rules, temperature_c: Array, irradiance_w_m2: Array, calendar: Calendar, loads: Loads
+        self,
+        year: Rules,
+        temperature_c: Array,
+        irradiance_w_m2: Array,
+        calendar: Calendar,
+        loads: Loads,
+        has_feeders: bool = False,
     ) -> None:
         self._year, self._temperature_c, self.loads = year, temperature_c, loads
+        self._peak_counts = has_feeders or year.import_limit_kw is not None or year.peak_eur_kw_a > 0
         apart = typical_days.distances(temperature_c, irradiance_w_m2, (year.buy, year.sell), calendar)
         heat_kw = _by_day(loads.heat_kw).mean(axis=1)
         cold = np.maximum(heat_kw - np.quantile(heat_kw, _COLD_QUANTILE), 0) / max(heat_kw.std(), 1e-9)
@@ -112,13 +119,13 @@ class DayChooser:
         return Days.standing_for(self._balanced(stand_ins, figures, targets, 0.0), extremes, nights, _STRESS)
 
     def _extremes(self) -> tuple[dict[int, str], dict[int, int]]:
-        year, net_kw = self._year, self.loads.net_kw(1, 1)
+        net_kw = self.loads.net_kw(1, 1)
         measures = {
             "coldest": -_by_day(self._temperature_c).mean(axis=1),
             "highest load less sun": _by_day(net_kw).sum(axis=1),
             "highest feed-in": -_by_day(self.loads.net_kw(0, 1)).min(axis=1),
         }
-        peak_counts, hardest = year.import_limit_kw is not None or year.peak_eur_kw_a > 0, None
+        peak_counts, hardest = self._peak_counts, None
         if peak_counts and not self.loads.are_assumed:
             dark = np.tile((np.arange(HOURS_PER_DAY) - MORNING) % HOURS_PER_DAY >= _DAYLIGHT_HOURS, DAYS)
             hardest = int(nightly_kwh(net_kw * dark).round(7).argmax())

@@ -111,7 +111,7 @@ class Inputs:
         )
         years = (reduced.building for reduced in self.buildings(year))
         loads = Loads.of(years) if self.roster.entries else Loads.assumed(air_c, sun)
-        return DayChooser(self.rules(year), air_c, sun, self.calendar, loads)
+        return DayChooser(self.rules(year), air_c, sun, self.calendar, loads, bool(self.setting.keys.feeders))
 
     def typical_days(self) -> Days:
         setting = self.setting

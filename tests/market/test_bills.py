@@ -38,7 +38,7 @@ class Neighbours:
             electricity_eur = RULES.payment_eur(np.array(request.price_eur_kwh), self.nets_kw[k])
             self.bills[k] = Bill.of(request, self.own_eur[k], electricity_eur, self.alone_eur[k], {})
             return self.bills[k].tally(request.seq)
-        self.parts[k] = self.bills[k].settled(request, k)
+        self.parts[k] = self.bills[k].settled(request, k, str(k))
         return m.Account(seq=request.seq, bill_cents=sum(self.parts[k].values()))
 
     async def ask(self, requests, patient):

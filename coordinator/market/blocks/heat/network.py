@@ -88,6 +88,7 @@ class HeatNetwork(Block):
         generators = [(variable, 1.0) for variable in bought[: len(network.plant.generators)]]
         pipes.require(program, [*generators, (standing, -1.0)], 0.0, np.inf)
         if self.required:
+            pipes.require(program, [(standing, 1.0)], 1.0, 1.0)  # or a share of a plant would do
             pipes.require(program, [(variable, 1.0) for variable in laid.connected], 1.0, np.inf)
         for k, each in enumerate(network.connections):
             section.use(named(CONNECTION, each.building), (int(laid.connected[k]), -1.0))

@@ -1,6 +1,9 @@
 """The heat network in a planner's figures, or why there is none."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from coordinator.study.heat_network import CARRIES_KW, Network
 from coordinator.study.report.sections.briefs import Brief
@@ -23,17 +26,21 @@ def of(result: Result, side: Side) -> Section | None:
     if (totals := side.result.summary.get("network")) is None:
         return None
     if (network := side.network) is None:
-        return Section(_why_none(totals.get("short_eur_a")), [])
+        return Section(why_none(totals), [])
     briefs = [_in_figures(network), _diameters(network), _plant(network)]
     return Section(_verdict(result, side, network), briefs)
 
 
-def _why_none(short_eur_a: float | None) -> str:
-    if short_eur_a is None:
-        return "The plan builds none: no network was found that costs less than heating each building itself."
+def why_none(totals: Mapping[str, Any]) -> str:
+    """From summary.json's `network`."""
+    none = "The plan builds no heat network"
+    if "short_eur_a" not in totals:
+        return f"{none}: none was found that costs less than heating each building itself."
+    proven_eur = math.floor(totals.get("short_at_least_eur_a", 0.0))
+    proof = f"Any is proven to cost at least {proven_eur:,} more." if proven_eur else "That is an estimate."
     return (
-        f"The plan builds none. The best network that was found would cost {rough(short_eur_a, 2)} EUR a "
-        "year more than heating each building itself."
+        f"{none}. The best that was found would cost {rough(totals['short_eur_a'], 2)} EUR a year more than "
+        f"heating each building itself. {proof}"
     )
 
 
