@@ -2,6 +2,7 @@
 
 import functools
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,12 +34,28 @@ def _ints(values: NDArray[Any], count: int, limit: int) -> Ints:
     return values.astype(np.intc)
 
 
+def _merged(matrix: Matrix) -> Matrix:
+    """A variable may stand in a row several times, as a CHP unit does in that of CO2. That crashes SCIP."""
+    places = matrix.entry_column * len(matrix.row_lower) + matrix.entry_row
+    if np.diff(np.sort(places)).all():
+        return matrix
+    _, first, merged = np.unique(places, return_index=True, return_inverse=True)
+    values = np.bincount(merged, matrix.entry_value)
+    kept = first[values != 0]
+    return replace(
+        matrix,
+        entry_row=matrix.entry_row[kept],
+        entry_column=matrix.entry_column[kept],
+        entry_value=values[values != 0],
+    )
+
+
 class Simplex:
     def __init__(
         self, matrix: Matrix, columns: Index, rows: Index, interface: Interface | None = None
     ) -> None:
         """These columns and rows, in rising order. They must hold all of the matrix's entries."""
-        self._lp = (interface or working_interface())()
+        self._lp, matrix = (interface or working_interface())(), _merged(matrix)
         self.columns, self.rows = len(columns), len(rows)
         # Our coefficients are all near 1; without the first two steps a first solve takes a third less time.
         for parameter in (PARAMETER.SCALING, PARAMETER.PRESOLVING, PARAMETER.TIMING):

@@ -131,3 +131,13 @@ def test_where_the_direct_calls_fail_pyscipopt_takes_over(monkeypatch, owner, na
     monkeypatch.setattr(interfaces, "_functions", interfaces._functions.__wrapped__)
     monkeypatch.setattr(owner, name, value)
     assert working_interface.__wrapped__() is Wrapped
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_variable_may_stand_in_a_row_several_times(seed):
+    costs, table, needs = covering(seed)
+    program = Program()
+    amounts = program.variables("amount", len(costs), cost=costs)
+    terms = [(int(k), part * table[:, k]) for part in (0.25, 1.5, -0.75) for k in amounts]
+    program.require(len(needs), terms, lower=needs)
+    assert LinearProgram(program.matrix()).solve().objective == approx(optimum(costs, table, needs))
