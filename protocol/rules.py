@@ -147,6 +147,11 @@ class Rules(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
             if each.span != "building" and name not in self.zones
         ]
 
+    @property
+    def waste_may_pay(self) -> bool:
+        """Whether electricity can have a negative price, so that curtailing PV can be right."""
+        return bool(self.sell.min() < 0) or self.export_limit_kw is not None or bool(self.feeders)
+
     def by_hour(self, values: Array) -> Array:
         """From values that each hold for an equal part of the hours."""
         return np.repeat(values, self.hours // len(values))

@@ -140,7 +140,9 @@ class BuildingModel:
     def _add_battery(self, fixings: Fixings) -> Index:
         program, unit, bought = self.program, self.site.battery, self.purchases[BATTERY]
         flows = self._flow(CHARGE), self._flow(DISCHARGE), self._flow(BATTERY)
-        rows = storage.battery_balance(program, unit, bought.bought, bought.size, flows)
+        rows = storage.battery_balance(
+            program, unit, bought.bought, bought.size, flows, self.site.waste_may_pay
+        )
         battery.keep_one_direction(program, unit, flows[0], flows[1], fixings.charging)
         return rows
 

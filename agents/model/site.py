@@ -73,10 +73,7 @@ class Site:
         """Equation (A.27): what each flow adds to the net load."""
         self.power[self.heat] = _by_hour([each.power_kwh for each in records], rules.hours)
         self.power[[PV, CHARGE, DISCHARGE, VEHICLE]] = [[-1.0], [1.0], [-1.0], [1.0]]
-        self.waste_may_pay = (
-            bool(rules.sell.min() < 0) or rules.export_limit_kw is not None or bool(rules.feeders)
-        )
-        """Whether electricity can have a negative price, so that curtailing PV can be right."""
+        self.waste_may_pay = rules.waste_may_pay
 
     def of(self, plan: Plan) -> "Site":
         """The plan's own envelope. All methods that take a plan value it there."""

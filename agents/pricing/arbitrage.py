@@ -42,12 +42,15 @@ class Arbitrage:
             stored_prices = _follow(np.minimum(to_charge, to_discharge), np.maximum(to_charge, to_discharge))
         by_day = stored_prices.reshape(-1, HOURS_PER_DAY)
         holding_eur = np.maximum((1 - battery.loss_per_hour) * np.roll(by_day, -1, axis=1) - by_day, 0).sum()
-        earned_eur_kw = (
-            np.maximum(stored_prices - to_charge, 0).sum() * battery.charge_efficiency,
-            np.maximum(to_discharge - stored_prices, 0).sum() / battery.discharge_efficiency,
-        )
+        charging_eur_kw = np.maximum(stored_prices - to_charge, 0) * battery.charge_efficiency
+        discharging_eur_kw = np.maximum(to_discharge - stored_prices, 0) / battery.discharge_efficiency
+
+        def earned_eur(most_in: float, most_out: float) -> float:
+            """At a negative price both would pay, but an hour has only one direction."""
+            return float(np.maximum(charging_eur_kw * most_in, discharging_eur_kw * most_out).sum())
+
         return battery.fixed_eur + min(
-            float((battery.unit_eur - holding_eur) * size - np.dot(earned_eur_kw, battery.rates_kw(size)))
+            float((battery.unit_eur - holding_eur) * size) - earned_eur(*battery.rates_kw(size))
             for size in (battery.smallest_kwh, battery.largest_kwh)
         )
 

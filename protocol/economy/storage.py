@@ -85,17 +85,24 @@ def battery_balance(
     bought: int,
     size: int,
     flows: tuple[Index, Index, Index],
+    in_turns: bool = False,
 ) -> Index:
     """Equations (A.20), (A.21) and (A.24) to (A.26). `flows` are charge, discharge and level.
 
     The duals of the returned rows are the value of stored energy.
+
+    With `in_turns`, charge and discharge share the hour: charge / its rate + discharge / its rate ≤ 1. Every
+    exact plan keeps that. Without it, a relaxation wastes twice as much at a negative price as any plan can.
     """
     charge, discharge, level = flows
     inflows = [(charge, battery.charge_efficiency), (discharge, -1 / battery.discharge_efficiency)]
     rows = balance(program, level, (size, 1.0), battery.loss_per_hour, inflows, 0.0)
-    for power, base_kw, per_kwh in (
-        (charge, battery.charge_kw, battery.charge_kw_per_kwh),
-        (discharge, battery.discharge_kw, battery.discharge_kw_per_kwh),
+    sizes_kwh = battery.smallest_kwh, battery.largest_kwh
+    ratios = [most_in / most_out for most_in, most_out in map(battery.rates_kw, sizes_kwh) if most_out > 0]
+    turns: list[Term] = [(discharge, -min(ratios))] if in_turns and ratios else []
+    for terms, base_kw, per_kwh in (
+        ([(charge, -1.0), *turns], battery.charge_kw, battery.charge_kw_per_kwh),
+        ([(discharge, -1.0)], battery.discharge_kw, battery.discharge_kw_per_kwh),
     ):
-        program.require(len(level), [(power, -1.0), (bought, base_kw), (size, per_kwh)], 0.0)
+        program.require(len(level), [*terms, (bought, base_kw), (size, per_kwh)], 0.0)
     return rows

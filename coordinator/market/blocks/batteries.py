@@ -123,7 +123,7 @@ def _add(program: Program, rules: Rules, batteries: storage.Batteries, count: In
     charge = program.variables("charge_kw", rules.hours, cost=rules.annuity * rules.fee)
     discharge, level = (program.variables(name, rules.hours) for name in ("discharge_kw", "level_kwh"))
     rows = storage.battery_balance(
-        program, batteries, int(count[0]), int(size[0]), (charge, discharge, level)
+        program, batteries, int(count[0]), int(size[0]), (charge, discharge, level), rules.waste_may_pay
     )
     program.settle_by(rows, charge)
     return charge, discharge
