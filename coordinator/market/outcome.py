@@ -12,7 +12,7 @@ from coordinator.market.blocks.feeder import FeederAccount
 from coordinator.market.blocks.heat.built import BuiltNetwork
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
-from coordinator.market.session import Session, relative_gap
+from coordinator.market.session import OutOfTimeError, Session, relative_gap
 from protocol import answers, resources
 from protocol import messages as m
 from protocol.economy import curve as curves
@@ -187,6 +187,8 @@ def _with(totals: m.Totals, more: m.Totals) -> m.Totals:
 
 def unmet(session: Session, total: Offer) -> KiezgridError:
     """For the closest plan that was found, without a proof that none is closer."""
+    if session.hurried:
+        return OutOfTimeError()
     return session.coupling.broken_by(total)[0].unmet(total, None)
 
 

@@ -14,6 +14,7 @@ from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from protocol import resources
+from protocol.errors import KiezgridError
 from protocol.messages import FIRST_VERSION, VERSION, Answer, Priced, Request
 from protocol.rules import Rules
 from protocol.security import limits
@@ -51,6 +52,14 @@ class ForgottenError(Exception):
         super().__init__(reason)
         self.seq = seq
         """No agent has seen a later request than this."""
+
+
+class OutOfTimeError(KiezgridError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The time limit came before any plan that keeps all limits was found. That does not mean that "
+            "there is none. Go on with --resume, and a longer --time-limit or none."
+        )
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from structlog.typing import FilteringBoundLogger
 from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
 from coordinator.market.session import Budget, Round
+from coordinator.market.settings import SEARCH
 from coordinator.output import futures, networks, tables
 from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen, logging_to
@@ -56,6 +57,10 @@ class Job:
     @property
     def elapsed_s(self) -> float:
         return time.monotonic() - self.started_s
+
+    @property
+    def _hides_single_purchases(self) -> bool:
+        return self.options.privacy == "secure" and sum(map(len, self.groups)) <= SEARCH.most_branched
 
     def budget(self) -> Budget:
         return Budget(self.options.gap, round(self.elapsed_s, 3), self.options.time_limit)
@@ -115,6 +120,12 @@ class Job:
                 f"is proven. --gap {math.ceil(1000 * figures['gap']) / 1000:g} accepts it sooner; for a few "
                 "buildings, --method compact --start-from with this folder may narrow the gap"
             )
+            if not outcome.out_of_time and outcome.connected and self._hides_single_purchases:
+                why += (
+                    ". Secure mode sees only groups' sums, so it cannot branch on one building's purchases. "
+                    "Among a few buildings that leaves the bound low even for the best plan; --privacy open "
+                    "can prove more"
+                )
             message = (
                 f"The {side} plan's proven gap is {figures['gap']:.2%}, "
                 f"not the {self.options.gap:.2%} asked for: {why}."

@@ -70,6 +70,9 @@ class Marketplace:
         self._from_s, self._share = self.clock.elapsed_s, share
         self.session.budget, self.session.hurried = self._budget(), False
 
+    def reset_clock(self) -> None:
+        self._from_s, self._share, self.session.hurried = 0.0, 1.0, False
+
     async def reopen(self, rules: Rules, days: Reduction) -> None:
         """Plans, bounds and rounds of other days do not count on these."""
         seq, self.session = self.session.seq, self._session(rules)

@@ -11,7 +11,7 @@ import msgspec
 from yarl import URL
 
 from coordinator.fleet import certificates
-from coordinator.market.session import ForgottenError, Reply
+from coordinator.market.session import ForgottenError, OutOfTimeError, Reply
 from coordinator.run.job import Job, Planned
 from coordinator.run.marketplace import Marketplace
 from coordinator.run.options import Options
@@ -83,12 +83,26 @@ async def trade(
             )
         for restarts in range(MOST_RESTARTS + 1):
             try:
-                return await study(marketplace)
+                return await _with_new_time(study, marketplace, checkpoint)
             except ForgottenError as error:
                 if restarts < MOST_RESTARTS:
                     job.log.warning("search_restarted", message=f"The search begins again: {error}.")
                     marketplace.session.begin_again(error.seq)
         raise KiezgridError("Agents keep losing their memory of this run. Check that their folders last.")
+
+
+async def _with_new_time(study: Study, marketplace: Marketplace, checkpoint: Checkpoint) -> list[Planned]:
+    """The recorded replies hold the clock too. Where that one ran out without a plan, this run's counts."""
+    while True:
+        try:
+            return await study(marketplace)
+        except OutOfTimeError:
+            if not checkpoint.replaying:
+                raise
+        message = "The search begins again, since the last run's time limit came before any plan."
+        marketplace.job.log.info("search_restarted", message=message)
+        marketplace.reset_clock()
+        marketplace.session.begin_again(0)
 
 
 class _Gathered:
