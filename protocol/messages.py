@@ -183,6 +183,8 @@ class Design(Trading, frozen=True, kw_only=True):
     signal: Signal
     effort: Effort = 0
     rethink: bool = False
+    room: Priced = {}
+    """By yearly resource: how much more than in `plan` all movers may use. Its price holds only beyond."""
 
 
 class Reschedule(Trading, frozen=True, kw_only=True):

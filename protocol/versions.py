@@ -22,7 +22,7 @@ _ADDED: dict[int, dict[str, tuple[object, ...]]] = {
         "kind": ("boiler", "chp", "heater", "heat_pump"),
     },
     3: {
-        **dict.fromkeys(("prices", "usage", "fuel_limits_kwh_a", "network_cents"), ({},)),
+        **dict.fromkeys(("prices", "usage", "fuel_limits_kwh_a", "network_cents", "room"), ({},)),
         "without_network": (False,),
         **dict.fromkeys(("feeders", "report", "lowest_kw", "highest_kw"), ((), [])),
         **dict.fromkeys(("network", "siting", "supply"), (None,)),
@@ -44,6 +44,7 @@ _WHOLE = (
     "roster",
     "prices",
     "usage",
+    "room",
     "fuel_limits_kwh_a",
     "feeders",
     "network",

@@ -110,6 +110,12 @@ def check_request(request: m.Request, rules: Rules) -> None:
             raise ProtocolError("malformed", "a price is for a resource that this market does not trade")
         if len(prices) != (count := len(rules.resources[name].worth) if name in rules.resources else 1):
             raise ProtocolError("wrong-length", f"the price of {name} needs {count} values")
+    if isinstance(request, m.Design):
+        for name, amounts in request.room.items():
+            if name != resources.CO2 and name not in rules.allowances:
+                raise ProtocolError("malformed", "room is for a resource that has no yearly limit")
+            if len(amounts) != len(request.prices.get(name, ())) or not amounts:
+                raise ProtocolError("wrong-length", f"the room of {name} needs a price for each value")
     if signal and isinstance(signal.peak_kw, tuple) and len(signal.peak_kw) != len(rules.future_weights):
         raise ProtocolError("wrong-length", "peak_kw needs a value for each future")
     if any(len(values) != rules.hours for values in series):

@@ -8,7 +8,7 @@ from functools import cached_property
 import msgspec
 import numpy as np
 
-from agents.bidding import battery_bids, usage
+from agents.bidding import battery_bids, rations, usage
 from agents.model.equations import Fixings
 from agents.model.plan import BATTERY, CHARGE, DISCHARGE, NOTHING, Plan
 from agents.model.site import Site
@@ -218,7 +218,23 @@ class Bidder:
         net_kw, used = site.net_kw(plan).tolist(), self._usage(request, plan)
         return m.Proposal(seq=request.seq, own_cost_eur=0.0, net_kw=net_kw, bound_eur=bound_eur, usage=used)
 
+    def _rationed(self, request: m.Design) -> Plan | None:
+        start, counts = self.memory.blend(request.plan), {name: len(r) for name, r in request.room.items()}
+        used = usage.amounts(self.site, start, counts)
+        shares = {
+            name: rations.Ration(
+                used[name] + np.array(room) / request.signal.movers, np.abs(request.prices[name])
+            )
+            for name, room in request.room.items()
+        }
+        others = {name: prices for name, prices in request.prices.items() if name not in request.room}
+        free = msgspec.structs.replace(request, prices=others)
+        site, curve = self._pricer(free).site, self._signalled(free, start)
+        return rations.design(site, start, curve, shares, request.rethink)
+
     def design(self, request: m.Design) -> m.Proposal:
+        if request.room and (rationed := self._rationed(request)) is not None:
+            return self.propose(request, rationed)
         pricer, start = self._pricer(request), self.memory.blend(request.plan)
         site, curve, plan = pricer.site, self._signalled(request, start), None
         if site.envelopes:

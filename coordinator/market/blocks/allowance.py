@@ -46,6 +46,10 @@ class Allowance(Block):
         """In each future, times its weight."""
         return self.rules.resources[self.resource].amounts(total.uses[self.resource])
 
+    def room(self, total: Offer) -> Array:
+        """What is left in each future, short of the solvers' noise."""
+        return self._allowed - self.used(total) - TOLERANCE / 10
+
     def most_used(self, total: Offer) -> float:
         """In any one future."""
         return float((self.used(total) / self.rules.future_weights).max())

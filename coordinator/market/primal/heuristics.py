@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from coordinator.market.blocks.allowance import Allowance
 from coordinator.market.colgen.column_generation import ColumnGeneration
 from coordinator.market.master.balancing import Balancer
 from coordinator.market.master.coupling import Coupling
@@ -178,6 +179,39 @@ class BestResponses:
                 if self._more_eur(total, old, new, softness).sum() < -1e-4:
                     self.offers[group], changed, total = new, changed + 1, total.swapped(old, new)
         self._close("redesign", changed)
+
+    async def fit(self, rethink: bool = False, relaxed: bool = False) -> None:
+        """Each group in turn makes the best of what the others leave of every limit, at the true tariffs.
+
+        A `relaxed` plan has to be replaced, whatever that costs. If it was exact already, that is nothing.
+        """
+        session, changed = self.session, 0
+        for group in self.order:
+            if not (relaxed or session.within(1.0)):
+                break
+            total, terms = self.total, self._terms(group)
+            limits = [block for block in self.coupling.blocks if isinstance(block, Allowance)]
+            terms["prices"] |= {each.resource: [each.penalty] * len(each.used(total)) for each in limits}
+            request = m.Design(
+                seq=session.next_seq(),
+                plan=self.offers[group].blend,
+                signal=self._signal(total, group, 0, session.group_sizes[group]),
+                effort=1,
+                rethink=rethink,
+                room={each.resource: each.room(total).tolist() for each in limits},
+                **terms,
+            )
+            for answer in (await session.ask_each({group: request}, patient=relaxed)).values():
+                before, rank = self.plan, (self.broken, self.cost_eur - 1e-3)
+                self.offers[group] = session.offer(group, answer)
+                self._balance()
+                if relaxed or (self.broken, self.cost_eur) < rank:
+                    changed += 1
+                else:
+                    self.offers = before.offers
+                    self._balance()
+        self.peaks_kw = session.rules.peaks_kw(self.total.net_kw)
+        self._close("design" if relaxed else "redesign", changed)
 
     async def reschedule(self, softness: float, effort: int) -> None:
         """With sizes fixed the days are independent, so each day of each answer is taken or left alone."""
