@@ -14,6 +14,8 @@ from coordinator.market.colgen.relaxation import FREE, BranchingConstraint, Colu
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
+from coordinator.market.master.problem import Column
+from coordinator.market.master.warm_start import WarmStart
 from coordinator.market.session import relative_gap
 from coordinator.market.settings import SEARCH, TIME
 from protocol.rules import Rules
@@ -28,6 +30,7 @@ class Node:
     coupling: Coupling = field(compare=False)
     constraints: Constraints = field(compare=False)
     centre: Prices = field(compare=False)
+    start: WarmStart[Column] = field(compare=False)
 
 
 def _on_decision(market: ColumnGeneration, constraints: Constraints) -> list[Branch]:
@@ -128,8 +131,9 @@ class Tree:
         if not branches:
             self._closed_eur = min(self._closed_eur, bound_eur)
         for coupling, narrower in branches:
+            centre, start = markets[-1].centre, markets[-1].master.warm_start
             heapq.heappush(
-                self._queue, Node(bound_eur, next(self._numbers), coupling, narrower, markets[-1].centre)
+                self._queue, Node(bound_eur, next(self._numbers), coupling, narrower, centre, start)
             )
         least_eur = min([self._closed_eur, *(node.bound_eur for node in self._queue)])
         if least_eur < np.inf:
@@ -138,7 +142,7 @@ class Tree:
     async def _visit(self, node: Node) -> None:
         session, pool, constraints = self._session, self._pool, node.constraints
         enough_eur, rounds = session.enough_eur, session.rounds
-        relaxed = pool.open("branch", node.coupling, constraints, node.centre)
+        relaxed = pool.open("branch", node.coupling, constraints, node.centre, start=node.start)
         if node.bound_eur < enough_eur:
             await relaxed.converge(1.5 * session.tolerance, SEARCH.node_rounds, TIME.bounding, enough_eur)
             await feasibility.enforce(relaxed, TIME.bounding, enough_eur)

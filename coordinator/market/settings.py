@@ -124,6 +124,8 @@ class Smoothing:
     """With columns at hand, the centre is already good."""
     least: float = 0.03
     most: float = 0.6
+    longest: float = 0.85
+    """After a step that gained all that it could promise."""
     growth: float = 1.25
     """After a step that raised the Lagrangian."""
     shrinkage: float = 0.85

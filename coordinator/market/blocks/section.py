@@ -49,13 +49,13 @@ class Section:
         self._uses: list[tuple[str, Term]] = []
         self._hourly: list[Index] = []
         self._excess: list[Index] = []
-        self._first, named = program.columns, len(program.blocks)
+        first, first_row, named = program.columns, program.rows, len(program.blocks)
         fewest, most = np.reshape([block.range(each) for each in block.decisions], (-1, 2)).T.astype(float)
         costs_eur = np.array([each.cost_eur for each in block.decisions])
         self.decisions = program.variables("decisions", len(most), fewest, most, costs_eur, integer=True)
         block.write(self)
         self._named = [(name.removeprefix(program.prefix), count) for name, count in program.blocks[named:]]
-        self._last = program.columns
+        self.variables, self.own_rows = slice(first, program.columns), slice(first_row, program.rows)
 
     def hourly(self, name: str, lower: Values = 0.0, upper: Values = np.inf, cost: Values = 0.0) -> Index:
         self._hourly.append(self.program.variables(name, self.block.rules.hours, lower, upper, cost))
@@ -83,8 +83,8 @@ class Section:
 
     def operation(self, values: Array, costs: Array) -> Operation:
         """From the values and the costs of the whole program."""
-        rules, paid_eur = self.block.rules, costs[: self._last] * values[: self._last]
-        paid_eur[np.concatenate([np.arange(self._first), *self._excess])] = 0.0
+        rules, paid_eur = self.block.rules, costs[: self.variables.stop] * values[: self.variables.stop]
+        paid_eur[np.concatenate([np.arange(self.variables.start), *self._excess])] = 0.0
         running_eur = sum((paid_eur[each] for each in self._hourly), np.zeros(rules.hours))
         capital_eur = float(paid_eur.sum() - running_eur.sum())
         uses: dict[str, Array] = {}
@@ -95,7 +95,7 @@ class Section:
             uses[name] = uses.get(name, 0.0) + use
         daily_eur = capital_eur / rules.days + running_eur.reshape(rules.days, -1).sum(axis=1)
         names, counts = zip(*self._named, strict=True)
-        own = np.split(values[self._first : self._last], np.cumsum(counts)[:-1])
+        own = np.split(values[self.variables], np.cumsum(counts)[:-1])
         return Operation(self.block, Offer(daily_eur, uses), capital_eur, dict(zip(names, own, strict=True)))
 
 

@@ -11,6 +11,7 @@ from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column, ContradictionError, Master, MasterSolution
+from coordinator.market.master.warm_start import WarmStart
 from coordinator.market.session import Session
 from coordinator.market.settings import PROXIMAL, SEARCH, SMOOTHING
 from protocol import messages as m
@@ -41,7 +42,9 @@ class ColumnGeneration:
         columns: Sequence[Column],
         centre: Prices,
         appraised: bool = False,
+        start: WarmStart[Column] | None = None,
     ) -> None:
+        self._start = start
         self.session, self.phase, self.coupling, self.subproblem = session, phase, coupling, subproblem
         self.bounds_all = False
         """Set if nothing is ruled out, so that its bounds hold for the whole problem."""
@@ -101,6 +104,7 @@ class ColumnGeneration:
             self.master.columns,
             self.centre,
             self.appraised,
+            self.master.warm_start,
         )
         twin.smoothing.centre_eur = self.smoothing.centre_eur
         await twin.solve([])
@@ -110,9 +114,8 @@ class ColumnGeneration:
         """Go on within tighter constraints. Late answers under the old ones no longer count."""
         self.subproblem, self.bounds_all = subproblem, False
         self._asked.clear()
-        self._latest = [
-            column for column in self._latest if column not in ruled_out and column in self.master.columns
-        ]
+        kept = set(self.master.columns) - ruled_out
+        self._latest = [column for column in self._latest if column in kept]
         self.master.rule_out(ruled_out)
         self._solution = await self.master.solve()
 
@@ -239,7 +242,7 @@ class ColumnGeneration:
             total = Offer.total([column.offer for column in self._latest])
             surcharges_eur = sum(each.surcharge_eur for each in proposals)
             value_eur = prices.value_eur(session.rules, total) + surcharges_eur + margin_eur
-            self.smoothing.observe(prices, value_eur)
+            self.smoothing.observe(prices, value_eur, self._solution.cost_eur if self._solution else np.inf)
         return columns
 
     @property
@@ -257,7 +260,7 @@ class ColumnGeneration:
         session = self.session
         if self._master is None:
             self._master = Master(
-                self.coupling, len(session.groups), [*columns, *self._given], self.appraised
+                self.coupling, len(session.groups), [*columns, *self._given], self.appraised, self._start
             )
         else:
             master, solution = self._master, self.solution

@@ -7,6 +7,7 @@ from coordinator.market.colgen.column_generation import ColumnGeneration
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column
+from coordinator.market.master.warm_start import WarmStart
 from coordinator.market.session import Session
 from protocol import messages as m
 
@@ -85,6 +86,7 @@ class ColumnPool:
         constraints: Constraints,
         centre: Prices,
         appraised: bool = False,
+        start: WarmStart[Column] | None = None,
     ) -> ColumnGeneration:
         allowed = [column for column in self._columns if constraints.get(column.group, FREE).allows(column)]
         if appraised:
@@ -92,7 +94,9 @@ class ColumnPool:
                 column.surcharge_eur = self._surcharges_eur.get((column.group, column.label))
             allowed = [column for column in allowed if column.surcharge_eur is not None]
         subproblem = self.subproblem(constraints, appraised)
-        market = ColumnGeneration(self.session, phase, coupling, subproblem, allowed, centre, appraised)
+        market = ColumnGeneration(
+            self.session, phase, coupling, subproblem, allowed, centre, appraised, start
+        )
         market.bounds_all = not constraints and coupling.is_whole
         return market
 
@@ -124,7 +128,7 @@ class ColumnPool:
             self._surcharges_eur[group, proposal.label] = proposal.surcharge_eur
         self._columns += columns
         _note_labels(constraints, columns)
-        market = self.open("appraise", asking.coupling, constraints, prices, appraised=True)
+        market = self.open("appraise", asking.coupling, constraints, prices, True, relaxed.master.warm_start)
         market.smoothing.centre_eur = asking.smoothing.centre_eur
         await market.solve([])
         session.record("appraise", market.solution.cost_eur, prices, len(columns))

@@ -37,11 +37,17 @@ class DualSmoothing:
             target[name] = _within_reach(duals[name], centre[name], resource, 10.0**misprices)
         return centre.towards(Prices(target), min(self._step * 2**misprices, 1.0))
 
-    def observe(self, prices: Prices, lagrangian_eur: float) -> None:
-        """A step that paid may be longer next time; one that overshot must be shorter."""
+    def observe(self, prices: Prices, lagrangian_eur: float, master_eur: float = np.inf) -> None:
+        """A step that paid may be longer next time; one that overshot must be shorter. One that gained its
+        whole share of the slack shows that the duals are good, so the next may go most of the way.
+        """
         better = lagrangian_eur > self.centre_eur
         step = self._step * (SMOOTHING.growth if better else SMOOTHING.shrinkage)
-        self._step = min(max(step, SMOOTHING.least), SMOOTHING.most)
+        whole_share = lagrangian_eur - self.centre_eur >= self._step * (master_eur - self.centre_eur)
+        if np.isfinite(self.centre_eur) and whole_share:
+            self._step = min(2 * self._step, SMOOTHING.longest)
+        else:
+            self._step = min(max(step, SMOOTHING.least), SMOOTHING.most)
         if better:
             self.centre, self.centre_eur = prices, lagrangian_eur
 

@@ -13,6 +13,7 @@ from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.master.rows import CouplingRows
+from coordinator.market.master.warm_start import WarmStart
 from protocol.errors import KiezgridError
 from protocol.lp.program import Program
 from protocol.lp.simplex import PARAMETER, Simplex
@@ -92,13 +93,20 @@ class MasterSolution:
 class Master:
     """Each group's first column is taken off the others, which leaves most entries zero."""
 
-    def __init__(self, coupling: Coupling, groups: int, columns: Sequence[Column], appraised: bool) -> None:
+    def __init__(
+        self,
+        coupling: Coupling,
+        groups: int,
+        columns: Sequence[Column],
+        appraised: bool,
+        start: WarmStart[Column] | None = None,
+    ) -> None:
         self.coupling, self._groups, self._appraised = coupling, groups, appraised
         self.useless: set[Column] = set()
-        self._ruled_out: set[Column] = set()
-        self._load(columns)
+        self._load(columns, start)
 
-    def _load(self, columns: Sequence[Column]) -> None:
+    def _load(self, columns: Sequence[Column], start: WarmStart[Column] | None) -> None:
+        """A basic column of the start that is not among these takes part, but is ruled out."""
         program = Program()
         self._written = written = self.coupling.write(
             program, CouplingRows.begin(program, self.coupling.rules)
@@ -111,9 +119,25 @@ class Master:
         self._costs = matrix.cost
         self._lp = Simplex(matrix, np.arange(program.columns), np.arange(program.rows))
         self._lp.set(PARAMETER.LPITLIM, SLICE_PIVOTS)
-        self.columns: list[Column] = []
+        self._loaded: list[Column] = []
+        self._ruled_out: set[Column] = set()
         self._feasible = False
         self.add(columns)
+        if start is not None:
+            given = set(columns)
+            missing = [column for column in start.basic if column not in given]
+            if (states := start.states(written, matrix, [*columns, *missing])) is not None:
+                self.add(missing)
+                self.rule_out(set(missing))
+                self._lp.start_from(*states)
+
+    @property
+    def columns(self) -> list[Column]:
+        return [column for column in self._loaded if column not in self._ruled_out]
+
+    @property
+    def warm_start(self) -> WarmStart[Column]:
+        return WarmStart.of(self._written, self._loaded, self._lp.states())
 
     def cost_eur(self, column: Column) -> float:
         return column.offer.own_cost_eur + self._surcharge_eur(column)
@@ -137,7 +161,7 @@ class Master:
         rows[ends - 1] = self._convexity[[column.group for column in columns]]
         costs_eur = np.array([self.cost_eur(column) for column in columns])
         self._lp.add_columns(costs_eur, (np.append(0, ends[:-1]), rows, table[used]))
-        self.columns += columns
+        self._loaded += columns
 
     def keep_cheapest(self, solution: MasterSolution, count: int) -> None:
         """Drop the columns that are furthest from being used."""
@@ -151,16 +175,17 @@ class Master:
 
     def _delete(self, dropped: set[Column]) -> None:
         self._lp.delete_columns(self._marked(dropped))
-        self.columns[:] = [column for column in self.columns if column not in dropped]
+        self._loaded[:] = [column for column in self._loaded if column not in dropped]
+        self._ruled_out -= dropped
 
     def _marked(self, columns: set[Column]) -> NDArray[np.bool_]:
-        return np.array([False] * self._first + [column in columns for column in self.columns])
+        return np.array([False] * self._first + [column in columns for column in self._loaded])
 
     def rule_out(self, columns: set[Column]) -> None:
         """Their weights are held at 0, which keeps the basis for the dual simplex method."""
         held = np.flatnonzero(self._marked(columns))
         self._lp.change_bounds(held, *np.zeros((2, len(held))))
-        self._ruled_out, self._feasible = columns, False
+        self._ruled_out, self._feasible = self._ruled_out | columns, False
 
     def change(self, coupling: Coupling) -> None:
         """Where only the ranges of decisions differ, the basis is kept."""
@@ -168,7 +193,7 @@ class Master:
         written = {section.block.name for section in self._written.sections}
         same = replace(old.restrictions, ranges=coupling.restrictions.ranges) == coupling.restrictions
         if not (same and {block.name for block in coupling.needed} <= written):
-            self._load([column for column in self.columns if column not in self._ruled_out])
+            self._load(self.columns, self.warm_start)
         elif old.restrictions.ranges != coupling.restrictions.ranges:
             variables = self._written.decisions
             ranges = np.array([coupling.range(coupling.decisions[name]) for name in variables], dtype=float)
@@ -179,7 +204,7 @@ class Master:
         if not await self._optimise():
             if self._lp.infeasible and self.coupling.restrictions.ranges:
                 raise ContradictionError
-            self._load([column for column in self.columns if column not in self._ruled_out])
+            self._load(self.columns, None)
             self._lp.set(PARAMETER.SCALING, 1)
             if not await self._optimise():
                 raise KiezgridError(
@@ -190,10 +215,11 @@ class Master:
         convexity = duals[self._convexity] - bases @ duals[written.rows.all]
         shares: list[list[tuple[Column, float]]] = [[] for _ in range(self._groups)]
         for position in np.flatnonzero(values[self._first :] > NEGLIGIBLE):
-            if (column := self.columns[position]) not in self._ruled_out:
+            if (column := self._loaded[position]) not in self._ruled_out:
                 shares[column.group].append((column, float(values[self._first + position])))
         cost_eur = objective_eur + self._offset_eur
-        self._delete(self._ruled_out)
+        if self._ruled_out:  # to delete a basic one would lose the basis
+            self._delete(self._ruled_out - set(self.warm_start.basic))
         prices = self.coupling.admissible(written.rows.prices(duals))
         operations = written.operations(values, self._costs)
         return MasterSolution(cost_eur, prices, convexity, shares, operations, written.chosen(values))
