@@ -170,6 +170,8 @@ class Search:
     """Halving the split groups so often leaves none of 200."""
     dive_rounds: int = 4
     last_dive_rounds: int = 15
+    harmless_tolerances: float = 0.5
+    """A rounding that costs less than so many tolerances is kept without a look at the other way."""
     answered_tolerances: float = 3
     """A dive asks the groups again once rounding the blocks' decisions has cost so many tolerances."""
     polish_rounds: int = 12

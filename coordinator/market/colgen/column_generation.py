@@ -119,10 +119,10 @@ class ColumnGeneration:
         self.master.rule_out(ruled_out)
         self._solution = await self.master.solve()
 
-    async def change(self, coupling: Coupling) -> bool:
+    async def change(self, coupling: Coupling, start: WarmStart[Column] | None = None) -> bool:
         """Go on with a coupling that allows no more. False if it allows nothing; the solution then stays."""
         self.coupling, self.bounds_all = coupling, self.bounds_all and coupling.is_whole
-        self.master.change(coupling)
+        self.master.change(coupling, start)
         try:
             self._solution = await self.master.solve()
         except ContradictionError:

@@ -187,13 +187,13 @@ class Master:
         self._lp.change_bounds(held, *np.zeros((2, len(held))))
         self._ruled_out, self._feasible = self._ruled_out | columns, False
 
-    def change(self, coupling: Coupling) -> None:
-        """Where only the ranges of decisions differ, the basis is kept."""
+    def change(self, coupling: Coupling, start: WarmStart[Column] | None = None) -> None:
+        """Where only the ranges of decisions differ, the program is kept, unless there is a new `start`."""
         old, self.coupling = self.coupling, coupling
         written = {section.block.name for section in self._written.sections}
         same = replace(old.restrictions, ranges=coupling.restrictions.ranges) == coupling.restrictions
-        if not (same and {block.name for block in coupling.needed} <= written):
-            self._load(self.columns, self.warm_start)
+        if start is not None or not (same and {block.name for block in coupling.needed} <= written):
+            self._load(self.columns, start or self.warm_start)
         elif old.restrictions.ranges != coupling.restrictions.ranges:
             variables = self._written.decisions
             ranges = np.array([coupling.range(coupling.decisions[name]) for name in variables], dtype=float)

@@ -92,12 +92,18 @@ async def _round_decisions(market: ColumnGeneration) -> None:
 
 
 async def _round(market: ColumnGeneration, decision: Decision, value: float) -> None:
-    """To the better of its two whole neighbours, with the columns at hand."""
-    before, ranks = market.coupling, {}
-    for count in sorted((math.floor(value), math.ceil(value)), key=lambda count: -abs(count - value)):
-        if await market.change(before.within({decision.name: (count, count)})):
-            ranks[count] = market.rank
-    if not ranks:
-        raise KiezgridError(f"Internal error: {decision.name} has no whole value. Please report this.")
-    if (best := min(ranks, key=ranks.__getitem__)) != count:
-        await market.change(before.within({decision.name: (best, best)}))
+    """To the better of its two whole neighbours, with the columns at hand. If the first loses next to
+    nothing, the second is not tried.
+    """
+    before, (was_broken, before_eur) = market.coupling, market.rank
+    harmless_eur = SEARCH.harmless_tolerances * market.session.tolerance * abs(before_eur)
+    up, down = math.ceil(value), math.floor(value)
+    up_first = up - value <= 0.5 or (up - value) * decision.cost_eur < harmless_eur
+    first, second = (before.within({decision.name: (n, n)}) for n in ((up, down) if up_first else (down, up)))
+    if not await market.change(first):
+        if not await market.change(second):
+            raise KiezgridError(f"Internal error: {decision.name} has no whole value. Please report this.")
+    elif (rank := market.rank) > (was_broken, before_eur + harmless_eur):
+        start = market.master.warm_start
+        if not await market.change(second) or market.rank > rank:
+            await market.change(first, start)
