@@ -187,8 +187,12 @@ class Building(Record, frozen=True, kw_only=True):
         """The building if nobody plans. Where its generators suffice it buys nothing, not even a tank.
 
         Otherwise it renews those that are worn out. If that is not enough it gets the usual one, forbidden or
-        not, and in any size it needs.
+        not, and in any size it needs. There is no heat network, so a substation counts for nothing.
         """
+        if not (substations := set(self.devices.substations)) <= {*self.forbidden} - self.existing.keys():
+            existing = {name: size for name, size in self.existing.items() if name not in substations}
+            forbidden = (*self.forbidden, *sorted(substations - {*self.forbidden}))
+            return structs.replace(self, existing=existing, forbidden=forbidden).carrying_on()
         days = range(0, len(self.heat_kw), HOURS_PER_DAY)
         coldest_day_kw = (
             max(sum(self.heat_kw[start : start + HOURS_PER_DAY]) for start in days) / HOURS_PER_DAY

@@ -1,5 +1,7 @@
 """A result's heat network, read back: its pipes, its plant and its totals."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +13,7 @@ from coordinator.output import tables
 from coordinator.study import devices
 from coordinator.study.devices import Device
 from coordinator.study.result import Result, read_csv
+from coordinator.study.wording import rough
 from protocol.names import column_name
 from protocol.rules import Array
 
@@ -84,3 +87,16 @@ def of(plan: Result) -> Network | None:
     """None unless one is built."""
     network = Network(plan) if plan.summary.get("network") else None
     return network if network and network.is_built else None
+
+
+def why_none(totals: Mapping[str, Any]) -> str:
+    """From summary.json's `network`."""
+    none = "The plan builds no heat network"
+    if "short_eur_a" not in totals:
+        return f"{none}: none was found that costs less than heating each building itself."
+    proven_eur = math.floor(totals.get("short_at_least_eur_a", 0.0))
+    proof = f"Any is proven to cost at least {proven_eur:,} more." if proven_eur else "That is an estimate."
+    return (
+        f"{none}. The best that was found would cost {rough(totals['short_eur_a'], 2)} EUR a year more than "
+        f"heating each building itself. {proof}"
+    )

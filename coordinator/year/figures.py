@@ -35,7 +35,7 @@ def _peaks(net_kw: Array) -> dict[str, float]:
     }
 
 
-def _felt(excess_kw: Array) -> Array:
+def felt(excess_kw: Array) -> Array:
     return np.where(np.abs(excess_kw) > TOLERANCE_KW, excess_kw, 0.0)
 
 
@@ -69,11 +69,11 @@ class Replayed:
 
     @cached_property
     def excess_kw(self) -> Array:
-        return _felt(curves.overload_kw(self.rules, self.net_kw))
+        return felt(curves.overload_kw(self.rules, self.net_kw))
 
     @cached_property
     def feeder_excess_kw(self) -> dict[str, Array]:
-        return {name: _felt(feeder.excess_kw) for name, feeder in self.feeders.items()}
+        return {name: felt(feeder.excess_kw) for name, feeder in self.feeders.items()}
 
     @property
     def limited_fuel_kwh(self) -> dict[str, float]:

@@ -52,7 +52,7 @@ class Fixed:
     @classmethod
     def stored(cls, side: m.Side, result: "Result", contracted_kw: Mapping[str, float]) -> "Fixed":
         summary, network = result.summary, None
-        if contracted_kw:
+        if "pipes_eur" in summary.get("network", ()):
             sizes = tables.read_json(result.folder / "network/plant/design.json")["sizes"]
             loss_kw = summary["network"]["lost_kwh"] / float(result.grid["day_weight"].sum())
             network = FixedNetwork(sizes, loss_kw, summary["network"]["pipes_eur"], contracted_kw)

@@ -1,11 +1,13 @@
 """The heat network's plant through the year. It runs as a building that needs what is sold and lost."""
 
 import numpy as np
+from msgspec.structs import replace
 
 from agents.building import Building
 from agents.model.site import Site
 from agents.runtime.memory import Memory
 from agents.year.replayer import Design, Replayer
+from coordinator.year.figures import felt
 from coordinator.year.fixed import FixedNetwork
 from protocol import messages as m
 from protocol import resources
@@ -60,4 +62,6 @@ class Plant:
         )
 
     def review(self, request: m.Review) -> m.Balance:
-        return self._replayer.review(request)
+        """What is sold follows rounded steps, so a plant that runs flat out may seem a trifle short."""
+        balance = self._replayer.review(request)
+        return replace(balance, unmet_heat_kw=felt(np.array(balance.unmet_heat_kw)).tolist())

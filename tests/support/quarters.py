@@ -15,6 +15,10 @@ SUBSTATION = {
 }
 WOOD = {"kind": "boiler", "fuel": "wood", "fixed_cost_eur": 3000, "unit_cost_eur": 50, "max_size": 200}
 RIVER = {"kind": "heat_pump", "fixed_cost_eur": 1000, "unit_cost_eur": 100, "min_size": 1, "max_size": 200}
+KEYS = {
+    "devices": {"substation": SUBSTATION | UNSWITCHED, "boiler": UNSWITCHED, "heater": UNSWITCHED},
+    "fuels": {"wood": {"price_eur_kwh": 0.02, "co2_kg_kwh": 0.02}},
+}
 HOUSE = {"forbidden": ["chp", "heat_pump", "solar_thermal", "battery"]}
 
 
@@ -35,11 +39,7 @@ def network(pipe_eur_m=50, houses=3, plant=None, **keys):
 def write_quarter(folder, loads_kw=(20, 30, 12), each=None, heat_network=None, **keys):
     """Wood at the plant is so much cheaper than gas that all connect, unless the pipes are dear."""
     houses = {k: HOUSE | {"node": f"b{k}"} | (each or {}).get(k, {}) for k in range(len(loads_kw))}
-    usual = {
-        "devices": {"substation": SUBSTATION | UNSWITCHED, "boiler": UNSWITCHED, "heater": UNSWITCHED},
-        "fuels": {"wood": {"price_eur_kwh": 0.02, "co2_kg_kwh": 0.02}},
-        "heat_network": heat_network or network(houses=len(loads_kw)),
-    }
+    usual = KEYS | {"heat_network": heat_network or network(houses=len(loads_kw))}
     return write_scenario(folder, loads_kw, each=houses, **usual | keys)
 
 

@@ -53,6 +53,8 @@ async def dive(
         rounded = [column for column, _ in (choices if last else split[: (len(split) + 1) // 2])]
         if first is not None and not (step or last):
             rounded = [first]
+            if first not in market.master.columns:  # dropped while the early decisions were rounded
+                market.master.add([first])
         settled = {column.group: BranchingConstraint(like=column) for column in rounded}
         constraints = {**constraints, **settled}
         ruled_out = {c for c in market.master.columns if not settled.get(c.group, FREE).allows(c)}

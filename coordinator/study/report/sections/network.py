@@ -1,11 +1,8 @@
 """The heat network in a planner's figures, or why there is none."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from coordinator.study.heat_network import CARRIES_KW, Network
+from coordinator.study.heat_network import CARRIES_KW, Network, why_none
 from coordinator.study.report.sections.briefs import Brief
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
@@ -29,19 +26,6 @@ def of(result: Result, side: Side) -> Section | None:
         return Section(why_none(totals), [])
     briefs = [_in_figures(network), _diameters(network), _plant(network)]
     return Section(_verdict(result, side, network), briefs)
-
-
-def why_none(totals: Mapping[str, Any]) -> str:
-    """From summary.json's `network`."""
-    none = "The plan builds no heat network"
-    if "short_eur_a" not in totals:
-        return f"{none}: none was found that costs less than heating each building itself."
-    proven_eur = math.floor(totals.get("short_at_least_eur_a", 0.0))
-    proof = f"Any is proven to cost at least {proven_eur:,} more." if proven_eur else "That is an estimate."
-    return (
-        f"{none}. The best that was found would cost {rough(totals['short_eur_a'], 2)} EUR a year more than "
-        f"heating each building itself. {proof}"
-    )
 
 
 def _verdict(result: Result, side: Side, network: Network) -> str:
