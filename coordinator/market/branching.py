@@ -120,7 +120,8 @@ class Tree:
         stalled |= patience == 1 and self._closed_eur - session.bound_eur < session.tolerance * abs(
             session.bound_eur
         )
-        spent = len(gaps) > patience * self._most_nodes or self._rounds > patience * SEARCH.tree_rounds
+        most_rounds = SEARCH.tree_rounds * session.node_rounds / SEARCH.node_rounds
+        spent = len(gaps) > patience * self._most_nodes or self._rounds > patience * most_rounds
         return session.unfinished and not (stalled or spent) and session.within(TIME.bounding)
 
     def _add_children(
@@ -144,7 +145,7 @@ class Tree:
         enough_eur, rounds = session.enough_eur, session.rounds
         relaxed = pool.open("branch", node.coupling, constraints, node.centre, start=node.start)
         if node.bound_eur < enough_eur:
-            await relaxed.converge(1.5 * session.tolerance, SEARCH.node_rounds, TIME.bounding, enough_eur)
+            await relaxed.converge(1.5 * session.tolerance, session.node_rounds, TIME.bounding, enough_eur)
             await feasibility.enforce(relaxed, TIME.bounding, enough_eur)
             pool.keep(relaxed)
         bound_eur = max(node.bound_eur, relaxed.bound_eur)

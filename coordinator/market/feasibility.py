@@ -10,7 +10,7 @@ from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import SOLVER_ALLOWANCE, unmet
 from coordinator.market.session import Session
-from coordinator.market.settings import SEARCH, TIME
+from coordinator.market.settings import TIME
 from protocol import messages as m
 from protocol.rules import Array, Rules
 
@@ -23,14 +23,16 @@ async def enforce(market: ColumnGeneration, until: float, cutoff_eur: float = np
     session = market.session
     while market.bound_eur < cutoff_eur and market.broken and session.within(until):
         # A small excess can hide within the usual tolerance.
-        share = market.coupling.penalty_eur(market.solution.total) / max(abs(market.solution.cost_eur), 1)
-        await market.converge(min(share / 10, session.tolerance), SEARCH.node_rounds, until, cutoff_eur)
+        tolerance = min(market.penalty_share / 10, session.tolerance)
+        await market.converge(tolerance, session.node_rounds, until, cutoff_eur)
         if market.bound_eur >= cutoff_eur or not market.broken:
             return
         if market.bounds_all and not session.plain:
             await _refuse_if_proven(market)
         if not await market.raise_penalty():
             return
+        if not market.broken:  # the columns at hand keep the limits, but at any cost
+            await market.converge(session.tolerance, session.node_rounds, until, cutoff_eur)
 
 
 async def enforce_at_root(market: ColumnGeneration) -> None:

@@ -11,7 +11,7 @@ from coordinator.market.colgen.relaxation import ColumnPool, Constraints
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
-from coordinator.market.primal import battery_pools, diving
+from coordinator.market.primal import battery_pools, diving, fitting
 from coordinator.market.primal.heuristics import BestResponses
 from coordinator.market.session import Incumbent, Session, relative_gap
 from coordinator.market.settings import SEARCH, TIME
@@ -31,6 +31,8 @@ class Search:
     first_prices: list[Prices]
     """To ask at before the master leads, if the blocks need more than a guess."""
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    branched: bool = False
+    """Whether a tree has run its course with a plan to cut it short."""
     planned: set[Hashable] = field(default_factory=set)
 
     @classmethod
@@ -79,6 +81,11 @@ async def relax(search: Search) -> None:
     for prices in search.first_prices:
         await market.round(prices, patient=True)
     await market.converge(tolerance, session.settings.relax_rounds, TIME.relaxing)
+    if await battery_pools.have_served(market):
+        search.pool.keep(market)
+        market = search.pool.open("relax", battery_pools.dropped(market.coupling), {}, market.centre)
+        search.relaxed = search.appraised = market
+        await market.converge(tolerance, session.settings.relax_rounds, TIME.relaxing)
     await feasibility.enforce_at_root(market)
     search.coupling = market.coupling
     search.pool.keep(market)
@@ -102,11 +109,14 @@ async def repair(search: Search) -> None:
     dearer, let the groups think again, and plan with a reserve.
     """
     session, pool, reserves = search.session, search.pool, tuple[Offer, ...]()
+    if not session.has_plan:
+        await refit(search)
+    if not session.has_plan and session.is_tiny and session.unfinished:
+        await branch(search)
     for _ in range(SEARCH.repairs):
         if session.has_plan:
             return
-        factor = search.coupling.restrictions.overload_factor * SEARCH.penalty_growth**2
-        search.coupling = search.coupling.stricter(min(factor, session.most_overload_factor))
+        search.coupling = fitting.strict(session, search.coupling)
         await _improve(search, search.responses(), 0, rethink=False)
         if not session.has_plan:
             await _improve(search, search.responses(pooled=False), 0, rethink=True)
@@ -161,7 +171,13 @@ async def branch(search: Search) -> None:
     async def plan(market: ColumnGeneration, constraints: Constraints) -> bool:
         return await _plan(search, market, constraints, first=False)
 
-    await branching.Tree(search.pool, plan).grow(search.relaxed, search.appraised)
+    if not search.branched:
+        await branching.Tree(search.pool, plan).grow(search.relaxed, search.appraised)
+    search.branched = search.session.has_plan
+
+
+async def refit(search: Search) -> None:
+    await fitting.fit_incumbent(search.session, search.coupling)
 
 
 async def restart(search: Search) -> None:
@@ -204,7 +220,17 @@ async def tighten_harder(search: Search) -> None:
 
 BUILDING: tuple[Phase, ...] = (relax, appraise, first_plan, repair)
 """These always run. The others do while the gap is too wide and there is time."""
-PHASES: tuple[Phase, ...] = (*BUILDING, tighten, resize, catch_up, branch, restart, improve, tighten_harder)
+PHASES: tuple[Phase, ...] = (
+    *BUILDING,
+    tighten,
+    resize,
+    catch_up,
+    branch,
+    refit,
+    restart,
+    improve,
+    tighten_harder,
+)
 
 
 async def _plan(
@@ -225,6 +251,8 @@ async def _plan(
         return False
     search.planned.add(choices)
     plan = Incumbent(solution.offers, market.centre, solution.operations, solution.chosen)
+    if fitting.is_nearly_exact(market) and await fitting.fit_rounded(market, plan):
+        return True
     if not session.pooled:
         plan = await battery_pools.hand_over(session, plan)
     responses = BestResponses(session, search.coupling, plan, session.pooled)

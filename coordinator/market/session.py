@@ -170,6 +170,18 @@ class Session:
         return self.version == FIRST_VERSION
 
     @property
+    def is_tiny(self) -> bool:
+        """Whether SCIP searches a whole building in about a second, and rounds cost next to nothing."""
+        most_days, most_building_days = settings.SEARCH.tiny_days, settings.SEARCH.cheap_building_days
+        return self.settings.settles and self.rules.days <= min(
+            most_days, most_building_days / self.buildings
+        )
+
+    @property
+    def node_rounds(self) -> int:
+        return settings.SEARCH.tiny_node_rounds if self.is_tiny else settings.SEARCH.node_rounds
+
+    @property
     def pooled(self) -> bool:
         """Whether the groups' plans leave all batteries to the master."""
         return not self.plain and not self.rules.fee.any()

@@ -166,6 +166,16 @@ PROXIMAL = Proximal()
 class Search:
     appraise_rounds: int = 30
     node_rounds: int = 60
+    tiny_days: int = 4
+    tiny_node_rounds: int = 250
+    """At a tight limit a node takes about four rounds for each hour, and a tiny fleet has time for them."""
+    small_fleet_columns: int = 300
+    """The master of a small fleet takes every answer, and keeps at least so many. At a tight limit its duals
+    are at the penalty, and make just the columns near the best prices look useless."""
+    clear_excess: float = 0.1
+    """Once the slack is within this share of the penalty paid, more rounds will not end the excess."""
+    hand_over_tolerances: float = 3
+    """Under a fee the battery pools are dropped if handing them over would cost so many tolerances."""
     dive_steps: int = 8
     """Halving the split groups so often leaves none of 200."""
     dive_rounds: int = 4

@@ -19,14 +19,12 @@ def street(folder, limit_kwh, forbidden=("chp", "heat_pump", "heater", "solar_th
 @pytest.mark.parametrize("privacy", ["open", "secure"])
 def test_the_limit_is_kept_and_its_price_is_what_the_next_fuel_costs_more(tmp_path, privacy):
     path = street(tmp_path, 60_000)
-    kiezgrid(path, "--out", out := tmp_path / "out", "--privacy", privacy)
+    done = kiezgrid(path, "--out", out := tmp_path / "out", "--privacy", privacy)
     found = summary(out)
-    assert 0 < found["fuel_kwh"]["pellets"] <= 60_000.02 and found["fuel_kwh"]["gas"] > 0
+    assert found["fuel_kwh"]["pellets"] == approx(60_000, abs=0.02) and found["fuel_kwh"]["gas"] > 0
     best_eur, _ = Neighbours(path).compact()
-    assert found["lower_bound_eur"] <= best_eur
-    if privacy == "open":
-        assert found["fuel_kwh"]["pellets"] == approx(60_000, abs=0.02)
-        assert found["annual_cost_eur"] <= 1.02 * best_eur
+    assert found["lower_bound_eur"] <= best_eur and found["annual_cost_eur"] <= 1.02 * best_eur
+    assert ("cannot branch" in " ".join((done.stdout + done.stderr).split())) == (privacy == "secure")
     trace = pd.read_csv(out / "resource_prices.csv").query("resource == 'fuel:pellets'")
     assert trace["price_eur"].iloc[-1] == approx((0.0693 - 0.03) * 0.1295 * 9.1647, rel=0.15)
 

@@ -92,6 +92,18 @@ class ColumnGeneration:
         return bool(self.coupling.broken_by(self.solution.total))
 
     @property
+    def penalty_share(self) -> float:
+        return self.coupling.penalty_eur(self.solution.total) / max(abs(self.solution.cost_eur), 1.0)
+
+    @property
+    def _prefers_penalty(self) -> bool:
+        """Then only a higher one helps. At the highest, the rounds go on for the closest plan."""
+        rising = self.coupling.restrictions.overload_factor < self.session.most_overload_factor
+        return (
+            rising and self.session.settings.settles and self.slack < SEARCH.clear_excess * self.penalty_share
+        )
+
+    @property
     def rank(self) -> tuple[bool, float]:
         return self.broken, self.solution.cost_eur
 
@@ -147,6 +159,8 @@ class ColumnGeneration:
         while session.rounds < last and self.bound_eur < cutoff_eur:
             slack, proximal = self.slack, self._plain_left <= 0 and bool(session.scales_kw) and complete
             if slack <= tolerance or misprices > SMOOTHING.most_misprices or not session.within(until):
+                break
+            if self._prefers_penalty:
                 break
             if proximal:
                 prices = await self._run_proximal(until)
@@ -256,20 +270,24 @@ class ColumnGeneration:
         )
 
     async def solve(self, columns: list[Column]) -> int:
-        """The master, with those of the columns that can lower its objective."""
-        session = self.session
+        """The master, with these columns. Returns how many could lower its objective."""
+        session, new = self.session, columns
         if self._master is None:
             self._master = Master(
                 self.coupling, len(session.groups), [*columns, *self._given], self.appraised, self._start
             )
         else:
             master, solution = self._master, self.solution
-            columns = [column for column in columns if master.reduced_cost_eur(column, solution) < -1e-5]
+            new = [column for column in columns if master.reduced_cost_eur(column, solution) < -1e-5]
             room = session.rules.hours * self._hourly_markets + 4 * len(session.groups)
+            if session.settings.settles:
+                room = max(room, SEARCH.small_fleet_columns)
+            else:
+                columns = new
             if len(master.columns) > 1.5 * room:
                 master.keep_cheapest(solution, room)
             master.change(self.coupling)
             master.add(columns)
         self.created += columns
         self._solution = await self._master.solve()
-        return len(columns)
+        return len(new)

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from coordinator.market.blocks.batteries import BatteryPool, OneBattery
+from coordinator.market.colgen.column_generation import ColumnGeneration
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.session import Incumbent, Session
+from coordinator.market.settings import SEARCH
 from protocol import messages as m
 from protocol.economy.storage import Batteries
 from protocol.rules import Array
@@ -109,6 +111,30 @@ async def hand_over(session: Session, plan: Incumbent) -> Incumbent:
             parts.setdefault(group, {}).update(share)
     kept = [each for each in plan.operations if not each.block.handed_over]
     return replace(plan, offers=await _adopted(session, plan.offers, parts, plan.prices), operations=kept)
+
+
+async def have_served(market: ColumnGeneration) -> bool:
+    """Whether to go on without the pools. Under a fee the columns hold batteries too, so the master may
+    buy one twice: in a building's plan, and again in the pool.
+
+    In a small fleet that would spoil the tree. In a large one it shows when the buildings try to follow.
+    """
+    session, solution = market.session, market.solution
+    if session.pooled or not any(block.handed_over for block in market.coupling.given):
+        return False
+    if session.settings.settles:
+        return True
+    if not any(round(each.values["decisions"][0]) for each in solution.operations if each.block.handed_over):
+        return False
+    plan = Incumbent(solution.offers, market.centre, solution.operations, solution.chosen)
+    real_eur, drafted_eur = (
+        market.coupling.cost_eur(each.total) for each in (await hand_over(session, plan), plan)
+    )
+    return real_eur - drafted_eur > SEARCH.hand_over_tolerances * session.tolerance * abs(drafted_eur)
+
+
+def dropped(coupling: Coupling) -> Coupling:
+    return replace(coupling, given=tuple(block for block in coupling.given if not block.handed_over))
 
 
 async def restate(session: Session, offers: Sequence[Offer], prices: Prices) -> list[Offer]:
