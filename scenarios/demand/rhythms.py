@@ -37,7 +37,8 @@ def hot_water_rhythm(calendar: Calendar) -> Array:
     year = np.where(calendar.weekdays[:, None] == 6, sunday, workday)
     year[calendar.weekdays == 5] = (workday + sunday) / 2
     year *= 1 + 0.1 * np.cos(2 * np.pi * (_DAY_NUMBERS[:, None] - 45) / DAYS)
-    return calendar.in_standard_time(year) / float(year.mean())
+    rhythm: Array = calendar.in_standard_time(year) / float(year.mean())
+    return rhythm
 
 
 @cache
