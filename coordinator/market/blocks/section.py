@@ -61,6 +61,14 @@ class Section:
         self._hourly.append(self.program.variables(name, self.block.rules.hours, lower, upper, cost))
         return self._hourly[-1]
 
+    @property
+    def implied_zero(self) -> float:
+        """The lower bound of a variable that only mirrors what the buildings use, which is never negative.
+
+        A master goes without it: at a bound the resource's price could be anything below its cost.
+        """
+        return 0.0 if self.block.restrictions.hard else -np.inf
+
     def use(self, name: str, term: Term) -> None:
         """Of a resource, if the market trades it. A supply is a negative use."""
         if name in self.rows.by_resource:

@@ -83,7 +83,7 @@ class HeatNetwork(Block):
     def write(self, section: Section) -> None:
         program, network, decisions = section.program, self.network, section.decisions
         standing, bought = int(decisions[0]), decisions[1 : self._arcs.start]
-        laid = pipes.write(program, self.graph, network.connections, standing, decisions[self._arcs])
+        laid = pipes.write(section, self.graph, network.connections, standing, decisions[self._arcs])
         plant.write(section, network, bought, laid)
         generators = [(variable, 1.0) for variable in bought[: len(network.plant.generators)]]
         pipes.require(program, [*generators, (standing, -1.0)], 0.0, np.inf)

@@ -18,6 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coordinator.market.blocks.heat.graph import PipeGraph
+from coordinator.market.blocks.section import Section
 from protocol.economy.network import Connection
 from protocol.lp.program import Index, Program
 
@@ -38,9 +39,10 @@ def require(program: Program, terms: Sequence[tuple[int, float]], lower: float, 
 
 
 def write(
-    program: Program, graph: PipeGraph, connections: Sequence[Connection], standing: int, built: Index
+    section: Section, graph: PipeGraph, connections: Sequence[Connection], standing: int, built: Index
 ) -> Pipes:
     """`standing` is the variable for the plant, and `built` has those for the arcs."""
+    program = section.program
 
     def entering(node: str, unless_from: str | None = None) -> list[tuple[int, float]]:
         if node == graph.root:
@@ -52,7 +54,7 @@ def write(
             require(program, entering(node), -np.inf, 1.0)
     for arc, variable in zip(graph.arcs, built, strict=True):
         require(program, [*entering(arc.start, unless_from=arc.end), (variable, -1.0)], 0.0, np.inf)
-    connected = program.variables("connected", len(connections), upper=1.0)
+    connected = program.variables("connected", len(connections), section.implied_zero, 1.0)
     for connection, variable in zip(connections, connected, strict=True):
         require(program, [*entering(connection.node), (variable, -1.0)], 0.0, np.inf)
     for number, node in enumerate(graph.ring_nodes):
@@ -60,7 +62,7 @@ def write(
     loss_kw = int(program.variables("loss_kw", 1, upper=sum(arc.pipe.loss_kw for arc in graph.arcs))[0])
     losses = [(variable, arc.pipe.loss_kw) for arc, variable in zip(graph.arcs, built, strict=True)]
     require(program, [*losses, (loss_kw, -1.0)], 0.0, 0.0)
-    return Pipes(connected, _size(program, graph, connections, built), loss_kw)
+    return Pipes(connected, _size(section, graph, connections, built), loss_kw)
 
 
 def _join_to_plant(
@@ -80,10 +82,12 @@ def _join_to_plant(
             require(program, terms, 0.0, 0.0)
 
 
-def _size(program: Program, graph: PipeGraph, connections: Sequence[Connection], built: Index) -> Index:
-    largest_kw = np.array([each.largest_kw for each in connections])
+def _size(section: Section, graph: PipeGraph, connections: Sequence[Connection], built: Index) -> Index:
+    program, largest_kw = section.program, np.array([each.largest_kw for each in connections])
     branch_eur = np.array([graph.stems[each.node][1] for each in connections])
-    contracted = program.variables("contracted_kw", len(connections), upper=largest_kw, cost=branch_eur)
+    contracted = program.variables(
+        "contracted_kw", len(connections), section.implied_zero, largest_kw, branch_eur
+    )
     arcs = [graph.arcs[place] for place in graph.core]
     size = program.variables("size_kw", len(arcs), cost=np.array([arc.pipe.unit_eur for arc in arcs]))
     program.require(len(arcs), [(size, 1.0), (built[: len(arcs)], -largest_kw.sum())], upper=0.0)

@@ -33,7 +33,7 @@ def write(section: Section, network: Network, bought: Index, pipes: Pipes) -> No
 def run(section: Section, plant: Plant, size: Index, loss_kw: int) -> None:
     """Hour by hour, with the sizes and the loss as variables."""
     program, rules = section.program, section.block.rules
-    sold = section.hourly("sold_kw")
+    sold = section.hourly("sold_kw", section.implied_zero)
     section.use(resources.HEAT, (sold, -1.0))
     flows: list[Term] = [(sold, -1.0), (loss_kw, -1.0)]
     drawn: list[Term] = []
