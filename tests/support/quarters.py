@@ -1,54 +1,56 @@
-"""A row of houses with a possible heat network: plant - b0 - b1 - b2."""
+"""Seeded quarters of three buildings: with a heat network, with nested feeders, or with both."""
 
-import itertools
+import numpy as np
+from support.markets import CHEAP_BATTERY, MODULATING, neighbours
 
-import yaml
-from support.fleets import write_scenario
-
-UNSWITCHED = {"min_load": 0, "residual_value": 0}
-SUBSTATION = {
-    "kind": "substation",
-    "fixed_cost_eur": 1000,
-    "unit_cost_eur": 30,
-    "min_size": 1,
-    "max_size": 80,
-}
-WOOD = {"kind": "boiler", "fuel": "wood", "fixed_cost_eur": 3000, "unit_cost_eur": 50, "max_size": 200}
-RIVER = {"kind": "heat_pump", "fixed_cost_eur": 1000, "unit_cost_eur": 100, "min_size": 1, "max_size": 200}
-KEYS = {
-    "devices": {"substation": SUBSTATION | UNSWITCHED, "boiler": UNSWITCHED, "heater": UNSWITCHED},
-    "fuels": {"wood": {"price_eur_kwh": 0.02, "co2_kg_kwh": 0.02}},
-}
-HOUSE = {"forbidden": ["chp", "heat_pump", "solar_thermal", "battery"]}
+RINGS = (("j0", "j1"), ("j1", "j2"), ("j2", "j3"), ("j3", "j1"), ("j0", "j3"), ("j3", "j4"), ("j4", "j2"))
 
 
-def network(pipe_eur_m=50, houses=3, plant=None, **keys):
-    nodes = ["plant", *(f"b{k}" for k in range(houses))]
-    return {
-        "pipe": {
-            "fixed_cost_eur_m": pipe_eur_m,
-            "unit_cost_eur_m_kw": 0.1,
-            "loss_w_m": 10,
-            "residual_value": 0,
-        },
-        "pipes": [{"from": a, "to": b, "length_m": 20} for a, b in itertools.pairwise(nodes)],
-        "plant": {"node": "plant", "devices": {"wood_boiler": WOOD}} | (plant or {}),
-    } | keys
+def _network(rng, each, keys):
+    pipes = [{"from": a, "to": b, "length_m": int(rng.integers(10, 120))} for a, b in RINGS]
+    for own in each.values():
+        own["node"] = f"j{rng.integers(1, 5)}"
+    source = {
+        "kind": "boiler",
+        "fuel": "chips",
+        "fixed_cost_eur": int(rng.integers(2000, 20000)),
+        "max_size": 200,
+    }
+    pump = {"kind": "heat_pump", "fixed_cost_eur": 4000, "unit_cost_eur": 300, "max_size": 200}
+    devices = {"source": source | {"min_load": 0}, "pump": pump | {"min_load": 0}, "tank": {"max_size": 10}}
+    keys["fuels"] = {"chips": {"price_eur_kwh": 0.03, "co2_kg_kwh": 0.02}}
+    keys["devices"]["substation"] = {"kind": "substation", "fixed_cost_eur": 1000, "unit_cost_eur": 40}
+    keys["heat_network"] = {
+        "pipe": {"fixed_cost_eur_m": int(rng.integers(50, 400)), "unit_cost_eur_m_kw": 1, "loss_w_m": 10},
+        "simultaneity": 0.8,
+        "plant": {"node": "j0", "devices": devices},
+        "pipes": pipes,
+    }
 
 
-def write_quarter(folder, loads_kw=(20, 30, 12), each=None, heat_network=None, **keys):
-    """Wood at the plant is so much cheaper than gas that all connect, unless the pipes are dear."""
-    houses = {k: HOUSE | {"node": f"b{k}"} | (each or {}).get(k, {}) for k in range(len(loads_kw))}
-    usual = KEYS | {"heat_network": heat_network or network(houses=len(loads_kw))}
-    return write_scenario(folder, loads_kw, each=houses, **usual | keys)
+def _feeders(rng, each, keys):
+    def line(limit_kw):
+        return {
+            "limit_kw": limit_kw,
+            "reinforcement": {"limit_kw": 40, "cost_eur": int(rng.integers(300, 9000))},
+        }
+
+    keys["feeders"] = {"main": line(rng.uniform(2, 7)), "end": line(rng.uniform(1, 4)) | {"from": "main"}}
+    each[1]["feeder"], each[2]["feeder"] = "main", "end"
 
 
-def through_a_year(path, **keys):
-    """The same scenario with generated demand, on three typical days of a test reference year."""
-    spec = yaml.safe_load(path.read_text())
-    del spec["day_weights"]
-    for building in spec["buildings"]:
-        del building["profile"]
-        building |= {"apartments": 2, "residents": 4}
-    path.write_text(yaml.safe_dump(spec | {"weather": {"try_region": 5}, "typical_days": 3} | keys))
-    return path
+def random_quarter(folder, seed):
+    rng = np.random.default_rng(seed)
+    gas = float(rng.uniform(0.09, 0.18))
+    each = {k: {"forbidden": ["solar_thermal", "chp", "heater"]} for k in range(3)}
+    devices = {name: dict(keys) for name, keys in MODULATING.items()} | {"battery": dict(CHEAP_BATTERY)}
+    keys = {"devices": devices, "tariff": {"gas_boiler_eur_kwh": gas, "export_eur_kwh": 0.06}}
+    if seed % 3 != 0:
+        _network(rng, each, keys)
+    if seed % 3 != 1:
+        _feeders(rng, each, keys)
+    if rng.random() < 0.3:
+        keys["tariff"]["sharing_fee_eur_kwh"] = 0.05
+    if rng.random() < 0.3:
+        keys["tariff"]["peak_eur_kw_a"] = 100
+    return neighbours(folder, rng.uniform(6, 30, 3).round(1), 1, seed=seed, each=each, **keys)
