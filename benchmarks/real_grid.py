@@ -3,7 +3,7 @@
 python benchmarks/real_grid.py [--part 0] [--typical-days 3] [--gap 0.01] [--out results/real-grid]
 
 The grid is real (https://doi.org/10.3390/en13164052), and the houses are made up: each load becomes a house
-that heats by electricity and has a car, under a tariff that is cheapest in one hour of the night.
+that heats by electricity, every second one with a car, under a tariff that is cheapest in one hour of the night.
 """
 
 import argparse
@@ -22,6 +22,7 @@ from coordinator.study import provenance
 from coordinator.year import power_flow
 
 HEADER = ("plan", "cost, EUR/a", "gap", "highest loading", "lowest voltage", "highest voltage", "faults")
+CAR = {"count": 1, "daily_kwh": 8, "charger_kw": 11, "away": [7, 17]}
 IMPORT_EUR_KWH = [0.24, 0.23, 0.22, 0.18, 0.22, 0.24, *[0.28] * 11, *[0.33] * 4, 0.28, 0.26, 0.25]
 
 
@@ -33,20 +34,20 @@ def write_scenario(part: int, typical_days: int, folder: Path) -> Path:
     houses = [
         {
             "id": name,
-            "floor_area_m2": int(rng.integers(120, 220)),
-            "year_built": int(rng.integers(1960, 2000)),
+            "floor_area_m2": int(rng.integers(110, 170)),
+            "year_built": int(rng.integers(1985, 2015)),
             "roof_area_m2": 40,
-            "forbidden": ["boiler", "pellet_boiler", "chp"],
-            "vehicles": {"count": 1, "daily_kwh": 10, "charger_kw": 11, "away": [7, 17]},
+            "forbidden": ["boiler", "pellet_boiler", "chp", "battery"],
+            "vehicles": CAR if k % 2 else None,
         }
-        for name in net.load.name
+        for k, name in enumerate(net.load.name)
     ]
     keys = {
         "catalogue": "de-2026",
         "weather": {"try_region": 12},
         "typical_days": typical_days,
         "tariff": {"import_eur_kwh": IMPORT_EUR_KWH},
-        "feeders": {"file": "grid.json"},
+        "feeders": {"file": "grid.json", "reinforcement": {"cost_eur_m": 150, "lifetime_years": 40}},
         "buildings": houses,
     }
     (folder / "schutterwald.yaml").write_text(yaml.safe_dump(keys))
@@ -81,6 +82,7 @@ def main() -> int:
     found = ours.summary["power_flow"]
     print(f"{len(scenario.buildings)} houses, {len(grid.tree.sections)} sections, feeders:")
     print(*(f"  {each.name}: {each.limit_kw:g} kW" for each in scenario.rules.feeders), sep="\n")
+    print(f"Reinforced: {ours.summary['reinforced']}")
     print(f"Tightened after a power flow: {ours.summary['scenario']['changes'].get('feeders', 'none')}\n")
     print(table(HEADER, [row("without feeders", blind, without), row("with feeders", ours, found)]))
     return int(bool(found["faults"]) or without["highest_loading_percent"] <= 100)

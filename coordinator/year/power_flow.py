@@ -71,13 +71,8 @@ class PowerFlow:
         """For summary.json."""
         power_kw = self._summed_kw()
         hours = self._hardest_hours(power_kw)
-        flows, diverged = self._solve(hours, power_kw)
+        flows, collapses = self._solve(hours, power_kw)
         found: dict[str, Any] = {"hours": len(hours), "voltage_pu": list(self._grid.keys.voltage_pu)}
-        faults = [f"has no solution in {diverged} of the hardest hours, so the voltage collapses"] * bool(
-            diverged
-        )
-        if diverged == len(hours):
-            return found | {"sections": [], "faults": faults, "limits_kw": {}}
         parts = {section: [row] for section, row in self._rows.items() if section.table == "trafo"}
         return found | {
             **self._extremes(flows, list(self._rows.values())),
@@ -86,7 +81,7 @@ class PowerFlow:
                 | self._extremes(flows, rows)
                 for head, rows in (parts | self._cables).items()
             ],
-            "faults": [*faults, *self._faults(flows)],
+            "faults": list(self._faults(flows, collapses)),
             "limits_kw": self._tighter_limits_kw(flows),
         }
 
@@ -119,29 +114,38 @@ class PowerFlow:
         return sorted(hours)
 
     def _solve(self, hours: list[int], power_kw: Array) -> tuple[Flows, int]:
-        """With the number of hours that have no solution, and are left out."""
-        grid, solved = self._grid, []
-        loading, voltage, busbar = [], [], []
+        """With the number of hours in which the voltage collapses. Theirs are the figures of a smaller load,
+        scaled up, which errs on the mild side.
+        """
+        buses = [*(each.bus for each in self._sections), self._grid.tree.busbar]
+        loading, voltage, collapses = [], [], 0
         with quiet_pandapower() as pandapower:
-            net = copy.deepcopy(grid.net)
+            net = copy.deepcopy(self._grid.net)
+            idle_pu = net.res_bus.vm_pu[buses].to_numpy()
             net.line.loc[[line.row for line in self._doubled], "parallel"] *= 2
             loads = pandapower.create_loads(net, list(self._net_kw), p_mw=0.0)
             for hour in hours:
-                power_mw = np.array([net_kw[hour] for net_kw in self._net_kw.values()]) / 1000
-                net.load.loc[loads, "p_mw"] = power_mw
-                net.load.loc[loads, "q_mvar"] = power_mw.clip(0) * math.tan(math.acos(grid.keys.power_factor))
-                try:
-                    pandapower.runpp(net, numba=False)
-                except pandapower.LoadflowNotConverged:
-                    continue
-                solved.append(hour)
-                loading.append(
-                    [net[f"res_{each.table}"].loading_percent[each.row] for each in self._sections]
+                share = 1.0
+                while not self._converges(pandapower, net, loads, hour, share):
+                    share /= 2  # the net has a solution without any load
+                collapses += share < 1
+                percent = [net[f"res_{each.table}"].loading_percent[each.row] for each in self._sections]
+                loading.append(np.array(percent) / share)
+                voltage.append(
+                    np.maximum(idle_pu + (net.res_bus.vm_pu[buses].to_numpy() - idle_pu) / share, 0)
                 )
-                voltage.append(net.res_bus.vm_pu[[each.bus for each in self._sections]].to_numpy())
-                busbar.append(net.res_bus.vm_pu[grid.tree.busbar])
-        flows = Flows(power_kw[:, solved], np.transpose(loading), np.transpose(voltage), np.array(busbar))
-        return flows, len(hours) - len(solved)
+        voltage_pu = np.transpose(voltage)
+        return Flows(power_kw[:, hours], np.transpose(loading), voltage_pu[:-1], voltage_pu[-1]), collapses
+
+    def _converges(self, pandapower: Any, net: Any, loads: Any, hour: int, share: float) -> bool:
+        power_mw = share * np.array([net_kw[hour] for net_kw in self._net_kw.values()]) / 1000
+        net.load.loc[loads, "p_mw"] = power_mw
+        net.load.loc[loads, "q_mvar"] = power_mw.clip(0) * math.tan(math.acos(self._grid.keys.power_factor))
+        try:
+            pandapower.runpp(net, numba=False)
+        except pandapower.LoadflowNotConverged:
+            return False
+        return True
 
     def _extremes(self, flows: Flows, rows: list[int]) -> dict[str, Any]:
         loading, voltage = flows.loading_percent[rows].max(axis=1), flows.voltage_pu[rows]
@@ -152,10 +156,12 @@ class PowerFlow:
             "highest_voltage_pu": round(float(voltage.max()), 4),
         }
 
-    def _faults(self, flows: Flows) -> Iterator[str]:
+    def _faults(self, flows: Flows, collapses: int) -> Iterator[str]:
+        if collapses:
+            yield f"makes the voltage collapse in {collapses} of the hardest hours"
         loading, (lowest_pu, highest_pu) = flows.loading_percent.max(axis=1), self._grid.keys.voltage_pu
         if others := int((loading > 100).sum()):
-            more = f", and {others - 1} more beyond 100%" if others > 1 else ""
+            more = f" ({others} sections are beyond 100%)" if others > 1 else ""
             yield f"loads {self._sections[int(loading.argmax())].name} to {loading.max():.1f}%{more}"
         low, high = flows.voltage_pu.min(axis=1), flows.voltage_pu.max(axis=1)
         if low.min() < lowest_pu:

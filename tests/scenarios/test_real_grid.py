@@ -193,7 +193,9 @@ def test_the_limit_that_the_power_flow_asks_for_keeps_the_voltage(net, tmp_path,
 
 
 def test_a_load_that_the_grid_cannot_carry_at_all_is_a_fault(net, tmp_path):
-    assert "collapses" in flow(scenarios.load(scenario_with(net, tmp_path)), [5000])["faults"][0]
+    found = flow(scenarios.load(scenario_with(net, tmp_path)), [1, 5000])
+    assert found["faults"][0] == "makes the voltage collapse in 1 of the hardest hours"
+    assert found["highest_loading_percent"] > 100 * 5000 / (20 * math.sqrt(3) * 0.4)
 
 
 def test_a_plan_whose_voltage_leaves_the_band_is_made_again(net, tmp_path):
