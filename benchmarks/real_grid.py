@@ -3,7 +3,7 @@
 python benchmarks/real_grid.py [--part 0] [--typical-days 3] [--gap 0.01] [--out results/real-grid]
 
 The grid is real (https://doi.org/10.3390/en13164052), and the houses are made up: each load becomes a house
-that heats by electricity, every second one with a car, under a tariff that is cheapest in one hour of the night.
+that heats by electricity, and every second has a car. The tariff is cheapest in one hour of the night.
 """
 
 import argparse

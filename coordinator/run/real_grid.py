@@ -12,6 +12,7 @@ from coordinator.run.job import Job
 from coordinator.run.options import Options
 from protocol.errors import InputError, KiezgridError
 from scenarios import Scenario
+from scenarios.keys.document import merged
 
 if TYPE_CHECKING:
     from scenarios.networks.grid.grid import Grid
@@ -75,7 +76,7 @@ async def plan_until_it_holds(
 def _tightened(load: Load, out: Path) -> Load | None:
     """The scenario of the result in `out`, with the limits that its power flow asks for."""
     summary = tables.read_json(out / "summary.json") if (out / "summary.json").exists() else {}
-    if not (summary.get("connected") and (wanted_kw := summary.get("power_flow", {}).get("limits_kw"))):
+    if not (summary.get("connected") and (tighter := summary.get("power_flow", {}).get("tighter"))):
         return None
-    earlier_kw = summary["scenario"]["changes"].get("feeders", {}).get("limits_kw", {})
-    return lambda: load().changed({"feeders": {"limits_kw": earlier_kw | wanted_kw}})
+    earlier = summary["scenario"]["changes"].get("feeders", {})
+    return lambda: load().changed({"feeders": merged(earlier, tighter)})

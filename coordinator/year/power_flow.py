@@ -82,7 +82,7 @@ class PowerFlow:
                 for head, rows in (parts | self._cables).items()
             ],
             "faults": list(self._faults(flows, collapses)),
-            "limits_kw": self._tighter_limits_kw(flows),
+            "tighter": {key: limits for key, limits in self._tighter_limits(flows).items() if limits},
         }
 
     def _summed_kw(self) -> Array:
@@ -171,34 +171,36 @@ class PowerFlow:
             name = self._sections[int(high.argmax())].name
             yield f"raises the voltage to {high.max():.1%} at the end of {name}, above {highest_pu:.0%}"
 
-    def _tighter_limits_kw(self, flows: Flows) -> dict[str, float]:
+    def _bearable_kw(self, flows: Flows) -> Iterator[tuple[Section, float]]:
         """For each cable its most overloaded line, and its first one if its voltage leaves the band.
 
         Loading and the change of voltage are about proportional to the power.
         """
-        limits_kw: dict[str, float] = {}
-
-        def tighten(row: int, hour: int, share: float) -> None:
-            section = self._sections[row]
-            limit_kw = MARGIN * share * abs(flows.power_kw[row, hour]) / self._cable_count(section)
-            limit_kw = min(math.floor(10 * limit_kw) / 10, self._grid.limit_kw(section))
-            is_news = section not in (self._grid.bundles or {}) or limit_kw < self._grid.limit_kw(section)
-            if share > 0 and is_news:
-                limits_kw[section.name] = min(limit_kw, limits_kw.get(section.name, math.inf))
-
         transformers = [[row] for section, row in self._rows.items() if section.table == "trafo"]
         for rows in (*transformers, *self._cables.values()):
             loading = flows.loading_percent[rows]
             if loading.max() > 100:
                 place, hour = divmod(int(loading.argmax()), loading.shape[1])
-                tighten(rows[place], hour, 100 / loading.max())
+                yield (
+                    self._sections[rows[place]],
+                    abs(flows.power_kw[rows[place], hour]) * 100 / loading.max(),
+                )
         for head, rows in self._cables.items():
             for sign, edge_pu in zip((-1, 1), self._grid.keys.voltage_pu, strict=True):
                 worst_pu = (sign * flows.voltage_pu[rows]).max(axis=0)
                 hour = int(worst_pu.argmax())
                 busbar_pu = sign * flows.busbar_pu[hour]
                 if worst_pu[hour] > sign * edge_pu > busbar_pu:
-                    tighten(
-                        self._rows[head], hour, (sign * edge_pu - busbar_pu) / (worst_pu[hour] - busbar_pu)
-                    )
-        return limits_kw
+                    share = (sign * edge_pu - busbar_pu) / (worst_pu[hour] - busbar_pu)
+                    yield head, share * abs(flows.power_kw[self._rows[head], hour])
+
+    def _tighter_limits(self, flows: Flows) -> dict[str, dict[str, float]]:
+        """As keys of `feeders`. A reinforced feeder keeps its limit for a single cable, if it can."""
+        grid, single_kw, double_kw = self._grid, dict[str, float](), dict[str, float]()
+        for section, bearable_kw in sorted(self._bearable_kw(flows), key=lambda each: -each[1]):
+            limit_kw, is_feeder = math.floor(10 * MARGIN * bearable_kw) / 10, section in (grid.bundles or {})
+            if section in self._doubled and limit_kw < grid.reinforced_limit_kw(section):
+                double_kw[section.name] = limit_kw
+            if limit_kw < grid.limit_kw(section) or not is_feeder:
+                single_kw[section.name] = min(limit_kw / self._cable_count(section), grid.limit_kw(section))
+        return {"limits_kw": single_kw, "reinforced_limits_kw": double_kw}

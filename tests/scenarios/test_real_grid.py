@@ -189,7 +189,21 @@ def test_the_limit_that_the_power_flow_asks_for_keeps_the_voltage(net, tmp_path,
     scenario = scenarios.load(scenario_with(net, tmp_path))
     found = flow(scenario, [kw])
     assert [fault.split()[0] for fault in found["faults"]] == [word]
-    assert not flow(scenario, [math.copysign(found["limits_kw"]["north"], kw)])["faults"]
+    assert not flow(scenario, [math.copysign(found["tighter"]["limits_kw"]["north"], kw)])["faults"]
+
+
+def test_a_reinforced_feeder_is_tightened_apart_from_its_single_cable(net, tmp_path):
+    net.line.length_km = 1.0
+    keys = {
+        "reinforcement": {"cost_eur_m": 100},
+        "limits_kw": {"north": 6},
+        "reinforced_limits_kw": {"north": 30},
+    }
+    scenario = scenarios.load(scenario_with(net, tmp_path, (20, 14, 9), keys))
+    tighter = flow(scenario, [20], ["north"])["tighter"]
+    assert "north" not in tighter.get("limits_kw", {}) and 6 < tighter["reinforced_limits_kw"]["north"] < 20
+    north = scenario.changed({"feeders": tighter}).rules.feeders[0]
+    assert (north.limit_kw, north.reinforcement.limit_kw) == (6, tighter["reinforced_limits_kw"]["north"])
 
 
 def test_a_load_that_the_grid_cannot_carry_at_all_is_a_fault(net, tmp_path):

@@ -54,10 +54,13 @@ class Grid:
                         "pandapower.diagnostic(net) may find the cause."
                     ) from None
         names = [section.name for section in self.tree.sections]
-        self.stated_kw = {
-            known_feeder(name, names, here.under("limits_kw").under(name)): limit_kw
-            for name, limit_kw in keys.limits_kw.items()
-        }
+        self._stated_kw, self._reinforced_kw = (
+            {
+                known_feeder(name, names, here.under(key).under(name)): kw
+                for name, kw in getattr(keys, key).items()
+            }
+            for key in ("limits_kw", "reinforced_limits_kw")
+        )
         self.bundles: dict[Section, list[Section]] | None = None
         """The sections that are feeders, each with the lines that its reinforcement doubles."""
         self.reinforced = setting.keys.standing.reinforced
@@ -77,7 +80,14 @@ class Grid:
     def limit_kw(self, section: Section) -> float:
         """At the lowest voltage allowed, where a kW needs the most current."""
         rated_kw = section.rated_kva * self.keys.power_factor * self.keys.voltage_pu[0]
-        return self.stated_kw.get(section.name, round(rated_kw, 1))
+        return self._stated_kw.get(section.name, round(rated_kw, 1))
+
+    def reinforced_limit_kw(self, section: Section) -> float:
+        """With a second cable. For a section that cannot have one, its limit."""
+        limit_kw = self.limit_kw(section)
+        if not self._may_double(section):
+            return limit_kw
+        return max(self._reinforced_kw.get(section.name, 2 * limit_kw), limit_kw)
 
     def unmerged(self) -> tuple[Feeder, ...]:
         return self._feeders({section: [section] for section in self.tree.sections})
@@ -100,7 +110,7 @@ class Grid:
         above it has a limit that is no higher. The power flow checks every line after planning.
         """
         sections, always = self.tree.sections, {plant, *self.reinforced}
-        pinned = {*self.stated_kw, *always}
+        pinned = {*self._stated_kw, *always}
         lowest_above_kw: dict[Section | None, float] = {None: float("inf")}
         for section in sections:
             lowest_above_kw[section] = min(lowest_above_kw[section.parent], self.limit_kw(section))
@@ -116,15 +126,15 @@ class Grid:
                 strained.add(section)
                 if section.name in pinned or limit_kw < lowest_above_kw[section.parent]:
                     kept.add(section)
-                    passed_kw = min(passed_kw, limit_kw * self._most_cables(section))
+                    passed_kw = min(passed_kw, self.reinforced_limit_kw(section))
             most_kw[section.parent] += passed_kw
         bundles = {section: list[Section]() for section in sections if section in kept}
         for section in filter(strained.__contains__, sections):
             bundles[next(each for each in section.path if each in kept)].append(section)
         return bundles
 
-    def _most_cables(self, section: Section) -> int:
-        return 2 if self.keys.reinforcement and section.table == "line" else 1
+    def _may_double(self, section: Section) -> bool:
+        return self.keys.reinforcement is not None and section.table == "line"
 
     def _feeders(self, bundles: Mapping[Section, Sequence[Section]]) -> tuple[Feeder, ...]:
         def feeder_of(section: Section | None) -> str | None:
@@ -145,11 +155,11 @@ class Grid:
         )
 
     def _second_cable(self, section: Section, lines: Sequence[Section]) -> Reinforcement | None:
-        if (works := self.keys.reinforcement) is None or self._most_cables(section) == 1:
+        if (works := self.keys.reinforcement) is None or not self._may_double(section):
             return None
         cost_eur = works.cost_eur_m * sum(line.length_m for line in lines)
         return Reinforcement(
-            limit_kw=2 * self.limit_kw(section),
+            limit_kw=self.reinforced_limit_kw(section),
             annual_eur=cost_eur * self._annuity,
             investment_eur=cost_eur,
             grant_eur=cost_eur * works.grant,

@@ -22,4 +22,5 @@ class GridKeys(Record, frozen=True, kw_only=True):
     power_factor: Annotated[float, Meta(ge=0.5, le=1)] = 0.95
     voltage_pu: Annotated[tuple[PerUnit, ...], Meta(min_length=2, max_length=2)] = (0.9, 1.1)
     limits_kw: dict[str, NonNegative] = field(default_factory=dict)
+    reinforced_limits_kw: dict[str, NonNegative] = field(default_factory=dict)
     reinforcement: CableKeys | None = None
