@@ -53,7 +53,7 @@ devices:
   solar_thermal: {grant_ceiling_eur_by_dwelling: *ceilings}
   battery: {max_size_by_dwellings: {1: 20, 3: 40, 8: 80, 20: 200}}
   substation: {kind: substation, grant: 0.3, fixed_cost_eur: 4870, unit_cost_eur: 89, maintenance: 0.01,
-               lifetime_years: 25, min_size: 5, max_size: 3000}
+               lifetime_years: 25, min_size: 5, max_size: 3000, min_share_of_load: 1}
 
 heat_network:
   pipe: {loss_w_m: 17, maintenance: 0.005, lifetime_years: 40, grant: 0.4}
@@ -163,7 +163,7 @@ sources:
     year: 2023
     text: >-
       KWW sheet 46, with the small works on the heating system. Its cost rises ever more slowly with its size, so
-      a line fits it poorly. Its loss of 1 to 5% is left out.
+      a line fits it poorly. Its loss of 1 to 5% is left out. A building contracts its whole design heat load.
     costs_eur: {5: 4300, 10: 6900, 50: 17200, 200: 30800, 700: 54200}
   heat_network:
     year: 2023

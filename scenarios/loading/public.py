@@ -174,8 +174,9 @@ def _announced_networks(setting: Setting, document: dict[str, Any], file: Path) 
         and (heat is True or "pipes" not in heat)
         and not is_empty(document.get("buildings"))
     ):
-        whole = read_setting(document, file)
-        entries = read_roster(whole, whole.place).entries
+        warnings, setting = setting.warnings, read_setting(document, file)
+        setting.warnings = warnings
+        entries = read_roster(setting, setting.place).entries
     networks = Networks.read(setting, entries)
     return networks._replace(feeders=tuple(structs.replace(each, buildings=()) for each in networks.feeders))
 

@@ -94,7 +94,7 @@ def read_outlines(
                 "neighbourhood."
             )
         )
-    broken = sum(shape is not None and not shape.is_valid for shape in shapes)
+    broken = int(((shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)).sum())
     if broken:
         warnings.append(
             place.note(

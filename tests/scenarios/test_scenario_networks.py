@@ -202,6 +202,12 @@ def test_a_ring_stays_and_a_site_is_proposed_on_open_ground_by_the_largest_load(
     assert not projected(block[0]).intersects(shapely.Point(scenario.plant_at))
 
 
+def test_an_announcement_has_the_pipes_of_the_buildings_own_map(tmp_path):
+    scenario = on_streets(tmp_path, house("a", 0, 10), (line((0, 0), (50, 0)), ROAD))
+    announced = announcement.announce(scenario.path, "open", 3, tmp_path / "market")[0].rules.network
+    assert (announced.pipes, announced.connections) == (scenario.rules.network.pipes, ())
+
+
 def test_a_map_without_streets_and_a_site_elsewhere_are_refused(tmp_path):
     with pytest.raises(InputError, match="holds no streets"):
         on_streets(tmp_path, house("a", 0, 10))
@@ -229,3 +235,10 @@ def test_the_kept_routes_join_all_stops_by_distinct_chains_without_dead_ends(see
     assert len(contracted.edges) == len(paths) and not list(nx.selfloop_edges(contracted))
     assert {node for node, degree in contracted.degree if degree == 1} <= stops
     assert sum(len(path) - 1 for path in paths) == len(routes.edges)
+
+
+def test_the_shipped_quarter_needs_one_file_and_offers_every_building_a_connection():
+    scenario = load("muehlenviertel", {"typical_days": 2, "extreme_days": False})
+    assert len(scenario.rules.network.connections) == len(scenario.buildings) == 14
+    assert "with 1 rings" in scenario.describe()
+    assert len(scenario.year_rules().network.plant.generators[0].output) == 8760
