@@ -290,7 +290,7 @@ class Bidder:
         if request.sizes_held:
             name, fixings = f"{name}, held", replace(fixings, smallest=start.sizes, largest=start.sizes)
         optimum = pricer.envelopes[start.envelope].solve_fixed(
-            name, fixings, self._at_price(request), self._anchor(request.near)
+            name, fixings, self._at_price(request), self._anchor(request.near), start.sizes
         )
         return self.propose(request, optimum.plan if optimum else start)
 

@@ -14,8 +14,8 @@ from coordinator.market.master.prices import Prices
 from coordinator.market.primal import battery_pools, diving, fitting
 from coordinator.market.primal.heuristics import BestResponses
 from coordinator.market.session import Incumbent, Session, relative_gap
-from coordinator.market.settings import SEARCH, TIME
-from protocol.messages import Recall
+from coordinator.market.settings import PROXIMAL, SEARCH, TIME
+from protocol.messages import VERSION, Recall
 
 
 @dataclass
@@ -143,7 +143,7 @@ async def resize(search: Search) -> None:
     session = search.session
     surcharges_eur = search.appraised.solution.cost_eur - search.relaxed.solution.cost_eur
     missing_eur = (session.gap - session.budget.gap) * abs(session.incumbent_eur)
-    if session.settings.effort or not session.has_plan or surcharges_eur < missing_eur:
+    if session.settings.design_effort or not session.has_plan or surcharges_eur < missing_eur:
         return
     responses = search.responses()
     await responses.redesign(0, 1, rethink=False)
@@ -162,7 +162,12 @@ async def catch_up(search: Search) -> None:
     await responses.commit()
     for market in (search.relaxed, search.appraised):
         if session.unfinished:
-            await market.converge(session.tolerance, SEARCH.appraise_rounds, TIME.bounding)
+            await market.converge(
+                session.tolerance,
+                SEARCH.appraise_rounds,
+                TIME.bounding,
+                session.enough_eur,
+            )
     if session.unfinished:
         await tighten(search)
 
@@ -256,7 +261,14 @@ async def _plan(
     if not session.pooled:
         plan = await battery_pools.hand_over(session, plan)
     responses = BestResponses(session, search.coupling, plan, session.pooled)
-    await responses.design(chosen.design_softness, min(chosen.effort, 1))
+    if chosen.pins_designs and session.version == VERSION:
+        await responses.design(PROXIMAL.pinned_softness, chosen.design_effort, pinned=True)
+        if responses.broken or session.gap > session.budget.gap:
+            await responses.mend()
+        if session.gap <= session.budget.gap:
+            return True
+    else:
+        await responses.design(chosen.design_softness, chosen.design_effort)
     for softness in (0.4, 0, 0):
         before_eur = responses.cost_eur
         await responses.reschedule(softness, 1)

@@ -25,6 +25,10 @@ class Settings:
     """Far more than a healthy market needs; it ends one that crawls."""
     dive_retries: int
     """One wrong rounding costs a small fleet much of the gap."""
+    design_effort: int
+    """For the first exact plan."""
+    pins_designs: bool = False
+    """Whether that plan is to stay near the relaxed one, in place of responding to the others."""
     design_softness: float
     """How far agents may count on others to make up for them. Among many they can."""
     settles: bool
@@ -47,6 +51,7 @@ BY_EFFORT = (
         appraise_tolerances=1,
         relax_rounds=400,
         dive_retries=4,
+        design_effort=1,
         design_softness=0.3,
         settles=True,
         perturbations=10,
@@ -61,6 +66,7 @@ BY_EFFORT = (
         appraise_tolerances=2,
         relax_rounds=400,
         dive_retries=2,
+        design_effort=1,
         design_softness=0.6,
         settles=False,
         perturbations=1,
@@ -75,6 +81,7 @@ BY_EFFORT = (
         appraise_tolerances=5,
         relax_rounds=150,
         dive_retries=0,
+        design_effort=0,
         design_softness=0.6,
         settles=False,
         perturbations=1,
@@ -87,13 +94,29 @@ def for_fleet(buildings: int) -> Settings:
     return next(each for each in BY_EFFORT if buildings <= each.most_buildings)
 
 
+def under_fee(usual: Settings) -> Settings:
+    """Each building runs its own battery then, so a round costs several times as much, and proximal rounds
+    leave the relaxed plans in a fine balance. The first pass ends sooner, and keeps that balance.
+    """
+    if not usual.rough_first:
+        return usual
+    return replace(
+        usual,
+        relax_tolerances=9,
+        appraise_tolerances=9,
+        appraisal_effort=0,
+        design_effort=0,
+        pins_designs=True,
+    )
+
+
 def brisk(usual: Settings) -> Settings:
     """For the further points of a front, which start from the columns of those before."""
     return replace(
         usual,
         rough_first=True,
-        relax_tolerances=6,
-        appraise_tolerances=6,
+        relax_tolerances=max(usual.relax_tolerances, 6),
+        appraise_tolerances=max(usual.appraise_tolerances, 6),
         dive_retries=0,
         settles=False,
         perturbations=1,
@@ -150,9 +173,20 @@ class Proximal:
     yearly_step: float = 0.7
     doubtful_yearly_step: float = 0.14
     """Towards the master's yearly prices before each run; less if the last proposals point the other way."""
+    responses: int = 3
+    """So many plain rounds count for a yearly limit's price. Earlier ones had other hourly prices."""
+    least_rise: float = 0.5
+    secant_steps: float = 4
+    """Each kilogram is dearer to save than the last, so one step of the secant falls short."""
+    pinned_softness: float = 0.97
+    """It leaves about 2 ct/kWh of the penalty on a change of load, at the usual prices."""
+    mending_rounds: int = 3
+    """In the first run of a market that only has to bring a good plan within its limits."""
     stalled_tolerances: float = 8
     """Within so many tolerances, a run that gains less than one is the last. What is left then is mostly
     a small imbalance, which the exact plan settles anyway."""
+    widest_stall: float = 3.4
+    """In asked gaps. Beyond such a slack the rounds go on, however rough the tolerance is."""
     least_gain: float = 0.05
     """Of the slack. After a run that gains less, plain rounds take over for half the `patience`."""
     patience: int = 20

@@ -6,7 +6,7 @@ from typing import Protocol
 import msgspec
 import numpy as np
 
-from coordinator.market.colgen.stabilisation import DualSmoothing, ProximalRounds
+from coordinator.market.colgen.stabilisation import DualSmoothing, ProximalRounds, Response
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
@@ -60,6 +60,7 @@ class ColumnGeneration:
         self._solution: MasterSolution | None = None
         self._proximal: ProximalRounds | None = None
         self._latest: list[Column] = []
+        self._seen: list[Response] = []
         self._plain_left = PROXIMAL.patience if session.pooled else 1
 
     @property
@@ -163,7 +164,7 @@ class ColumnGeneration:
             if self._prefers_penalty:
                 break
             if proximal:
-                prices = await self._run_proximal(until)
+                prices = await self.run_proximal(PROXIMAL.rounds, until)
             else:
                 prices = self.smoothing.next_prices(self.solution.prices, misprices)
             # Without news from the groups that are on time, only waiting for the others can help.
@@ -174,14 +175,15 @@ class ColumnGeneration:
             if (
                 proximal
                 and slack - self.slack < tolerance
-                and self.slack < PROXIMAL.stalled_tolerances * tolerance
+                and self.slack
+                < min(PROXIMAL.stalled_tolerances * tolerance, PROXIMAL.widest_stall * session.budget.gap)
             ):
                 break
             if proximal and self.slack > (1 - PROXIMAL.least_gain) * slack:
                 # Prices far above the tariffs, as at a tight limit, are beyond their small steps.
                 self._plain_left, self._proximal = PROXIMAL.patience // 2, None
 
-    async def _run_proximal(self, until: float) -> Prices:
+    async def run_proximal(self, rounds: int, until: float = 1.0) -> Prices:
         session = self.session
 
         async def ask(
@@ -205,7 +207,9 @@ class ColumnGeneration:
             return [columns[like] for like in likes]
 
         self._proximal = self._proximal or ProximalRounds(session.scales_kw, self.centre)
-        prices, columns = await self._proximal.run(self.coupling, self.solution, self._latest, ask)
+        prices, columns = await self._proximal.run(
+            self.coupling, self.solution, self._latest, self._seen, ask, rounds
+        )
         self.created += columns
         self.master.add(columns)
         self._solution = await self.master.solve()
@@ -254,6 +258,7 @@ class ColumnGeneration:
                 session.note_bound(bound_eur, prices)
             self._latest = [column for column in columns if column.seq == seq]
             total = Offer.total([column.offer for column in self._latest])
+            self._seen = [*self._seen, (prices, total)][-PROXIMAL.responses :]
             surcharges_eur = sum(each.surcharge_eur for each in proposals)
             value_eur = prices.value_eur(session.rules, total) + surcharges_eur + margin_eur
             self.smoothing.observe(prices, value_eur, self._solution.cost_eur if self._solution else np.inf)

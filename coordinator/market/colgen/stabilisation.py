@@ -3,7 +3,6 @@
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from coordinator.market.master.balancing import Balancer
 from coordinator.market.master.coupling import Coupling
@@ -21,6 +20,8 @@ FINE_STEPS = np.append(0.0, np.geomspace(0.002, 2.0, 13))
 
 Ask = Callable[[Prices, Sequence[Column], Sequence[Offer]], Awaitable[list[Column] | None]]
 """Gets an answer within each column's configuration, near its centre. None if some are missing."""
+Response = tuple[Prices, Offer]
+"""The prices of a plain round, and the sum of its answers."""
 
 
 class DualSmoothing:
@@ -65,7 +66,13 @@ class ProximalRounds:
         self._balancer: Balancer | None = None
 
     async def run(
-        self, coupling: Coupling, solution: MasterSolution, latest: Sequence[Column], ask: Ask
+        self,
+        coupling: Coupling,
+        solution: MasterSolution,
+        latest: Sequence[Column],
+        seen: Sequence[Response],
+        ask: Ask,
+        rounds: int,
     ) -> tuple[Prices, list[Column]]:
         """From the master's solution, whose weights on configurations are held meanwhile. Returns the last
         prices and the last answers.
@@ -80,7 +87,7 @@ class ProximalRounds:
                 for zone, scale_kw in self._scales_kw.items()
             }
             self._balancer = Balancer(coupling, rules.allowances, slacks)
-        led = self._led_by(solution.prices, rules, Offer.total([c.offer for c in latest] or solution.offers))
+        led = self._led_by(solution.prices, rules, seen or [(self._prices, Offer.total(solution.offers))])
         self._prices = self._prices.replacing(led)
         weights = {
             like: weight for shares in solution.configurations for like, weight in _main(shares).items()
@@ -91,7 +98,7 @@ class ProximalRounds:
                 weights[column] = 0.0
                 centres.append(solution.offers[column.group])
         likes, answers = list(weights), list[Column]()
-        for _ in range(PROXIMAL.rounds):
+        for _ in range(rounds):
             moved = self._balancer.solve(Offer.total(centres, weights.values()), self._prices)[0].replacing(
                 led
             )
@@ -101,23 +108,46 @@ class ProximalRounds:
             centres, self._prices, answers = [column.offer for column in columns], moved, answers + columns
         return self._prices, answers[-max(PROXIMAL.kept * len(likes), rules.hours) :]
 
-    def _led_by(self, duals: Prices, rules: Rules, latest: Offer) -> dict[str, Array]:
+    def _led_by(self, duals: Prices, rules: Rules, seen: Sequence[Response]) -> dict[str, Array]:
         """What is not traded by the hour responds through the configurations, which these rounds hold, so
         the master leads its price.
         """
         led = {}
         for name, resource in rules.resources.items():
-            if resource.span != "hour":
-                step = _within_reach(duals[name], self._prices[name], resource) - self._prices[name]
-                agreed = True if name not in rules.allowances else (step > 0) == _over(rules, name, latest)
-                led[name] = self._prices[name] + step * np.where(
-                    agreed, PROXIMAL.yearly_step, PROXIMAL.doubtful_yearly_step
-                )
+            if resource.span == "hour":
+                continue
+            price = self._prices[name]
+            step = _within_reach(duals[name], price, resource) - price
+            led[name] = price + PROXIMAL.yearly_step * step
+            if name in rules.allowances:
+                asked = np.array([prices[name] for prices, _ in seen])
+                excess = np.array([resource.amounts(total.uses[name]) for _, total in seen])
+                excess -= rules.allowed(name)
+                doubted = price + PROXIMAL.doubtful_yearly_step * step
+                wanted = np.where((step > 0) == (excess[-1] > 0), led[name], doubted)
+                led[name] = np.array(list(map(clearing_price, asked.T, excess.T, wanted)))
         return led
 
 
-def _over(rules: Rules, name: str, total: Offer) -> NDArray[np.bool_]:
-    return rules.resources[name].amounts(total.uses[name]) > rules.allowed(name)
+def clearing_price(asked: Array, excess: Array, wanted: float) -> float:
+    """For a yearly limit, from the last plain rounds. The master has only extreme columns of the
+    configurations that it does not use, so the price that it has `wanted` swings widely.
+
+    Between a price that left an excess and a higher one that did not, the secant decides. Short of that a
+    rise is held to a few of the secant's steps.
+    """
+    price, last = float(asked[-1]), float(excess[-1])
+    for other_price, other in zip(asked[-2::-1], excess[-2::-1], strict=True):
+        if other * last < 0 and (other_price - price) * last > 0:
+            return float(price + (other_price - price) * last / (last - other))
+    if last <= 0 or price <= 0:
+        return wanted
+    rise = PROXIMAL.least_rise * price
+    if len(asked) > 1:
+        if asked[-2] >= price or excess[-2] <= last:
+            return wanted
+        rise = max(rise, PROXIMAL.secant_steps * (price - asked[-2]) * last / (excess[-2] - last))
+    return min(wanted, price + rise)
 
 
 def _within_reach(dual: Array, centre: Array, resource: Resource, widening: float = 1.0) -> Array:

@@ -14,7 +14,7 @@ from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column
 from coordinator.market.primal import battery_pools
 from coordinator.market.session import Incumbent, Session, Terms
-from coordinator.market.settings import SEARCH, TIME
+from coordinator.market.settings import PROXIMAL, SEARCH, TIME
 from protocol import messages as m
 from protocol.economy import curve as curves
 from protocol.rules import Array
@@ -102,9 +102,11 @@ class BestResponses:
             yield groups[start : start + width]
             self._balance()
 
-    def _signal(self, total: Offer, group: int, softness: float, movers: float) -> m.Signal:
+    def _signal(
+        self, total: Offer, group: int, softness: float, movers: float, pinned: bool = False
+    ) -> m.Signal:
         session, factor = self.session, self.coupling.restrictions.overload_factor
-        room_kw = self.coupling.room_kw(total, session.zones[group])
+        room_kw = np.zeros((2, 1)) if pinned else self.coupling.room_kw(total, session.zones[group])
         lowest_kw, highest_kw = ((), ()) if room_kw is None else (total.net_kw + room_kw).tolist()
         peaks_kw = tuple(self.peaks_kw.tolist()) if session.rules.futures else float(self.peaks_kw[0])
         return m.Signal(
@@ -142,17 +144,20 @@ class BestResponses:
             if real.broken:
                 await real.polish()
 
-    async def design(self, softness: float, effort: int) -> None:
-        """Each group replaces its relaxed plan by an exact one. This step cannot be left out."""
+    async def design(self, softness: float, effort: int, pinned: bool = False) -> None:
+        """Each group replaces its relaxed plan by an exact one. This step cannot be left out.
+
+        `pinned` groups pay the local price and a penalty on any change of load, so all can answer at once.
+        """
         session = self.session
-        for wave in self._waves(True, hurry=not session.within(TIME.designing)):
+        for wave in self._waves(True, hurry=pinned or not session.within(TIME.designing)):
             seq, movers = session.next_seq(), sum(session.group_sizes[group] for group in wave)
             total, spent = self.total, effort if session.within(TIME.designing) else 0
             requests = {
                 g: m.Design(
                     seq=seq,
                     plan=self.offers[g].blend,
-                    signal=self._signal(total, g, softness, movers**0.5),
+                    signal=self._signal(total, g, softness, movers**0.5, pinned),
                     effort=spent,
                     **self._terms(g),
                 )
@@ -265,15 +270,29 @@ class BestResponses:
 
     async def polish(self, sizes_held: bool = False) -> None:
         """Column generation over sizes and flows, with every on/off decision held."""
-        session = self.session
-        subproblem = _Polishing(session, [offer.blend for offer in self.offers], self.pooled, sizes_held)
-        columns = [Column(group, 0, 0.0, offer) for group, offer in enumerate(self.offers)]
-        market = ColumnGeneration(session, "polish", self.coupling, subproblem, columns, self.guide)
-        market.labelled = False
+        session, market = self.session, self._polishing(sizes_held)
         await market.converge(session.tolerance / 4, SEARCH.polish_rounds)
         for _ in range(SEARCH.repairs):
             if market.broken and market.slack > session.tolerance:
                 await market.converge(session.tolerance, SEARCH.polish_rounds)
+        await self._take(market)
+
+    async def mend(self) -> None:
+        """Only a few proximal rounds of that. They do for a good plan that is just beyond a limit."""
+        market = self._polishing()
+        await market.solve([])
+        await market.run_proximal(PROXIMAL.mending_rounds)
+        await self._take(market)
+
+    def _polishing(self, sizes_held: bool = False) -> ColumnGeneration:
+        subproblem = _Polishing(self.session, [offer.blend for offer in self.offers], self.pooled, sizes_held)
+        columns = [Column(group, 0, 0.0, offer) for group, offer in enumerate(self.offers)]
+        market = ColumnGeneration(self.session, "polish", self.coupling, subproblem, columns, self.guide)
+        market.labelled = False
+        return market
+
+    async def _take(self, market: ColumnGeneration) -> None:
+        session = self.session
         if market.rank < (self.broken, self.cost_eur - 1e-3):
             self.offers, self.operations = list(market.solution.offers), market.solution.operations
             self.peaks_kw = session.rules.peaks_kw(self.total.net_kw)
