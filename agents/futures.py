@@ -61,3 +61,7 @@ def site_in(site: Site, place: int) -> Site:
 
 def plan_in(plan: Plan, rules: Rules, place: int) -> Plan:
     return Plan(plan.sizes, plan.flows[:, rules.hours_in(place)], plan.envelope)
+
+
+def run_in(site: Site, plan: Plan, place: int) -> tuple[Site, Plan]:
+    return site_in(site, place), plan_in(plan, site.rules, place)

@@ -126,15 +126,20 @@ def of(site: Site, plan: Plan) -> Costs:
     )
 
 
-def of_carrying_on(building: Building, rules: Rules) -> Costs | None:
+def plan_to_carry_on(building: Building, rules: Rules) -> tuple[Site, Plan] | None:
     """Without a proof: so few choices remain that the first plan serves. None if there is no plan."""
     site = Site(building.carrying_on(), rules)
     pricer = Pricer(site)
     pricer.begin(site, False)
     try:
-        return of(site, response.best_response(pricer, curves.meter(rules), effort=0, gap=0.0)[0])
+        return site, response.best_response(pricer, curves.meter(rules), effort=0, gap=0.0)[0]
     except ProtocolError:
         return None
+
+
+def of_carrying_on(building: Building, rules: Rules) -> Costs | None:
+    found = plan_to_carry_on(building, rules)
+    return found and of(*found)
 
 
 def write(out: Path, site: Site, plan: Plan, carrying_on: Costs | None) -> None:

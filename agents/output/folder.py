@@ -16,9 +16,12 @@ def write(
 ) -> None:
     for earlier in out.glob(f"{FUTURES}/*/buildings"):  # a home's folder serves run after run
         shutil.rmtree(earlier / folder_name(site.building.id), ignore_errors=True)
+    unplanned = costs.plan_to_carry_on(site.building, site.rules) if with_costs else None
     results.write_plan(out, site, plan, best_retrofit)
     if with_costs:
-        costs.write(out, site, plan, costs.of_carrying_on(site.building, site.rules))
+        costs.write(out, site, plan, unplanned and costs.of(*unplanned))
     for place, future in enumerate(site.rules.futures):
-        own_site, own_plan = futures.site_in(site, place), futures.plan_in(plan, site.rules, place)
-        write(out / FUTURES / folder_name(future.name), own_site, own_plan, None, with_costs)
+        folder, own = out / FUTURES / folder_name(future.name), futures.run_in(site, plan, place)
+        results.write_plan(folder, *own)
+        if with_costs:
+            costs.write(folder, *own, unplanned and costs.of(*futures.run_in(*unplanned, place)))

@@ -108,8 +108,7 @@ def totals(request: m.Alone | m.Finish, site: Site, plan: Plan, connected: bool)
     as_gas = not itemised and site.building.fuels and site.rules.gas_kg_kwh
     rules = site.rules
     parts = [
-        totals(request, futures.site_in(site, place), futures.plan_in(plan, rules, place), connected)
-        for place in range(len(rules.futures))
+        totals(request, *futures.run_in(site, plan, place), connected) for place in range(len(rules.futures))
     ]
     return m.Totals(
         seq=request.seq,

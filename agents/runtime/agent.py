@@ -238,7 +238,10 @@ class Agent:
             if side == "carrying-on":
                 folder.write(out, site, plan, None, with_costs=False)
             else:
-                folder.write(out, site, plan, self._bidder.best_retrofit(plan, connected))
+                best_retrofit = self._bidder.best_retrofit(plan, connected)
+                if site.rules.futures:  # its programs are large, and carrying on needs another
+                    self._turn_to(None)
+                folder.write(out, site, plan, best_retrofit)
         self._memory.put(f"the {side} plan", stored.pack(plan))
         return results.totals(request, site, plan, connected)
 

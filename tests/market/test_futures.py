@@ -72,10 +72,10 @@ def test_a_future_taken_out_again_is_the_scenario_at_its_prices(tmp_path):
 
 
 def test_a_cap_that_no_future_can_keep_is_refused_in_its_own_kg(tmp_path):
-    keys = {"emissions": {"cap_kg_a": 100}, "each": {k: {"forbidden": ["chp", "pv"]} for k in (0, 1)}}
+    keys = {"each": {k: {"forbidden": ["chp", "pv"]} for k in (0, 1)}}
     least_kg = Neighbours(street(tmp_path, (9, 14), **keys)).least("co2")
     with pytest.raises(InputError, match="cap of 100 kg/a") as refusal:
-        Neighbours(street(tmp_path, (9, 14), futures=GAS, **keys)).solve()
+        Neighbours(street(tmp_path, (9, 14), futures=GAS, emissions={"cap_kg_a": 100}, **keys)).solve()
     assert 100 < float(str(refusal.value).split("at least ")[1].split(". ")[0].replace(",", "")) <= least_kg
 
 

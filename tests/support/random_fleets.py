@@ -209,3 +209,20 @@ def _tight_limit(draft, rng):
 def _tight_cap(draft, rng):
     least_kg = draft.ask("least", "co2")
     draft.keys["emissions"] = {"cap_kg_a": round(least_kg + _just_above(rng) * (abs(least_kg) + 3000), 1)}
+
+
+@feature("futures with peak charges, under a cap", 0.1)
+def _futures(draft, rng):
+    """After the limits, which no price can move. The first future keeps any peak charge as it is."""
+    if "emissions" not in draft.keys:
+        _tight_cap(draft, rng)
+    draft.keys["futures"] = futures = {}
+    for k in range(int(rng.choice([2, 2, 3]))):
+        gas = float(rng.uniform(0.04, 0.25))
+        tariff = {"gas_boiler_eur_kwh": gas, "gas_chp_eur_kwh": 0.9 * gas}
+        if k:
+            tariff |= {
+                "peak_eur_kw_a": float(rng.uniform(40, 200)),
+                "import_eur_kwh": float(rng.uniform(0.3, 0.5)),
+            }
+        futures[f"f{k}"] = {"weight": float(10 ** rng.uniform(-1.3, 0)), "tariff": tariff}
