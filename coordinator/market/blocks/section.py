@@ -131,10 +131,13 @@ class Standalone:
         )
 
     def least_eur(self, prices: Prices, costless: bool = False) -> float:
-        """Infinite if its decisions' ranges contradict one another."""
+        """Infinite if its decisions' ranges contradict one another, and minus that if SCIP cannot tell."""
         row_eur, (rows, columns, amounts) = self._rows.costs_eur(prices), self._entries
         paid_eur = np.bincount(columns, row_eur[rows] * amounts, len(self._solver.cost)).astype(float)
-        solution = self._solver.solve(paid_eur if costless else paid_eur + self._solver.cost)
+        try:
+            solution = self._solver.solve(paid_eur if costless else paid_eur + self._solver.cost)
+        except ArithmeticError:
+            return -np.inf
         if solution is None:
             return np.inf
         return solution.objective - float(row_eur @ self._supplied) + (0.0 if costless else self._offset_eur)

@@ -28,8 +28,6 @@ EXCESS_EUR = {CONNECTION: 500.0, CONTRACTED: 10.0}
 """Times the overload factor: the penalty on a connection, or a kW, that the pipes do not carry."""
 TOLERANCE = 1e-3
 """In kW, and of a connection."""
-FIRST_GUESS = 1.3
-"""The first price of heat, over the running cost of the cheapest generator."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,7 +81,7 @@ class HeatNetwork(Block):
     def write(self, section: Section) -> None:
         program, network, decisions = section.program, self.network, section.decisions
         standing, bought = int(decisions[0]), decisions[1 : self._arcs.start]
-        laid = pipes.write(section, self.graph, network.connections, standing, decisions[self._arcs])
+        laid = pipes.write(section, self.graph, network, standing, decisions[self._arcs])
         plant.write(section, network, bought, laid)
         generators = [(variable, 1.0) for variable in bought[: len(network.plant.generators)]]
         pipes.require(program, [*generators, (standing, -1.0)], 0.0, np.inf)
@@ -129,7 +127,7 @@ class HeatNetwork(Block):
             np.array(each.running_eur) / rules.electricity_factor + power * each.power_kwh
             for each in plant.generators
         ]
-        return [prices.replacing({HEAT: FIRST_GUESS * np.min(running, axis=0)}), barred]
+        return [prices.replacing({HEAT: np.min(running, axis=0)}), barred]
 
     def _excess(self, total: Offer) -> dict[str, Array]:
         """What is used and not supplied, or supplied and neither used nor free to waste."""

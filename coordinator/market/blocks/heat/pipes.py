@@ -19,7 +19,7 @@ import numpy as np
 
 from coordinator.market.blocks.heat.graph import PipeGraph
 from coordinator.market.blocks.section import Section
-from protocol.economy.network import Connection
+from protocol.economy.network import Network
 from protocol.lp.program import Index, Program
 
 
@@ -38,11 +38,9 @@ def require(program: Program, terms: Sequence[tuple[int, float]], lower: float, 
         program.extend(row.repeat(len(terms)), (np.array(variables), np.array(coefficients)))
 
 
-def write(
-    section: Section, graph: PipeGraph, connections: Sequence[Connection], standing: int, built: Index
-) -> Pipes:
+def write(section: Section, graph: PipeGraph, network: Network, standing: int, built: Index) -> Pipes:
     """`standing` is the variable for the plant, and `built` has those for the arcs."""
-    program = section.program
+    program, connections = section.program, network.connections
 
     def entering(node: str, unless_from: str | None = None) -> list[tuple[int, float]]:
         if node == graph.root:
@@ -62,7 +60,7 @@ def write(
     loss_kw = int(program.variables("loss_kw", 1, upper=sum(arc.pipe.loss_kw for arc in graph.arcs))[0])
     losses = [(variable, arc.pipe.loss_kw) for arc, variable in zip(graph.arcs, built, strict=True)]
     require(program, [*losses, (loss_kw, -1.0)], 0.0, 0.0)
-    return Pipes(connected, _size(section, graph, connections, built), loss_kw)
+    return Pipes(connected, _size(section, graph, network, built), loss_kw)
 
 
 def _join_to_plant(
@@ -82,21 +80,27 @@ def _join_to_plant(
             require(program, terms, 0.0, 0.0)
 
 
-def _size(section: Section, graph: PipeGraph, connections: Sequence[Connection], built: Index) -> Index:
-    program, largest_kw = section.program, np.array([each.largest_kw for each in connections])
+def _size(section: Section, graph: PipeGraph, network: Network, built: Index) -> Index:
+    program, connections = section.program, network.connections
+    largest_kw = np.array([each.largest_kw for each in connections])
     branch_eur = np.array([graph.stems[each.node][1] for each in connections])
     contracted = program.variables(
         "contracted_kw", len(connections), section.implied_zero, largest_kw, branch_eur
     )
     arcs = [graph.arcs[place] for place in graph.core]
-    size = program.variables("size_kw", len(arcs), cost=np.array([arc.pipe.unit_eur for arc in arcs]))
-    program.require(len(arcs), [(size, 1.0), (built[: len(arcs)], -largest_kw.sum())], upper=0.0)
+    most_kw = float(largest_kw.sum())
+    if network.simultaneity > 0:
+        firm_kw = sum(each.largest * min(each.output) for each in network.plant.generators)
+        most_kw = min(most_kw, firm_kw / network.simultaneity)
+    unit_kw = max(most_kw, 1.0) ** 0.5  # it shares the spread of the coefficients out between two rows
+    size = program.variables("size", len(arcs), cost=unit_kw * np.array([arc.pipe.unit_eur for arc in arcs]))
+    program.require(len(arcs), [(size, 1.0), (built[: len(arcs)], -most_kw / unit_kw)], upper=0.0)
     balances: dict[str, list[tuple[int, float]]] = {}
     for arc, variable in zip(arcs, size, strict=True):
         balances.setdefault(arc.end, []).append((variable, 1.0))
         balances.setdefault(arc.start, []).append((variable, -1.0))
     for connection, variable in zip(connections, contracted, strict=True):
-        balances.setdefault(graph.stems[connection.node][0], []).append((variable, -1.0))
+        balances.setdefault(graph.stems[connection.node][0], []).append((variable, -1 / unit_kw))
     for node, terms in balances.items():
         if node != graph.root:
             require(program, terms, 0.0, 0.0)
