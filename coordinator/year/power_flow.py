@@ -33,7 +33,6 @@ class Flows(NamedTuple):
     loading_percent: Array
     voltage_pu: Array
     """At its far end."""
-    busbar_pu: Array
 
 
 def of(result: Result, scenario: Scenario, grid: Grid) -> dict[str, Any]:
@@ -117,7 +116,7 @@ class PowerFlow:
         """With the number of hours in which the voltage collapses. Theirs are the figures of a smaller load,
         scaled up, which errs on the mild side.
         """
-        buses = [*(each.bus for each in self._sections), self._grid.tree.busbar]
+        buses = [each.bus for each in self._sections]
         loading, voltage, collapses = [], [], 0
         with quiet_pandapower() as pandapower:
             net = copy.deepcopy(self._grid.net)
@@ -134,8 +133,7 @@ class PowerFlow:
                 voltage.append(
                     np.maximum(idle_pu + (net.res_bus.vm_pu[buses].to_numpy() - idle_pu) / share, 0)
                 )
-        voltage_pu = np.transpose(voltage)
-        return Flows(power_kw[:, hours], np.transpose(loading), voltage_pu[:-1], voltage_pu[-1]), collapses
+        return Flows(power_kw[:, hours], np.transpose(loading), np.transpose(voltage)), collapses
 
     def _converges(self, pandapower: Any, net: Any, loads: Any, hour: int, share: float) -> bool:
         power_mw = share * np.array([net_kw[hour] for net_kw in self._net_kw.values()]) / 1000
@@ -174,7 +172,7 @@ class PowerFlow:
     def _bearable_kw(self, flows: Flows) -> Iterator[tuple[Section, float]]:
         """For each cable its most overloaded line, and its first one if its voltage leaves the band.
 
-        Loading and the change of voltage are about proportional to the power.
+        Loading and the change from the idle grid's voltage are about proportional to the power.
         """
         transformers = [[row] for section, row in self._rows.items() if section.table == "trafo"]
         for rows in (*transformers, *self._cables.values()):
@@ -189,9 +187,9 @@ class PowerFlow:
             for sign, edge_pu in zip((-1, 1), self._grid.keys.voltage_pu, strict=True):
                 worst_pu = (sign * flows.voltage_pu[rows]).max(axis=0)
                 hour = int(worst_pu.argmax())
-                busbar_pu = sign * flows.busbar_pu[hour]
-                if worst_pu[hour] > sign * edge_pu > busbar_pu:
-                    share = (sign * edge_pu - busbar_pu) / (worst_pu[hour] - busbar_pu)
+                idle_pu = sign * self._grid.net.res_bus.vm_pu[head.bus]
+                if worst_pu[hour] > sign * edge_pu > idle_pu:
+                    share = (sign * edge_pu - idle_pu) / (worst_pu[hour] - idle_pu)
                     yield head, share * abs(flows.power_kw[self._rows[head], hour])
 
     def _tighter_limits(self, flows: Flows) -> dict[str, dict[str, float]]:
