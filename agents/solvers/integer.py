@@ -10,6 +10,9 @@ import pyscipopt
 from protocol.lp.program import Program
 from protocol.rules import Array
 
+# SCIP 10's multi-aggregation cuts off the optimum of some models with a fee, and then gives a false bound.
+ALWAYS = {"misc/catchctrlc": False, "presolving/donotmultaggr": True}
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -25,7 +28,7 @@ class IntegerProgram:
         matrix = program.matrix()
         self.model = model = pyscipopt.Model("kiezgrid")
         model.hideOutput()
-        model.setParams({"misc/catchctrlc": False, **settings})
+        model.setParams({**ALWAYS, **settings})
         names = (f"{name}_{k}" for name, count in program.blocks for k in range(count))
         self._variables = variables = [
             model.addVar(name, "I" if integer else "C", _finite(lower), _finite(upper), cost)

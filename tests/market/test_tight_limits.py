@@ -6,7 +6,7 @@ import msgspec
 import pytest
 from pytest import approx
 from support.fleets import kiezgrid, summary, write_scenario
-from support.markets import AT_THE_EXCHANGE, CHEAP_BATTERY, MODULATING, Neighbours, neighbours
+from support.markets import AT_THE_EXCHANGE, CHEAP_BATTERY, MODULATING, neighbours
 
 from coordinator.market import search
 from protocol import messages as m
@@ -65,10 +65,27 @@ async def test_a_design_uses_its_share_of_the_room_and_no_more(tmp_path):
 
 
 def test_a_time_limit_that_leaves_no_plan_is_named_and_the_run_resumes(tmp_path):
-    keys = {"each": NO_CHP, "devices": MODULATING, "transformer": {"import_limit_kw": 2.5}}
-    least_kg = float(Neighbours(write_scenario(tmp_path, (9, 14), 1, **keys)).least("co2"))
-    path = write_scenario(tmp_path, (9, 14), 1, emissions={"cap_kg_a": least_kg + 300}, **keys)
+    """The first round has no price on CO2 yet, so the house picks a boiler. The cap needs a heat pump."""
+    keys = {"each": NO_CHP, "devices": MODULATING, "tariff": {"gas_boiler_eur_kwh": 0.03}}
+    least_kg = float(neighbours(tmp_path, (14,), **keys).least("co2"))
+    path = write_scenario(tmp_path, (14,), 1, emissions={"cap_kg_a": least_kg + 300}, **keys)
     error = kiezgrid(path, "--out", out := tmp_path / "out", "--time-limit", 0.01, status=1).stderr
     assert "time limit" in error and "Raise" not in error
-    kiezgrid(path, "--out", out, "--resume", "--gap", 0.05)
+    kiezgrid(path, "--out", out, "--resume", "--gap", 0.3)
     assert summary(out)["co2_kg"] <= least_kg + 300.1
+
+
+def test_scips_presolving_leaves_the_optimum_of_the_compact_model(tmp_path):
+    """With multi-aggregation, SCIP 10 calls 567 EUR/a optimal here. The market has a plan for -387."""
+    devices = {name: keys | {"min_size": 0} for name, keys in MODULATING.items()}
+    devices |= {name: MODULATING[name] for name in ("chp", "heat_pump")}
+    devices |= {"tank": {"min_size": 0}, "pv": {"min_size": 0, "unit_cost_eur": 120}}
+    devices["battery"] = {"fixed_cost_eur": 300, "unit_cost_eur": 100, "min_size": 0, "max_size": 7}
+    tariff = {"import_eur_kwh": 0.35, "export_eur_kwh": 0.06, "sharing_fee_eur_kwh": 0.02}
+    tariff |= {"gas_boiler_eur_kwh": 0.1147, "gas_chp_eur_kwh": 0.1032, "peak_eur_kw_a": 83.35}
+    roofs_m2 = enumerate((84, 111, 67))
+    each = {k: {"forbidden": ["solar_thermal", "chp"], "roof_area_m2": m2} for k, m2 in roofs_m2}
+    each[0]["forbidden"].remove("chp")
+    keys = {"each": each, "devices": devices, "tariff": tariff, "day_weights": [1, 364], "seed": 59}
+    _, bound_eur = neighbours(tmp_path, (7.3, 12.5, 8.7), 2, **keys).compact(nodes=1)
+    assert bound_eur < -380
