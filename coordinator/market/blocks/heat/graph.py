@@ -57,7 +57,6 @@ class PipeGraph:
             self.stems[end] = self.stems[start][0], self.stems[start][1] + pipe.unit_eur
         self.junctions = [node for node in core if node == self.root or core.degree[node] > 2]
         self.chains = self._chains()
-        self.ring_nodes = self._on_every_ring(core)
 
     def _peel(self, core: "nx.Graph[str]", served: set[str]) -> list[Arc]:
         """Takes the branches off the graph. Returns them, each after the one that it hangs on."""
@@ -82,15 +81,6 @@ class PipeGraph:
                 if arc.start != end:
                     chains.append(Chain(arc.start, end, last))
         return chains
-
-    def _on_every_ring(self, core: "nx.Graph[str]") -> list[str]:
-        """A few junctions, of which each ring that does not pass the plant has one."""
-        rest, chosen = core.copy(), []
-        rest.remove_node(self.root)
-        while rest := nx.k_core(rest, 2):
-            chosen.append(max((node for node in self.junctions if node in rest), key=rest.degree.__getitem__))
-            rest.remove_node(chosen[-1])
-        return chosen
 
     def tree(self, allowed: Collection[int]) -> dict[str, int]:
         """For each node that these arcs reach from the plant, the one that enters it. Nearest first."""

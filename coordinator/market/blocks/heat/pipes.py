@@ -6,10 +6,11 @@
     in(v) ≤ 1                           at most one pipe enters a node
     y(u→v) ≤ in(u) − y(v→u)             a pipe leaves a node only if another one enters it
     x(b) ≤ in(b's node)
-    a flow of in(r) reaches r from the plant, on built chains: for a node r of each ring, so none lies loose
+    a flow of in(j) reaches each junction j from the plant on built chains, so that no ring lies loose
     a flow of q(b) reaches b on built arcs, and is each arc's size
 
-On a branch that last flow has one way only, so its cost is part of q's.
+On a branch that last flow has one way only, so its cost is part of q's. Whole pipes would need a flow to just
+one junction of each ring, but with all of them the relaxation is nearly whole too.
 """
 
 from collections.abc import Sequence
@@ -55,8 +56,9 @@ def write(section: Section, graph: PipeGraph, network: Network, standing: int, b
     connected = program.variables("connected", len(connections), section.implied_zero, 1.0)
     for connection, variable in zip(connections, connected, strict=True):
         require(program, [*entering(connection.node), (variable, -1.0)], 0.0, np.inf)
-    for number, node in enumerate(graph.ring_nodes):
-        _join_to_plant(program, graph, built, number, entering(node))
+    for number, junction in enumerate(graph.junctions):
+        if junction != graph.root:
+            _join_to_plant(program, graph, built, number, entering(junction))
     loss_kw = int(program.variables("loss_kw", 1, upper=sum(arc.pipe.loss_kw for arc in graph.arcs))[0])
     losses = [(variable, arc.pipe.loss_kw) for arc, variable in zip(graph.arcs, built, strict=True)]
     require(program, [*losses, (loss_kw, -1.0)], 0.0, 0.0)
@@ -66,7 +68,7 @@ def write(section: Section, graph: PipeGraph, network: Network, standing: int, b
 def _join_to_plant(
     program: Program, graph: PipeGraph, built: Index, number: int, entered: list[tuple[int, float]]
 ) -> None:
-    target = graph.ring_nodes[number]
+    target = graph.junctions[number]
     chains = [chain for chain in graph.chains if chain.start != target]
     flow = program.variables(f"reach{number}", len(chains))
     program.require(len(chains), [(flow, 1.0), (built[[chain.last for chain in chains]], -1.0)], upper=0.0)
