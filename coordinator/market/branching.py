@@ -33,14 +33,26 @@ class Node:
     start: WarmStart[Column] = field(compare=False)
 
 
-def _on_decision(market: ColumnGeneration, constraints: Constraints) -> list[Branch]:
-    """On the one whose rounding up costs the most. One on batteries stands for all buildings alike."""
-    session, coupling = market.session, market.coupling
-    stakes = [
+def _stakes(market: ColumnGeneration) -> list[tuple[float, int, str]]:
+    """For each split decision: what rounding it up costs, the whole number below it, and its name."""
+    return [
         ((math.ceil(value) - value) * decision.cost_eur, math.floor(value), decision.name)
-        for decision, value in market.solution.split(coupling)
+        for decision, value in market.solution.split(market.coupling)
         if decision.branches
     ]
+
+
+def must_branch(market: ColumnGeneration) -> bool:
+    """Whether no more rounds can prove the asked gap here, since a dear early decision is split."""
+    session, cost_eur, decisions = market.session, market.solution.cost_eur, market.coupling.decisions
+    dearest_eur = max((eur for eur, _, name in _stakes(market) if decisions[name].early), default=0.0)
+    least_eur = max(SEARCH.weighty_gaps * session.budget.gap, session.tolerance) * abs(cost_eur)
+    return session.has_plan and cost_eur < session.enough_eur and dearest_eur > least_eur
+
+
+def _on_decision(market: ColumnGeneration, constraints: Constraints) -> list[Branch]:
+    """On the one whose rounding up costs the most. One on batteries stands for all buildings alike."""
+    session, coupling, stakes = market.session, market.coupling, _stakes(market)
     if not stakes or max(stakes)[0] < session.tolerance * abs(market.solution.cost_eur):
         return []
     _, fewer, name = max(stakes)
@@ -145,10 +157,19 @@ class Tree:
         enough_eur, rounds = session.enough_eur, session.rounds
         relaxed = pool.open("branch", node.coupling, constraints, node.centre, start=node.start)
         if node.bound_eur < enough_eur:
-            await relaxed.converge(1.5 * session.tolerance, session.node_rounds, TIME.bounding, enough_eur)
-            await feasibility.enforce(relaxed, TIME.bounding, enough_eur)
+            await relaxed.converge(1.5 * session.tolerance, 0)
+            if not relaxed.impossible and not must_branch(relaxed):
+                await relaxed.converge(
+                    1.5 * session.tolerance, session.node_rounds, TIME.bounding, enough_eur
+                )
+                await feasibility.enforce(relaxed, TIME.bounding, enough_eur)
             pool.keep(relaxed)
         bound_eur = max(node.bound_eur, relaxed.bound_eur)
+        if bound_eur < enough_eur and must_branch(relaxed):
+            self._rounds += session.rounds - rounds
+            self._gaps.pop()  # such a node is cheap, and is not meant to raise the bound itself
+            self._add_children(bound_eur, [relaxed], constraints)
+            return
         if bound_eur >= enough_eur or relaxed.broken:
             self._rounds += session.rounds - rounds
             self._add_children(bound_eur, [], constraints)

@@ -160,6 +160,8 @@ async def catch_up(search: Search) -> None:
     responses = search.responses()
     await responses.polish()
     await responses.commit()
+    if branching.must_branch(search.relaxed):
+        return
     for market in (search.relaxed, search.appraised):
         if session.unfinished:
             await market.converge(

@@ -129,8 +129,8 @@ class Session:
             limits.MOST_OVERLOAD_FACTOR if secure else settings.SEARCH.most_overload_factor
         )
         self.settings = settings.for_fleet(self.buildings)
-        if rules.fee.any() and rules.network is None:
-            self.settings = settings.under_fee(self.settings)
+        if rules.fee.any():
+            self.settings = settings.under_fee(self.settings, rules.network is not None)
         self.version = budget.version
         """Fixed for one search, since its columns depend on it."""
         self.scales_kw: dict[str, float] = {}

@@ -94,7 +94,7 @@ def for_fleet(buildings: int) -> Settings:
     return next(each for each in BY_EFFORT if buildings <= each.most_buildings)
 
 
-def under_fee(usual: Settings) -> Settings:
+def under_fee(usual: Settings, heat_is_traded: bool) -> Settings:
     """Each building runs its own battery then, so a round costs several times as much, and proximal rounds
     leave the relaxed plans in a fine balance. The first pass ends sooner, and keeps that balance.
     """
@@ -106,7 +106,7 @@ def under_fee(usual: Settings) -> Settings:
         appraise_tolerances=9,
         appraisal_effort=0,
         design_effort=0,
-        pins_designs=True,
+        pins_designs=not heat_is_traded,
     )
 
 
@@ -226,6 +226,8 @@ class Search:
     tree_rounds: int = 500
     tree_plans: int = 3
     tree_dives: int = 5
+    weighty_gaps: float = 0.5
+    """A node branches at once on a decision whose rounding would cost so many asked gaps."""
     stall_nodes: int = 6
     """A tree that has gained less than the tolerance in so many nodes is given up."""
     wide_gap: float = 0.01
