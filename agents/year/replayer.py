@@ -47,7 +47,9 @@ class Replayer:
         self._sizes, self._peak_kw = design.sizes.round(7), round(design.peak_kw, 3)
 
     def _priced(self, request: m.Replay) -> Site:
-        fuels = {name: price[0] for name, price in request.prices.items() if resources.is_fuel(name)}
+        fuels = {
+            name: eur[0] * years.FUEL_TILT for name, eur in request.prices.items() if resources.is_fuel(name)
+        }
         return self._site.priced({resources.CO2: request.co2_eur_kg, **fuels})
 
     def replay(self, request: m.Replay) -> m.Shift:

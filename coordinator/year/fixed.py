@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from coordinator.market.outcome import Outcome
 from coordinator.output import networks, tables
 from protocol import messages as m
-from protocol import resources
 from protocol.economy.feeders import Feeder
 from protocol.rules import Rules
 
@@ -68,10 +67,6 @@ class Fixed:
     @property
     def connected(self) -> bool:
         return self.side not in METERS_APART
-
-    @property
-    def prices(self) -> m.Priced:
-        return {resources.fuel(name): [round(eur, 6)] for name, eur in self.fuel_eur_kwh.items()}
 
     def limit_kw(self, feeder: Feeder) -> float:
         if feeder.reinforcement and feeder.name in self.reinforced:

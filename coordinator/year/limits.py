@@ -1,4 +1,4 @@
-"""A limit in a replay, kept by the method of multipliers."""
+"""The limits of a replay: hourly ones by the method of multipliers, and a fuel's by its price."""
 
 import numpy as np
 
@@ -6,6 +6,38 @@ from protocol.rules import Array
 
 STEP = 0.5
 """The share of an excess that each repair adds to its offset."""
+FIRST_EUR_KWH, MOST_EUR_KWH = 0.02, 0.54
+"""Of the price on a limited fuel. The most is below that of an overload, so the hourly limits come first."""
+NEAR = 0.01
+
+
+class Ration:
+    """A fuel's yearly limit. Its price is found by false position, from that of the plan."""
+
+    def __init__(self, limit_kwh: float, price_eur_kwh: float) -> None:
+        self.limit_kwh, self.price_eur_kwh = limit_kwh, round(price_eur_kwh, 6)
+        self._too_low: tuple[float, float] | None = None
+        self._too_high: tuple[float, float] | None = None
+        """Each is a price, and what was burnt at it."""
+
+    def steer(self, burnt_kwh: float) -> bool:
+        """From what was burnt at the price. False if that stays."""
+        before = self.price_eur_kwh
+        if burnt_kwh > (1 + NEAR) * self.limit_kwh:
+            self._too_low = before, burnt_kwh
+        elif burnt_kwh < (1 - NEAR) * self.limit_kwh:
+            self._too_high = before, burnt_kwh
+        else:
+            return False
+        if self._too_high is None:
+            self.price_eur_kwh = max(before, min(max(3 * before, FIRST_EUR_KWH), MOST_EUR_KWH))
+        elif self._too_low is None:
+            self.price_eur_kwh = 0.0
+        else:
+            (low, more_kwh), (high, less_kwh) = self._too_low, self._too_high
+            share = min(max((more_kwh - self.limit_kwh) / (more_kwh - less_kwh), 0.2), 0.8)
+            self.price_eur_kwh = round(low + share * (high - low), 6)
+        return self.price_eur_kwh != before
 
 
 class Limit:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from coordinator.year.figures import TOLERANCE_KW, Replayed
 from coordinator.year.fixed import Fixed
-from coordinator.year.limits import Limit
+from coordinator.year.limits import Limit, Ration
 from protocol import answers, resources
 from protocol import messages as m
 from protocol.economy import year as years
@@ -31,6 +31,7 @@ WAVES = 8
 PEAK_SLACK = 1.02
 """A charged peak is repaired only if it is this far above the ceiling."""
 MOST_REPAIRS, PATIENCE, REPAIR_PATHS = 40, 6, 24
+MOST_STEERINGS = 10
 MARGIN = 0.004
 """How far inside a limit a repair aims."""
 
@@ -73,6 +74,10 @@ class Sweeps:
             for each in (year.feeders if fixed.connected else ())
         }
         self._heat = Limit(plant.short_kw, highest_kw=0.0) if plant else None
+        self._rations = {
+            name: Ration(limit_kwh, fixed.fuel_eur_kwh.get(name, 0.0))
+            for name, limit_kwh in (year.fuel_limits_kwh_a.items() if fixed.connected else ())
+        }
         waves = max(min(WAVES, len(members) // 2), min(len(members), 3))
         self._waves = [self._parts(range(first, len(members), waves), members) for first in range(waves)]
 
@@ -98,11 +103,21 @@ class Sweeps:
         self._scale_kw, limit_kw = years.scale_kw(total_kw), year.limits_kw[1]
         aim_kw = round(self._fixed.peak_kw, 3) if year.peak_eur_kw_a or np.isinf(limit_kw) else limit_kw
         for softness, paths in SWEEPS:
+            if paths and self._rations:
+                await self._ration(softness, min(aim_kw, limit_kw))
             ceiling_kw = min(years.ceiling_kw(year, aim_kw, total_kw if paths else None), limit_kw)
             await self._sweep(years.WHOLE_YEAR, softness, paths, ceiling_kw)
         if self._fixed.connected:
             await self._repair(ceiling_kw)
         return await self._review()
+
+    async def _ration(self, softness: float, ceiling_kw: float) -> None:
+        for _ in range(MOST_STEERINGS):
+            burnt_kwh = (await self._review()).limited_fuel_kwh
+            moved = [ration.steer(burnt_kwh[name]) for name, ration in self._rations.items()]
+            if not any(moved):
+                return
+            await self._sweep(years.WHOLE_YEAR, softness, 0, ceiling_kw)
 
     async def _review(self) -> Replayed:
         limited = tuple(map(resources.fuel, self._year.fuel_limits_kwh_a))
@@ -118,9 +133,8 @@ class Sweeps:
     def _request(self, part: _Part | None, **fields: Any) -> m.Replay:
         fixed, report = self._fixed, (resources.HEAT,) if part and part.contracted_kw else ()
         co2_eur_kg = round(fixed.co2_eur_kg, 6)
-        return m.Replay(
-            seq=1, side=fixed.side, co2_eur_kg=co2_eur_kg, prices=fixed.prices, report=report, **fields
-        )
+        prices = {resources.fuel(name): [ration.price_eur_kwh] for name, ration in self._rations.items()}
+        return m.Replay(seq=1, side=fixed.side, co2_eur_kg=co2_eur_kg, prices=prices, report=report, **fields)
 
     def _above(self, zone: str) -> list[str]:
         """The feeders that carry its load."""

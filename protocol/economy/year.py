@@ -21,6 +21,8 @@ SHARES = np.array([0.0, 0.2, 0.5, 0.8, 1.0])
 """Below, between and above the steps of `ROUNDED`: how far the price has gone from one side to the other."""
 _RISING = np.r_[1:8, 8 * 1.15 ** np.arange(30)]
 """Beyond a limit the price grows with the excess, so that an excess which must be is spread thin."""
+FUEL_TILT = np.linspace(0.85, 1.15, DAYS).repeat(HOURS_PER_DAY)
+"""On the price of a fuel's limit. At a flat one, two fuels would change places in all hours at once."""
 _TIE_EUR_KWH = 0.002
 STEEPEST = float(_RISING[-1])
 

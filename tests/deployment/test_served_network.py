@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from support.fleets import events, summary
 from support.homes import announced, kiezgrid_here
 from support.processes import Started, coordinator, free_port
-from support.quarters import HOUSE, KEYS, network
+from support.row_of_houses import HOUSE, KEYS, network
 from support.sockets import market_of, serving
 
 from coordinator import api

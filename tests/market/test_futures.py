@@ -9,7 +9,7 @@ import yaml
 from pytest import approx
 from support.fleets import kiezgrid, summary, write_scenario
 from support.markets import MODULATING, Neighbours
-from support.quarters import RIVER, WOOD, network, through_a_year, write_quarter
+from support.row_of_houses import RIVER, WOOD, network, through_a_year, write_quarter
 
 import scenarios
 from coordinator.study.result import Result

@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 from support.fleets import events
-from support.quarters import RIVER, WOOD, network, write_quarter
+from support.row_of_houses import RIVER, WOOD, network, write_quarter
 
 from coordinator import api
 from coordinator.market import network_choice, search

@@ -2,7 +2,7 @@
 
 import pytest
 from msgspec.structs import replace
-from support.quarters import HOUSE, RIVER, WOOD, network, through_a_year, write_quarter
+from support.row_of_houses import HOUSE, RIVER, WOOD, network, through_a_year, write_quarter
 from support.sites import FREE, plain_site, tank_of
 from test_replay_by_agents import HOURS, IDEAL, SPELL, cold_spell, house, replayed
 
@@ -78,11 +78,10 @@ async def heated(houses, boiler_kw, heater_kw=0.0, **keys):
 
 async def test_the_plants_fuel_electricity_and_losses_are_in_the_years_figures():
     """In the spell 17 kW are needed, of which the heater makes 5."""
-    year = await heated([connected(), connected()], boiler_kw=12, heater_kw=9, fuel_limits_kwh_a={"gas": 9e4})
+    year = await heated([connected(), connected()], boiler_kw=12, heater_kw=9)
     gas_kwh, power_kwh = 11 * 8760 + 72, 5 * 72
     assert year.figures["annual_cost_eur"] == pytest.approx(500 + 0.1 * gas_kwh + 0.3 * power_kwh)
     assert year.figures["co2_kg"] == pytest.approx(0.2 * gas_kwh + 0.5 * power_kwh)
-    assert faults(year) == [f"burns {gas_kwh:,} kWh of gas where the limit is 90,000"]
 
 
 @pytest.mark.parametrize(
@@ -95,12 +94,18 @@ async def test_one_building_makes_up_for_what_the_plant_lacks_as_far_as_it_can(o
     assert ["at the network's plant" in fault for fault in faults(year)] == [True] * bool(short_kwh)
 
 
-async def test_the_price_of_a_fuels_limit_turns_a_building_to_its_other_generator():
+@pytest.mark.parametrize("planned_eur_kwh", [0.0, 0.5])
+async def test_a_limited_fuel_is_burnt_up_to_its_limit_whatever_price_the_plan_had(planned_eur_kwh):
+    """Gas is cheaper than the heater by the same amount in every hour."""
     houses = [house({"boiler": {}, "heater": {}}, {"boiler": 9, "heater": 9}, heat_kw=5)]
-    for price_eur_kwh, burns in ((0.0, True), (0.5, False)):
-        fixed = Fixed("connected", 0, fuel_eur_kwh={"gas": price_eur_kwh})
-        year, _ = await replayed(houses, fixed=fixed, fuel_limits_kwh_a={"gas": 0.0})
-        assert (year.details["year_fuel_kwh"]["gas"] > 0) == burns
+    fixed = Fixed("connected", 9, fuel_eur_kwh={"gas": planned_eur_kwh})
+    year, _ = await replayed(houses, fixed=fixed, fuel_limits_kwh_a={"gas": 20_000.0})
+    assert year.details["year_fuel_kwh"]["gas"] == pytest.approx(20_000, rel=0.02)
+
+
+async def test_a_fuel_limit_that_the_year_cannot_keep_is_a_fault():
+    year = await heated([connected()], boiler_kw=9, fuel_limits_kwh_a={"gas": 1000.0})
+    assert faults(year) == [f"burns {6 * 8760 + 3 * 72:,} kWh of gas where the limit is 1,000"]
 
 
 def test_a_run_with_a_plant_on_a_feeder_holds_all_year_and_replay_finds_the_same(tmp_path):
