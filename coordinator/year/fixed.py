@@ -38,14 +38,16 @@ class Fixed:
 
     @classmethod
     def of(cls, side: m.Side, outcome: Outcome) -> "Fixed":
-        built = outcome.network
+        built, network = outcome.network, None
+        if built is not None:
+            network = FixedNetwork(built.sizes, built.loss_kw, built.pipes_eur, built.contracted_kw)
         return cls(
             side,
             float(outcome.net_kw.max(initial=0)),
             outcome.co2_eur_kg,
             networks.fuel_limit_eur_kwh(outcome),
             [each.feeder.name for each in outcome.feeders if each.reinforcement],
-            built and FixedNetwork(built.sizes, built.loss_kw, built.pipes_eur, built.contracted_kw),
+            network,
         )
 
     @classmethod

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from msgspec.structs import replace
@@ -131,7 +131,8 @@ class Sweeps:
         return Replayed(self._year, self._fixed, balance, self._feeders, plant, sold_kwh)
 
     def _request(self, part: _Part | None, **fields: Any) -> m.Replay:
-        fixed, report = self._fixed, (resources.HEAT,) if part and part.contracted_kw else ()
+        fixed = self._fixed
+        report: tuple[Literal["heat"], ...] = ("heat",) if part and part.contracted_kw else ()
         co2_eur_kg = round(fixed.co2_eur_kg, 6)
         prices = {resources.fuel(name): [ration.price_eur_kwh] for name, ration in self._rations.items()}
         return m.Replay(seq=1, side=fixed.side, co2_eur_kg=co2_eur_kg, prices=prices, report=report, **fields)
