@@ -16,4 +16,6 @@ MAX_MAP_FEATURES = MAX_BUILDINGS
 MAX_DEVICE_NAMES = 200
 MAX_FOLDER_NAME_BYTES = 200
 MAX_FUTURES = 12
+LEAST_RELATIVE_WEIGHT = 1e-6
+"""Of a future, against the likeliest. Below it, its limits drown in the solver's tolerances."""
 MAX_RETROFITS = 8

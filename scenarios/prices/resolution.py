@@ -11,7 +11,7 @@ from scenarios.catalogues.device_names import check_new_name, known_name
 from scenarios.keys.conform import conform, is_empty
 from scenarios.keys.document import overlaid
 from scenarios.keys.existing_keys import Year
-from scenarios.keys.limits import MAX_FOLDER_NAME_BYTES, MAX_FUTURES
+from scenarios.keys.limits import LEAST_RELATIVE_WEIGHT, MAX_FOLDER_NAME_BYTES, MAX_FUTURES
 from scenarios.keys.place import Place, quoted
 from scenarios.keys.schema import USUAL_YEAR, EconomicsKeys, FutureKeys, PriceKeys, ScenarioKeys
 from scenarios.prices.economics import resolve_finance
@@ -133,6 +133,12 @@ def _futures(
             }
         numbers, paths = without_paths(overlaid(whole, own), horizon, here)
         futures[str(name)] = FuturePrices(future.weight, _prices(numbers, paths, horizon, here), paths)
+    for name, each in futures.items():
+        if each.weight < LEAST_RELATIVE_WEIGHT * max(other.weight for other in futures.values()):
+            raise place.error(
+                f"futures.{name}.weight is {each.weight:g}, under a millionth of the largest. "
+                "Raise it, or remove that future."
+            )
     total = sum(future.weight for future in futures.values())
     return {name: future._replace(weight=future.weight / total) for name, future in futures.items()}
 

@@ -79,6 +79,11 @@ def test_a_cap_that_no_future_can_keep_is_refused_in_its_own_kg(tmp_path):
     assert 100 < float(str(refusal.value).split("at least ")[1].split(". ")[0].replace(",", "")) <= least_kg
 
 
+def test_a_weight_that_the_solver_could_not_tell_from_0_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"futures\.b\.weight is 1e-09"):
+        scenarios.load(street(tmp_path, futures={"a": {"weight": 1}, "b": {"weight": 1e-9}}))
+
+
 @pytest.mark.parametrize("privacy", ["open", "secure"])
 def test_a_comparison_shows_what_each_design_costs_in_each_future(tmp_path, privacy):
     path = in_order(street(tmp_path), GAS)

@@ -122,6 +122,8 @@ def _questions(path: Path, rules: Rules, stride: int, first_seq: int) -> dict[in
         request = line.request
         if isinstance(request, m.Redraw) and request.seq > first_seq:
             break
+        if request.future is not None:  # about the days of one future alone
+            continue
         if request.seq < first_seq or isinstance(request, m.Probe):  # a probe's answer is a bound alone
             continue
         blank = answers.blank(request, rules)

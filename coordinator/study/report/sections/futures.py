@@ -1,5 +1,6 @@
 """How the plan fares in each future, and in a comparison what it gives away against knowing the future."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import cycle
@@ -71,7 +72,7 @@ def _links(result: Result, plans: dict[str, Result]) -> dict[str, str]:
 
 def _table(result: Result) -> Table:
     plans = [*result.futures.values(), result]
-    rows = figures.rows(map(figures.of, plans), _SHOWN)
+    rows = [row for row in figures.rows(map(figures.of, plans), _SHOWN) if any(row[1])]
     if all(before := [figures.carrying_on(plan) for plan in plans]):
         rows.insert(
             1, (Figure("Carrying on", "EUR/a"), [each and each["annual_cost_eur"] for each in before])
@@ -98,14 +99,14 @@ def regret_table(regret: Regret) -> Table:
 
 def _regret_verdict(regret: Regret) -> str:
     worst_eur, share = regret.worst_eur, regret.certainty_eur / max(abs(regret.expected_eur[0]), 1e-9)
-    at_most = f"It is proven to be worth no more than {rough(regret.certainty_at_most_eur)}."
+    at_most = f"It is proven to be worth no more than {number(math.ceil(regret.certainty_at_most_eur))} EUR."
     if round(worst_eur.max()) == 0:
         return f"No future alone leads to a cheaper design, so certainty would be worth nothing. {at_most}"
     riskiest = regret.futures[int(worst_eur[1:].argmax())]
     return (
         f"Knowing the future would be worth {rough(regret.certainty_eur)} EUR a year, or {percent(share)}. "
         f"{at_most} The plan's worst regret is {rough(worst_eur[0])} EUR a year; "
-        f"betting on “{riskiest}” risks {rough(worst_eur[1:].max())}."
+        f"betting on “{riskiest}” risks {rough(worst_eur[1:].max())} EUR a year."
     )
 
 
