@@ -218,7 +218,9 @@ async def finish(session: Session, point: int | None = None, without_network: bo
     }
     totals = _summed(list((await session.ask_each(requests)).values()))
     # With the purchases settled an allowance may have room again, so its price is that of the whole market.
-    prices = plan.prices.replacing(session.best_lagrangian()[1].by_resource)
+    # Where only whole purchases make it bind, the plan's own price stands.
+    relaxed = session.best_lagrangian()[1].by_resource
+    prices = plan.prices.replacing({name: price for name, price in relaxed.items() if price.any()})
     accounts = session.coupling.accounts(total, plan.operations, prices)
     outcome = Outcome.of(session.rules, totals, True, session.bound_eur, prices, late, accounts)
     session.incumbent_eur = outcome.cost_eur(session.rules)  # a mean of plans may pay less in fees

@@ -62,11 +62,13 @@ class MasterSolution:
 
     def split(self, coupling: Coupling) -> list[tuple[Decision, float]]:
         """The decisions that are not whole, with their values."""
-        return [
-            (coupling.decisions[name], value)
-            for name, value in self.chosen.items()
-            if abs(value - round(value)) > 1 - WHOLE
-        ]
+        split = []
+        for name, value in self.chosen.items():
+            if abs(value - round(value)) > 1 - WHOLE:
+                fewest, most = coupling.range(coupling.decisions[name])
+                if fewest < value < most:  # the solver's tolerance may leave one just outside its range
+                    split.append((coupling.decisions[name], value))
+        return split
 
     @cached_property
     def configurations(self) -> list[dict[Column, float]]:

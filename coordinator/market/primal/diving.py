@@ -14,6 +14,10 @@ async def best_dive(
     pool: ColumnPool, start: ColumnGeneration, constraints: Constraints, retries: int
 ) -> ColumnGeneration:
     """While rounding loses much of the asked gap, dive again from a configuration that came second."""
+    if _split(start, early_only=True):
+        tolerance, start = _tolerance(start), await start.copy("dive")
+        await _round_early_decisions(start, tolerance)
+        pool.keep(start)
     session, relaxed_eur = pool.session, start.solution.cost_eur
     seconds = [choice for shares in start.solution.configurations for choice in list(shares.items())[1:]]
     best = await dive(pool, start, constraints)
@@ -33,13 +37,7 @@ async def dive(
     pool: ColumnPool, start: ColumnGeneration, constraints: Constraints, first: Column | None = None
 ) -> ColumnGeneration:
     """Round the split groups half at a time, so that the rest can make up for it, until none is split."""
-    session, market = pool.session, start
-    tolerance = 1.5 * session.tolerance
-    if session.settings.rough_first:
-        tolerance = max(tolerance, start.slack + session.tolerance / 2)
-    if _split(start, early_only=True):
-        market = await start.copy("dive")
-        await _round_early_decisions(market, tolerance)
+    session, market, tolerance = pool.session, start, _tolerance(start)
     for step in range(SEARCH.dive_steps + 1):
         choices = market.solution.heaviest
         split = sorted((choice for choice in choices if choice[1] < WHOLE), key=lambda choice: -choice[1])
@@ -70,6 +68,13 @@ async def dive(
         )
         await _round_decisions(market)
     return market
+
+
+def _tolerance(start: ColumnGeneration) -> float:
+    """After a rough first pass a dive need be no finer than that was."""
+    session = start.session
+    rough = start.slack + session.tolerance / 2 if session.settings.rough_first else 0.0
+    return max(1.5 * session.tolerance, rough)
 
 
 def _split(market: ColumnGeneration, early_only: bool = False) -> list[tuple[Decision, float]]:

@@ -114,6 +114,9 @@ class HeatNetwork(Block):
             name: prices[name].clip(-self._surplus_price(name), penalty)
             for name, penalty in self._penalties.items()
         }
+        if len(self._cut_off) == len(self.network.connections):
+            # The duals are arbitrary then, and a negative price of heat would pay for the penalty.
+            clipped[HEAT] = np.maximum(clipped[HEAT], 0)
         return prices.replacing(clipped | self._barring(self._cut_off))
 
     def first_prices(self, prices: Prices) -> list[Prices]:
