@@ -74,6 +74,8 @@ def _tolerance(start: ColumnGeneration) -> float:
     """After a rough first pass a dive need be no finer than that was."""
     session = start.session
     rough = start.slack + session.tolerance / 2 if session.settings.rough_first else 0.0
+    if session.settings.pins_designs:
+        rough = max(rough, session.settings.appraise_tolerances * session.tolerance)
     return max(1.5 * session.tolerance, rough)
 
 
