@@ -16,6 +16,7 @@ from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column
 from coordinator.market.master.warm_start import WarmStart
+from coordinator.market.primal import fitting
 from coordinator.market.session import relative_gap
 from coordinator.market.settings import SEARCH, TIME
 from protocol.rules import Rules
@@ -112,11 +113,14 @@ class Tree:
         self._gaps: list[float] = []
         self._numbers = itertools.count()
         self._plans = self._dives = self._rounds = 0
-        self._most_nodes = pool.session.settings.tree_nodes
+        self._most_nodes, self._stall_nodes = pool.session.settings.tree_nodes, SEARCH.stall_nodes
 
     async def grow(self, relaxed: ColumnGeneration, appraised: ColumnGeneration) -> None:
         if any(decision.early for decision, _ in relaxed.solution.split(relaxed.coupling)):
             self._most_nodes = max(self._most_nodes, self._session.settings.early_nodes)
+        if fitting.is_nearly_exact(appraised):
+            self._most_nodes *= SEARCH.tiny_patience
+            self._stall_nodes *= SEARCH.tiny_patience
         self._add_children(self._session.bound_eur, [appraised, relaxed], {})
         while self._queue and self._is_worthwhile():
             await self._visit(heapq.heappop(self._queue))
@@ -125,7 +129,7 @@ class Tree:
         session, gaps = self._session, self._gaps
         gaps.append(session.gap)
         patience = _patience(session.gap)
-        stall = patience * SEARCH.stall_nodes
+        stall = patience * self._stall_nodes
         # With many split buildings each branch gains next to nothing, and the tree would never end.
         stalled = len(gaps) > stall and gaps[-1 - stall] - gaps[-1] < session.tolerance
         # No branch lifts the bound above a leaf's. Only a better plan could still pay, as at a wide gap.

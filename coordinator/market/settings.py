@@ -153,7 +153,7 @@ class Smoothing:
     """After a step that raised the Lagrangian."""
     shrinkage: float = 0.85
     most_misprices: int = 4
-    """Each doubles the step, so after these it is at the duals, which find a column if any is left."""
+    """Each doubles the step. After these it goes to the duals, which find a column if any is left."""
 
 
 SMOOTHING = Smoothing()
@@ -203,6 +203,8 @@ class Search:
     tiny_days: int = 4
     tiny_node_rounds: int = 250
     """At a tight limit a node takes about four rounds for each hour, and a tiny fleet has time for them."""
+    tiny_patience: int = 3
+    """Where a tiny fleet's on/off rules cost nothing, its tree can close the gap, and grows so much more."""
     small_fleet_columns: int = 300
     """The master of a small fleet takes every answer, and keeps at least so many. At a tight limit its duals
     are at the penalty, and make just the columns near the best prices look useless."""

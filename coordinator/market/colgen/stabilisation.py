@@ -36,7 +36,8 @@ class DualSmoothing:
         centre, target = self.centre, {}
         for name, resource in self._rules.resources.items():
             target[name] = _within_reach(duals[name], centre[name], resource, 10.0**misprices)
-        return centre.towards(Prices(target), min(self._step * 2**misprices, 1.0))
+        step = 1.0 if misprices >= SMOOTHING.most_misprices else min(self._step * 2**misprices, 1.0)
+        return centre.towards(Prices(target), step)
 
     def observe(self, prices: Prices, lagrangian_eur: float, master_eur: float = np.inf) -> None:
         """A step that paid may be longer next time; one that overshot must be shorter. One that gained its
