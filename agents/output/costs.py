@@ -79,6 +79,8 @@ class Account(msgspec.Struct, frozen=True, kw_only=True):
     carrying_on: Costs | None
     electricity_factor: float
     """Turns a first year's bill into an annuity."""
+    futures: int = 0
+    """With any, all figures are their weighted means."""
 
 
 def of(site: Site, plan: Plan) -> Costs:
@@ -144,7 +146,10 @@ def of_carrying_on(building: Building, rules: Rules) -> Costs | None:
 
 def write(out: Path, site: Site, plan: Plan, carrying_on: Costs | None) -> None:
     account = Account(
-        plan=of(site, plan), carrying_on=carrying_on, electricity_factor=site.rules.electricity_factor
+        plan=of(site, plan),
+        carrying_on=carrying_on,
+        electricity_factor=site.rules.electricity_factor,
+        futures=len(site.rules.futures),
     )
     results.write_json(out, site.building.id, FILE_NAME, msgspec.to_builtins(account))
 

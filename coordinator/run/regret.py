@@ -18,7 +18,7 @@ async def study(
     marketplace: Marketplace, found: Outcome, decisions: dict[str, float]
 ) -> tuple[list[Planned], dict[str, Any]]:
     """The plans with foresight, and the keys for the summary of the plan that was `found` for all futures."""
-    futures, log, planned, costs_eur = found.futures, marketplace.job.log, [], []
+    futures, log, planned, costs_eur = found.futures, marketplace.job.log, list[Planned](), []
     for place, (name, weight, rules, in_future) in enumerate(futures):
         if marketplace.clock.used >= 1:
             log.warning("regret_left_out", message="The time limit came before the regret was worked out.")

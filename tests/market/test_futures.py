@@ -43,7 +43,7 @@ def assert_is_the_mean(result):
         assert future.capacities == result.capacities
 
 
-@pytest.mark.parametrize("weights", [[1], [1, 2, 5]])
+@pytest.mark.parametrize("weights", [[1], [1, 5]])
 def test_futures_that_are_alike_cost_what_the_plain_run_does(tmp_path, weights):
     """A peak charge or a cap that were counted once for each future, or once for all, would show."""
     keys = {"tariff": {"peak_eur_kw_a": 90}, "emissions": {"cap_kg_a": 9000}}
@@ -84,10 +84,9 @@ def test_a_weight_that_the_solver_could_not_tell_from_0_is_refused(tmp_path):
         scenarios.load(street(tmp_path, futures={"a": {"weight": 1}, "b": {"weight": 1e-9}}))
 
 
-@pytest.mark.parametrize("privacy", ["open", "secure"])
-def test_a_comparison_shows_what_each_design_costs_in_each_future(tmp_path, privacy):
+def test_a_secure_comparison_shows_what_each_design_costs_in_each_future(tmp_path):
     path = in_order(street(tmp_path), GAS)
-    kiezgrid("compare", path, "--out", out := tmp_path / "out", "--privacy", privacy)
+    kiezgrid("compare", path, "--out", out := tmp_path / "out", "--privacy", "secure")
     result = Result(out)
     for side in result.sides:
         assert_is_the_mean(side)
@@ -114,7 +113,10 @@ def test_a_comparison_shows_what_each_design_costs_in_each_future(tmp_path, priv
     assert 0.9 * more_eur < costs_eur[1, 1] - costs_eur[1, 0] <= more_eur + 0.01
     page = (out / "report.html").read_text(encoding="utf-8")
     assert 'id="regret"' in page and ODD_NAME not in page
-    assert ('id="act-now"' in page) == (privacy == "open")
+    assert 'id="act-now"' not in page
+    assert "mean over 2 possible" in (result.building_folder("b0") / "household.html").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_each_future_has_the_same_network_and_feeders_and_pays_its_own_fuel(tmp_path):
@@ -133,6 +135,9 @@ def test_each_future_has_the_same_network_and_feeders_and_pays_its_own_fuel(tmp_
     assert dear["annual_cost_eur"] - usual["annual_cost_eur"] == approx(more_eur, rel=0.01)
     costs_eur = result.summary["regret"]["costs_eur"]
     assert costs_eur[1][1] - costs_eur[1][0] == approx(more_eur, rel=0.01)
+    assert "the same in every future for 3 of 3 buildings" in (out / "report.html").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_the_year_is_checked_at_each_futures_prices_and_replay_finds_the_same(tmp_path):

@@ -188,6 +188,8 @@ class Text:
             caution.append(say("note demand"))
         if owner.period_years and owner.interest_rate is not None:
             prices = [say("note period", owner.period_years, say.percent(owner.interest_rate, 1))]
+        if self.account.futures > 1:
+            prices.append(say("note futures", self.account.futures))
         prices.append(say("note vat", say.percent(owner.vat_rate)) if owner.vat_rate else say("note no vat"))
         if owner.vat_rate and reckoning.is_zero_rated("pv", costs, owner):
             prices.append(say("note zero rate"))

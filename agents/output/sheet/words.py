@@ -98,6 +98,10 @@ _WORDS = {
         "Your heat demand is estimated, and not taken from a bill.",
         "Ihr Wärmebedarf ist geschätzt und stammt aus keiner Abrechnung.",
     ),
+    "note futures": (
+        "They are also a mean over {} possible trends in prices.",
+        "Sie sind zudem ein Mittel über {} mögliche Preisentwicklungen.",
+    ),
     "note keeps": (
         "“Carrying on” means that you keep what you have.",
         "„Weiter so“ heißt: Sie behalten, was Sie haben.",

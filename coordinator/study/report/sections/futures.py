@@ -74,9 +74,7 @@ def _table(result: Result) -> Table:
     plans = [*result.futures.values(), result]
     rows = [row for row in figures.rows(map(figures.of, plans), _SHOWN) if any(row[1])]
     if all(before := [figures.carrying_on(plan) for plan in plans]):
-        rows.insert(
-            1, (Figure("Carrying on", "EUR/a"), [each and each["annual_cost_eur"] for each in before])
-        )
+        rows.insert(1, (Figure("Carrying on", "EUR/a"), [each["annual_cost_eur"] for each in before if each]))
     if all(checks := [figures.year_check(plan) for plan in plans]):
         costs_eur = [each.year["annual_cost_eur"] if each else None for each in checks]
         rows.insert(1, (Figure("Through the whole year", "EUR/a"), costs_eur))
