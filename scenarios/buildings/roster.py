@@ -33,7 +33,7 @@ class Roster(NamedTuple):
 
 def read_roster(setting: Setting, place: Place) -> Roster:
     keys, folder, kinds, warnings = setting.keys, setting.folder, setting.offer.kinds, setting.warnings
-    source = None
+    source, first_model = None, keys.map_model == 1
     if isinstance(keys.buildings, list):
         drafts = [Draft(own, _place_of(own, number, place)) for number, own in enumerate(keys.buildings, 1)]
     else:
@@ -43,13 +43,13 @@ def read_roster(setting: Setting, place: Place) -> Roster:
         if is_map(path):
             from scenarios.maps.street import read_map
 
-            drafts = read_map(path, file, folder, kinds, setting.weather, warnings)
+            drafts = read_map(path, file, folder, kinds, setting.weather, warnings, first_model)
         else:
             for key in ("layer", "crs", "swap_axes"):
                 if getattr(file, key) is not None:
                     raise place.error(f"buildings.{key} is for maps, and {file.file} is a table. Remove it.")
             drafts = read_building_table(path, file, folder, kinds, setting.catalogue.is_paper, warnings)
-        drafts = overruled(drafts, file, place.under("buildings"), warnings)
+        drafts = overruled(drafts, file, place.under("buildings"), warnings, first_model)
     left_out = [(str(draft.section.get("id")), draft.left_out) for draft in drafts if draft.left_out]
     planned = [draft for draft in drafts if not draft.left_out]
     if left_out:

@@ -241,6 +241,7 @@ class ScenarioKeys(PriceKeys, frozen=True, kw_only=True):
     repair_due: bool | None = None
     roofs_from_map: bool | None = None
     demand_model: Annotated[int, Meta(ge=1, le=2)] | None = None
+    map_model: Annotated[int, Meta(ge=1, le=2)] = 2
     weather: str | WeatherKeys
     time_zone: str | None = None
     typical_days: Annotated[int, Meta(ge=1, le=365)] | None = None

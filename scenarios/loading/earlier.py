@@ -11,7 +11,7 @@ _SHIPPED = Path(__file__).parents[1]
 
 def as_earlier(path: Path, changes: Mapping[str, Any]) -> tuple[Path, dict[str, Any]]:
     """The file and the changes to load instead."""
-    return _earlier_file(locate(path)), {"demand_model": 1, **changes}
+    return _earlier_file(locate(path)), {"demand_model": 1, "map_model": 1, **changes}
 
 
 def _earlier_file(path: Path) -> Path:

@@ -40,16 +40,22 @@ class Candidate:
     faults: Faults = field(default_factory=dict)
     addresses: list[str] = field(default_factory=list)
     """Of all its entrances."""
+    aliases: list[str] = field(default_factory=list)
+    """Its other ids and its number, unless another feature has that as its id."""
     inside: str = ""
     """How another candidate stands for it."""
 
     def states(self, *keys: str) -> bool:
         return any(key in self.own for key in keys) or any(path[0] in keys for path in self.faults)
 
+    def take_address(self, point: "Candidate") -> None:
+        if not self.tags.address:
+            self.tags.tags |= {tag: text for tag, text in point.tags.tags.items() if tag.startswith("addr")}
+
     @property
     def names(self) -> list[str]:
         """All by which a scenario may call it."""
-        names = (self.own["id"], self.label, *self.addresses, f"building {self.place.line}")
+        names = (self.own["id"], self.label, *self.addresses, *self.aliases)
         return list(filter(None, names))
 
     @property
@@ -58,7 +64,7 @@ class Candidate:
 
 
 def is_street(properties: Mapping[str, Any]) -> bool:
-    return bool(_cell(properties.get("highway"))) and not _cell(properties.get("building"))
+    return bool(as_cell(properties.get("highway"))) and not as_cell(properties.get("building"))
 
 
 def read_candidates(
@@ -75,7 +81,7 @@ def read_candidates(
     cells: dict[str, list[Any]] = {}
     for feature in features:
         for header, value in () if is_street(feature.properties) else feature.properties.items():
-            values, cell = cells.setdefault(header, []), _cell(value)
+            values, cell = cells.setdefault(header, []), as_cell(value)
             if not is_missing(cell):
                 values.append(value if isinstance(value, dict) and header in NESTED else cell)
     meanings = understand(cells, chosen, kinds, place, warnings)
@@ -83,7 +89,7 @@ def read_candidates(
         h for h, each in meanings.items() if isinstance(each.target, Column) and each.target.form == "number"
     )
     reader = _Reader(
-        meanings, decimal_mark(_cell(cell) for header in numeric for cell in cells[header]), folders
+        meanings, decimal_mark(as_cell(cell) for header in numeric for cell in cells[header]), folders
     )
     candidates = [
         reader.candidate(feature, outline, place._replace(line=number))
@@ -104,7 +110,7 @@ def read_candidates(
     ]
 
 
-def _cell(value: Any) -> str | float:
+def as_cell(value: Any) -> str | float:
     if isinstance(value, list):
         return " ".join(map(str, value))
     if isinstance(value, float):
@@ -129,8 +135,8 @@ class _Reader:
             value, meaning = feature.properties[header], self.meanings.get(header)
             if isinstance(value, dict) and header in NESTED:
                 candidate.own[header] = value
-            elif meaning and not _is_blank(_cell(value), meaning.target):
-                text = cell_text(_cell(value))
+            elif meaning and not _is_blank(as_cell(value), meaning.target):
+                text = cell_text(as_cell(value))
                 earlier, other = given.get(meaning.name, (header, text))
                 if other != text and meaning.name not in _MANY_NAMED:
                     self.conflicts[meaning.name, earlier, header] += 1
@@ -143,7 +149,7 @@ class _Reader:
         return candidate
 
     def _put(self, candidate: Candidate, header: str, value: Any, meaning: Meaning) -> None:
-        cell, target = _cell(value), meaning.target
+        cell, target = as_cell(value), meaning.target
         text = printable(cell_text(cell))
         if isinstance(target, str):
             candidate.tags.tags[target] = text
@@ -181,7 +187,7 @@ def _is_blank(cell: str | float, meaning: Column | str) -> bool:
 
 def _name(candidates: list[Candidate], features: list[Feature]) -> None:
     """The id is the map's own. Without any, it is the address, or the feature's number."""
-    stated = []
+    offered = []
     for candidate, feature in zip(candidates, features, strict=True):
         tags = candidate.tags.tags
         given = (
@@ -192,10 +198,11 @@ def _name(candidates: list[Candidate], features: list[Feature]) -> None:
             tags.get("osm_id"),
         )
         fallback = (tags.get("osm_way_id"), tags.get("source_id"), candidate.tags.address, tags.get("name"))
-        stated.append(next(filter(None, (*given, *fallback)), f"building {candidate.place.line}"))
+        offered.append([*filter(None, (*given, *fallback)), f"building {candidate.place.line}"])
     # Parts of one building, and two houses at one address, share a name in many a map.
-    taken, counts = set(map(twin, stated)), Counter[str]()
-    for candidate, name in zip(candidates, stated, strict=True):
+    taken, counts = {twin(names[0]) for names in offered}, Counter[str]()
+    for candidate, feature, (name, *others) in zip(candidates, features, offered, strict=True):
+        candidate.aliases = [other for other in others if twin(other) not in taken and other != feature.id]
         counts[twin(name)] += 1
         while counts[twin(name)] > 1 and twin(f"{name} ({counts[twin(name)]})") in taken:
             counts[twin(name)] += 1

@@ -26,7 +26,7 @@ def absorb(candidates: list[Candidate], tagged: bool, place: Place, warnings: li
     ]
     for part in parts:
         part.inside = "a part with no building around it"
-    copies = _repeated(
+    copies = repeated(
         [candidate for candidate in candidates if candidate.area_m2 > 0 and not candidate.inside]
     )
     areas = [
@@ -51,7 +51,7 @@ def _stands_alone(part: Candidate) -> bool:
     return bool(part.tags.is_wanted) or part.states(*AMOUNTS, "use", "profile", "heat")
 
 
-def _repeated(areas: list[Candidate]) -> dict[Candidate, list[Candidate]]:
+def repeated(areas: list[Candidate]) -> dict[Candidate, list[Candidate]]:
     """For each outline that is there more than once, its copies."""
     distinct: dict[tuple[float, ...], Candidate] = {}
     copies: dict[Candidate, list[Candidate]] = {}
@@ -119,8 +119,7 @@ def _take_points(host: Candidate, points: list[Candidate]) -> Iterable[str]:
     _take_addresses(host, points)
     for point in points:
         point.inside = "a point within an outline, which takes its address and keys"
-        if not host.tags.address:
-            host.tags.tags |= {tag: text for tag, text in point.tags.tags.items() if tag.startswith("addr")}
+        host.take_address(point)
         host.faults = {
             path: fault for path, fault in point.faults.items() if path[0] not in host.own
         } | host.faults

@@ -26,7 +26,7 @@ NESTED = (
 )
 """GeoJSON can nest these as YAML does."""
 
-_SHAPEFILE_NAME = 10
+SHAPEFILE_NAME = 10
 _RENUMBERED = re.compile(r"(.{7,8})_\d\d?")
 """How GDAL and ArcGIS tell apart two names that begin with the same 10 letters."""
 _PACKED_TAGS = ("other_tags", "all_tags")
@@ -112,7 +112,7 @@ def _usual(headers: Iterable[str], columns: Mapping[str, Column]) -> dict[str, T
     tables = [known["anywhere"]]
     for source in known["sources"].values():
         marks = source["marks"].split()
-        if present & {squashed(form) for mark in marks for form in (mark, mark[:_SHAPEFILE_NAME])}:
+        if present & {squashed(form) for mark in marks for form in (mark, mark[:SHAPEFILE_NAME])}:
             tables.append(source["names"])
     return {
         squashed(name): columns.get(squashed(target), target)
@@ -123,8 +123,11 @@ def _usual(headers: Iterable[str], columns: Mapping[str, Column]) -> dict[str, T
 
 
 def _cut_from(header: str, known: Mapping[str, Target]) -> list[Target]:
-    """All that a name of 10 letters or bytes could be the beginning of. A unit is lost with the rest."""
-    if len(header) != _SHAPEFILE_NAME and (
+    """All that a name of 10 letters or bytes could be the beginning of. A unit is lost with the rest.
+
+    Of an existing device, it is the size and not the year.
+    """
+    if len(header) != SHAPEFILE_NAME and (
         header.isascii() or len(header.encode(errors="replace")) not in (9, 10)
     ):
         return []
@@ -132,7 +135,9 @@ def _cut_from(header: str, known: Mapping[str, Target]) -> list[Target]:
     found = {
         target: None
         for name, target in known.items()
-        if len(start) > 6 and name.startswith(start) and (isinstance(target, str) or target.factor == 1)
+        if len(start) > 6
+        and name.startswith(start)
+        and (isinstance(target, str) or (target.factor == 1 and target.path[-1] != "installed"))
     }
     return list(found)
 
@@ -153,10 +158,10 @@ def _notes(
         if values and header not in meanings and not (header in NESTED and isinstance(values[0], dict))
     }
     for header in unused:
-        if len(header) == _SHAPEFILE_NAME and (start := _RENUMBERED.fullmatch(header)):
+        if len(header) == SHAPEFILE_NAME and (start := _RENUMBERED.fullmatch(header)):
             for twin in meanings:
                 if (
-                    len(twin) == _SHAPEFILE_NAME
+                    len(twin) == SHAPEFILE_NAME
                     and twin.startswith(start[1])
                     and meanings[twin].rank < _CHOSEN
                 ):

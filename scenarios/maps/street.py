@@ -8,6 +8,7 @@ from scenarios.buildings.entry import Draft, Mapped
 from scenarios.keys.names import twin
 from scenarios.keys.place import Place, listed, quoted
 from scenarios.keys.schema import RosterFile
+from scenarios.maps import earlier
 from scenarios.maps.candidates import Candidate, read_candidates
 from scenarios.maps.formats.layer import Wanted
 from scenarios.maps.formats.opening import read_layer
@@ -24,6 +25,7 @@ _HEAT = ("design_heat_load_kw", "annual_heat_kwh", "profile", "heat")
 _SIZING = ("floor_area_m2", "footprint_m2", *_HEAT)
 _OCCUPIED = ("apartments", "residents", "annual_electricity_kwh", "electricity")
 _LIVED_IN = ("floor_area_m2", *_HEAT, "use", *_OCCUPIED)
+_NO_DEMAND = "its heat demand is 0"
 
 
 def read_map(
@@ -33,17 +35,22 @@ def read_map(
     kinds: Mapping[str, str],
     weather: Weather,
     warnings: list[str],
+    first_model: bool,
 ) -> list[Draft]:
     place, layer = Place(str(path), line_word="feature"), read_layer(path, Wanted(file.layer), warnings)
     outlines = read_outlines(layer, file, weather, place, warnings)
+    features = earlier.known_features(layer, kinds) if first_model else layer.features
     candidates = read_candidates(
-        layer.features, outlines, file.columns, kinds, (folder, path.parent), place, warnings
+        features, outlines, file.columns, kinds, (folder, path.parent), place, warnings
     )
     if not candidates:
         streets = " but streets" if layer.features else ""
         raise place.error(f"the map has no features{streets}. Export it again, with the buildings in view.")
     tagged = any(candidate.tags.kind and not candidate.tags.unheated for candidate in candidates)
-    absorb(candidates, tagged, place, warnings)
+    if first_model:
+        earlier.absorb_points(candidates, tagged)
+    else:
+        absorb(candidates, tagged, place, warnings)
     houses = [
         s for s in candidates if s.area_m2 >= SHED_M2 and not s.tags.unheated and (s.tags.kind or not tagged)
     ]
@@ -51,6 +58,13 @@ def read_map(
         _ADDRESSED_SHARE * len(houses), 1
     )
     reasons = [_reason(candidate, tagged, addressed) for candidate in candidates]
+    if first_model:
+        return [
+            _draft(candidate, "" if reason == _NO_DEMAND else reason)._replace(
+                names=(candidate.label,), is_within=False
+            )
+            for candidate, reason in zip(candidates, reasons, strict=True)
+        ]
     excluded = _called(candidates, file.exclude)
     pinned = _called(candidates, [*file.include, *(file.changes if isinstance(file.changes, dict) else ())])
     planned = [
@@ -97,7 +111,7 @@ def _reason(candidate: Candidate, tagged: bool, addressed: bool) -> str:
             else "a point with no floor_area_m2"
         )
     if _needs_no_heat(candidate) and not candidate.states(*_OCCUPIED, "roof_area_m2", "existing", "vehicles"):
-        return "its heat demand is 0"
+        return _NO_DEMAND
     if tags.unheated and not candidate.states(*_HEAT, "use"):
         return f"not heated ({tags.unheated[:50]})"
     if candidate.states(*_LIVED_IN) or candidate.area_m2 == 0:

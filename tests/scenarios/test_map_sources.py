@@ -157,6 +157,16 @@ def test_the_bills_in_one_outline_add_up_but_a_repeated_one_does_not(tmp_path):
     assert warnings.count("annual_heat_kwh is") == 2
 
 
+def test_a_cut_name_of_an_existing_device_is_its_size(tmp_path):
+    write_with_gdal(tmp_path / "map.shp", [(box(0), HOUSE | {"id": "a", "existing_pv": "12"})])
+    assert listed(tmp_path, "map.shp")[0]["a"].existing_size("pv") == 12
+
+
+def test_an_id_goes_before_another_features_number(tmp_path):
+    write_geojson(tmp_path, [(box(20 * k), HOUSE | {"id": f"building {k + 2}"}) for k in range(3)])
+    assert list(listed(tmp_path, exclude=["building 2"])[0]) == ["building 3", "building 4"]
+
+
 def test_a_change_by_address_goes_to_the_house_alone(tmp_path):
     def at(number):
         return {"addr:street": "Ulmenweg", "addr:housenumber": number}
@@ -284,6 +294,9 @@ def test_gml_and_flatgeobuf_are_read(tmp_path, name):
         ("map.json", '{"type": "CityJSON"}', "Download the CityGML"),
         ("map.osm", '<osm>\n<node id="1"', "line 2: not valid XML"),
         ("map.osm", '<!DOCTYPE osm [<!ENTITY a "b">]><osm/>', "defines entities"),
+        ("map.osm", '<!DOCTYPE osm [<!ATTLIST node a CDATA "b">]><osm/>', "or defaults"),
+        ("map.osm", "<osm><remark> runtime error: Query timed out </remark></osm>", "is incomplete"),
+        ("map.json", '{"elements": [], "remark": "runtime error: Query timed out"}', "is incomplete"),
         ("map.gml", "<ExceptionReport/>", "server's error message"),
         pytest.param(
             "map.gml",

@@ -202,6 +202,16 @@ def test_a_ring_stays_and_a_site_is_proposed_on_open_ground_by_the_largest_load(
     assert not projected(block[0]).intersects(shapely.Point(scenario.plant_at))
 
 
+def test_a_street_is_an_existing_pipe_by_a_gis_number_and_an_unknown_word_is_named(tmp_path):
+    streets = [
+        (line((0, 0), (100, 0)), ROAD | {"existing": 1.0}),
+        (line((100, 0), (200, 0)), ROAD | {"existing": "vorhanden", "terrain": "asphalt"}),
+    ]
+    scenario = on_streets(tmp_path, *streets, house("a", 0, 10), house("b", 80, 10))
+    assert any(pipe.length_m > 30 and not pipe.fixed_investment for pipe in scenario.rules.network.pipes)
+    assert "'vorhanden'" in said(scenario) and "'asphalt'" in said(scenario)
+
+
 def test_an_announcement_has_the_pipes_of_the_buildings_own_map(tmp_path):
     scenario = on_streets(tmp_path, house("a", 0, 10), (line((0, 0), (50, 0)), ROAD))
     announced = announcement.announce(scenario.path, "open", 3, tmp_path / "market")[0].rules.network

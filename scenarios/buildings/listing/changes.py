@@ -59,13 +59,17 @@ class _Finder:
         return [house]
 
 
-def overruled(drafts: list[Draft], file: RosterFile, place: Place, warnings: list[str]) -> list[Draft]:
+def overruled(
+    drafts: list[Draft], file: RosterFile, place: Place, warnings: list[str], to_all: bool
+) -> list[Draft]:
+    """With `to_all`, a change goes to everything at its address."""
     finder, defaults = _Finder(drafts, file, place), _partial(file.defaults, place.under("defaults"))
     conform(file.changes, dict[str, Any], place.under("changes"))
     changes: dict[int, dict[str, dict[str, Any]]] = {}
     for name, section in file.changes.items() if isinstance(file.changes, dict) else ():
         change = _partial(section, place.under("changes").under(name))
-        for position in finder.changed_by(name, change, warnings):
+        found = finder.all_called(name, "changes") if to_all else finder.changed_by(name, change, warnings)
+        for position in found:
             changes.setdefault(position, {})[name] = change
     included, excluded = finder.each(file.include, "include"), finder.each(file.exclude, "exclude")
     for position in included.keys() & excluded.keys():

@@ -82,4 +82,4 @@ def read_with_gdal(data: bytes, wanted: Wanted, place: Place, warnings: list[str
         for i, geometry in enumerate(geometries)
     ]
     # A GeoPackage must name a system, and has two that stand for none.
-    return Layer(features, None if "undefined" in str(meta["crs"])[:60].lower() else meta["crs"])
+    return Layer(features, None if "undefined" in str(meta["crs"])[:60].lower() else meta["crs"], key)

@@ -27,8 +27,9 @@ def read_geojson(text: str, place: Place) -> Layer:
     if isinstance(document, dict) and document.get("type") == "Feature":
         document = {"features": [document], "crs": document.get("crs")}
     if isinstance(document, dict) and isinstance(document.get("elements"), list):
-        from scenarios.maps.formats.osm import read_overpass
+        from scenarios.maps.formats.osm import check_whole, read_overpass
 
+        check_whole(document.get("remark"), place)
         return read_overpass(document["elements"], place)
     _refuse_other_json(document, place)
     check_count(len(document["features"]), place)

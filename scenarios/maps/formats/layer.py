@@ -30,6 +30,8 @@ class Feature(NamedTuple):
 class Layer(NamedTuple):
     features: list[Feature]
     crs: str | None
+    row_key: str = ""
+    """The property that holds a table's primary key."""
 
 
 class Wanted(NamedTuple):

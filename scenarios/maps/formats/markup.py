@@ -19,8 +19,8 @@ def read_xml(text: str, wanted: Wanted, place: Place, warnings: list[str]) -> La
     text = text.lstrip()
     if "<html" in text[:1000].lower():
         raise _no_map(place)
-    if "<!ENTITY" in text:
-        raise place.error("the XML defines entities, which are not read. Export the map again.")
+    if "<!ENTITY" in text or "<!ATTLIST" in text:  # with either, a small file can fill the memory
+        raise place.error("the XML defines entities or defaults, which are not read. Export the map again.")
     try:
         events = _events(text)
         root = next(events)[1]

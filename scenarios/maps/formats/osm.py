@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 import shapely
 
-from scenarios.keys.place import Place
+from scenarios.keys.place import Place, quoted
 from scenarios.maps.formats.layer import Feature, Layer, check_count
 
 Point = tuple[float, float]
@@ -67,6 +67,14 @@ class _Data:
         return shapely.build_area(shapely.union_all(lines)) if lines and all(lines) else None
 
 
+def check_whole(remark: object, place: Place) -> None:
+    """Overpass sends what it has found so far when it gives up, and says so in a remark."""
+    if "runtime error" in str(remark):
+        raise place.error(
+            f"the download is incomplete: {quoted(str(remark).strip())}. Download a smaller area, or again."
+        )
+
+
 def read_osm(elements: Iterable[Element], place: Place) -> Layer:
     def way(element: Element) -> _Way:
         nodes = element.findall("nd")
@@ -82,6 +90,8 @@ def read_osm(elements: Iterable[Element], place: Place) -> Layer:
             data.nodes[name] = _point(element.attrib)
         elif element.tag == "way":
             data.ways[name] = way(element)
+        elif element.tag == "remark":
+            check_whole(element.text, place)
         elif element.tag == "relation":
             members = (member for member in element.findall("member") if member.get("type") == "way")
             data.relations[name] = [(member.get("ref", ""), way(member)) for member in members]

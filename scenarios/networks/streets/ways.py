@@ -7,13 +7,15 @@ import numpy as np
 import pyproj
 import shapely
 
+from scenarios.buildings.listing.key_columns import cell_text
 from scenarios.files.text import beside
 from scenarios.keys.conform import TRUTH
 from scenarios.keys.network_keys import NetworkKeys, StreetFile
-from scenarios.keys.place import Place
+from scenarios.keys.place import Place, listed, quoted
 from scenarios.keys.schema import RosterFile
 from scenarios.loading.bundled import example_file
 from scenarios.loading.setting import Setting
+from scenarios.maps.candidates import as_cell
 from scenarios.maps.formats.layer import Wanted
 from scenarios.maps.formats.opening import is_map, read_layer
 from scenarios.maps.outlines import read_shapes
@@ -59,7 +61,7 @@ def read_ways(keys: NetworkKeys, setting: Setting, plane: Plane, place: Place) -
         layer = read_layer(path, Wanted(file.layer, streets=True), setting.warnings)
         shapes = read_shapes(layer, file, setting.weather, here, setting.warnings)
     lines = [
-        ({key.lower(): str(value) for key, value in unpacked(feature.properties).items() if value}, shape)
+        (_tags(feature.properties), shape)
         for feature, shape in zip(layer.features, shapes, strict=True)
         if shape is not None and "LineString" in shape.geom_type
     ]
@@ -67,15 +69,20 @@ def read_ways(keys: NetworkKeys, setting: Setting, plane: Plane, place: Place) -
     is_tagged = any("highway" in tags for tags, _ in lines)
     ways = []
     for tags, shape in lines:
-        kind, existing = (
-            tags.get("highway", tags.get("fclass", "")),
-            TRUTH.get(tags.get("existing", "").lower()),
-        )
+        kind, existing = tags.get("highway", tags.get("fclass", "")), TRUTH.get(tags.get("existing", ""))
         if existing or not (kind in _NO_TRENCH or "building" in tags or (is_tagged and not kind)):
             unpaved = "unpaved" if tags.get("surface") in _UNPAVED and "unpaved" in keys.terrains else None
             terrain = tags.get("terrain") if tags.get("terrain") in keys.terrains else unpaved
             ways.append(
                 Way(plane.metres(shape), kind.startswith(_MINOR) and not existing, terrain, bool(existing))
+            )
+    for tag, known in (("existing", TRUTH), ("terrain", keys.terrains)):
+        if unknown := sorted({tags[tag] for tags, _ in lines if tag in tags} - known.keys()):
+            setting.warnings.append(
+                here.note(
+                    f"{tag} is not understood where it is {listed(map(quoted, unknown))}, and is passed "
+                    f"over. It may be {listed(known) or 'a name under heat_network.terrains'}."
+                )
             )
     if not ways:
         raise here.error(
@@ -83,6 +90,12 @@ def read_ways(keys: NetworkKeys, setting: Setting, plane: Plane, place: Place) -
             "the map.osm that openstreetmap.org exports."
         )
     return ways
+
+
+def _tags(properties: dict[str, Any]) -> dict[str, str]:
+    """A GIS's column of 1 and blanks arrives as 1.0 and NaN."""
+    texts = {key.lower(): cell_text(as_cell(value)) for key, value in unpacked(properties).items() if value}
+    return {key: text.lower() if key == "existing" else text for key, text in texts.items() if text}
 
 
 def _street_file(keys: NetworkKeys, setting: Setting, place: Place) -> tuple[StreetFile, Path]:
