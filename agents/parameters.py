@@ -91,6 +91,11 @@ class Generator(Device, frozen=True, kw_only=True, tag_field="kind"):
     def kind(self) -> str:
         return str(self.__struct_config__.tag)
 
+    @property
+    def least_output(self) -> float:
+        """In any weather."""
+        return min(self.output or (1.0,))
+
     def output_at(self, temperature_c: Sequence[float]) -> Array | float:
         """Linear between the points of its curve, and flat outside them."""
         if self.output is UNSET or self.output_temperatures_c is UNSET:

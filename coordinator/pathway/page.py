@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import pandas as pd
+
 from agents.output.sheet.words import LANGUAGES
 from coordinator.pathway import timeline
 from coordinator.pathway.folder import PAGE, YEARS, Pathway
@@ -50,10 +52,9 @@ def write(pathway: Pathway) -> None:
 
 def overview(pathway: Pathway) -> list[list[str]]:
     """A column a year. The first row is the header."""
-    table, actions = pathway.table, pathway.actions
-    owners = actions[actions["building"] != SHARED].groupby("year")["building"].nunique()
+    table, acting = pathway.table, [year for building, year in _steps(pathway) if building != SHARED]
     rows = [
-        (Figure("Buildings that act"), owners.reindex(table.index, fill_value=0)),
+        (Figure("Buildings that act"), pd.Series([acting.count(year) for year in table.index])),
         (Figure("Investment", "EUR"), table["investment_eur"]),
         (Figure("CO₂", "t/a", 1), table["co2_kg"] / 1000),
         (Figure("Cap", "t/a", 1), table["cap_kg_a"] / 1000),
@@ -95,12 +96,18 @@ def _answer(pathway: Pathway, years: list[Side]) -> Answer:
     return Answer(title, about, sentence, cards, f"{status} {NO_BOUND}", not missed, warnings)
 
 
-def _dates(pathway: Pathway, street: gis.Street) -> list[Dates]:
-    results = list(pathway.years.values())
-    devices = {each.name: each for each in figures.devices(results)}
+def _steps(pathway: Pathway) -> dict[tuple[str, int], list[Action]]:
+    """By building and year."""
     steps: dict[tuple[str, int], list[Action]] = {}
     for action in map(Action._make, pathway.actions.itertuples(index=False)):
-        steps.setdefault((action.building, action.year), []).append(action)
+        if not action.is_trifle:
+            steps.setdefault((action.building, action.year), []).append(action)
+    return steps
+
+
+def _dates(pathway: Pathway, street: gis.Street) -> list[Dates]:
+    results = list(pathway.years.values())
+    devices, steps = {each.name: each for each in figures.devices(results)}, _steps(pathway)
 
     def cells(building: str) -> list[str]:
         return [_told(steps.get((building, year), []), devices) for year in pathway.years]

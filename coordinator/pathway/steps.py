@@ -188,7 +188,7 @@ class Steps:
         record.write(self.out)
         folder.write_tables(self.out, self.results, self.actions)
         dates: dict[str, list[Sequence[object]]] = {}
-        for year, building, *step in self.actions:
+        for year, building, *step in (each for each in self.actions if not each.is_trifle):
             dates.setdefault(building, []).append((year, *step))
         for result in self.results.values():
             owners.write(result, self.scenario, dates)

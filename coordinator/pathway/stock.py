@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from agents.output.costs import RETROFIT, Account
+from agents.output.sheet.reckoning import rough_eur
 from agents.parameters import GENERATOR_KINDS
 from coordinator.study import heat_network
 from coordinator.study.result import Result
@@ -27,6 +28,11 @@ class Action(NamedTuple):
     item: str
     size: float | None
     investment_eur: float
+
+    @property
+    def is_trifle(self) -> bool:
+        """A few more litres of tank. The sums count them, but no owner is told to buy them."""
+        return self.item == "tank" and self.action == "buy" and rough_eur(self.investment_eur) == 0
 
 
 class Held(NamedTuple):

@@ -40,6 +40,20 @@ def as_left(entries: list[Entry], standing: StandingKeys, place: Place) -> list[
     ]
 
 
+def _keys(stated: float | ExistingKeys) -> ExistingKeys:
+    return stated if isinstance(stated, ExistingKeys) else ExistingKeys(size=stated)
+
+
+def supply_temperature_c(entry: Entry, offer: Offer, stated_c: float) -> float:
+    """The radiators that came with a heat pump outlast it, so the next one does not pay for them again."""
+    names = (
+        known_name(typed, offer.kinds, "existing", entry.place)
+        for typed, own in entry.keys.existing.items()
+        if _keys(own).size != 0
+    )
+    return min([stated_c, *filter(None, map(offer.radiators_c, names))])
+
+
 def standing_devices(
     existing: Mapping[str, float | ExistingKeys],
     offer: Offer,
@@ -51,7 +65,7 @@ def standing_devices(
     found = {}
     for typed, stated in existing.items():
         name = known_name(typed, devices.names, "existing", place)
-        own = stated if isinstance(stated, ExistingKeys) else ExistingKeys(size=stated)
+        own = _keys(stated)
         if own.size is None and name not in devices.generators:
             raise place.error(f"existing.{name}.size is missing. Only a generator's is estimated. Add it.")
         if own.installed is not None and own.installed > year:
@@ -68,7 +82,7 @@ def standing_devices(
 
 
 def _meeting_kw(generator: Generator, load_kw: float) -> float:
-    return max(float(math.ceil(load_kw / max(min(generator.output or (1.0,)), 0.1))), generator.min_size)
+    return max(float(math.ceil(load_kw / max(generator.least_output, 0.1))), generator.min_size)
 
 
 def aged(building: Building, standing: dict[str, Standing], offer: Offer, year: int) -> Building:
@@ -104,7 +118,7 @@ def with_tank_in_place(building: Building) -> Building:
 
 
 def _is_undated(stated: float | ExistingKeys) -> bool:
-    own = stated if isinstance(stated, ExistingKeys) else ExistingKeys(size=stated)
+    own = _keys(stated)
     return own.installed is None and own.size != 0 and not own.extendable
 
 

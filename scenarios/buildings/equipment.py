@@ -30,15 +30,20 @@ def existing_devices(
 
 
 def forbidden_devices(
-    keys: BuildingKeys, devices: Devices, existing: dict[str, float], place: Place
+    keys: BuildingKeys, devices: Devices, existing: dict[str, Standing], place: Place
 ) -> tuple[str, ...]:
+    """An existing device with a date may serve out its time."""
     listed = _listed(keys.forbidden, devices.names) if isinstance(keys.forbidden, str) else keys.forbidden
     names = [known_name(name, devices.names, "forbidden", place) for name in listed]
     for name in names:
         if name == "tank":
             raise place.error("the tank cannot be forbidden, since all heat passes through it. Allow it.")
-        if name in existing:
-            raise place.error(f"{name} is both existing and forbidden. Remove it from one of them.")
+        if name in existing and existing[name].installed is None:
+            raise place.error(
+                f"{name} is both existing and forbidden. Remove it from one of them, or give the year in "
+                "which it was installed: it then stays until it wears out."
+            )
+    names = [name for name in names if name not in existing]
     if len(substations := [name for name in devices.substations if name not in names]) > 1:
         raise place.error(
             f"it may choose from the substations {', '.join(substations)}, but a building has one connection "

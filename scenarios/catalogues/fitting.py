@@ -10,8 +10,8 @@ from scenarios.keys.schema import DwellingKeys, LiftKeys, LoadKeys
 
 _USUAL_SHARE = 0.6
 """Of the design heat load: the size of a generator that leaves the coldest hours to a cheaper one."""
-_RESERVE = 1.5
-"""Over the design heat load, for output that is lost in the cold and for the year's hardest hours."""
+_RESERVE = 1.2
+"""Over the design heat load, for the year's hardest hours."""
 
 
 def by_dwellings(keys: DwellingKeys, device: Device, dwellings: int) -> dict[str, Any]:
@@ -59,10 +59,12 @@ def within_ceilings(devices: Devices, load_kw: float, unavailable: Collection[st
         at_ceiling = (device.grant_ceiling_eur - device.fixed_cost_eur) / device.unit_cost_eur
         if not device.min_size < at_ceiling < device.max_size:
             continue
-        others_kw = sum(unit.max_size for key, unit in generators.items() if key not in (name, *unavailable))
-        larger = name in generators and (
-            _USUAL_SHARE * load_kw > at_ceiling or others_kw + at_ceiling < _RESERVE * load_kw
+        firm_kw = sum(
+            unit.least_output * (at_ceiling if key == name else unit.max_size)
+            for key, unit in generators.items()
+            if key not in unavailable
         )
+        larger = name in generators and (_USUAL_SHARE * load_kw > at_ceiling or firm_kw < _RESERVE * load_kw)
         changed[name] = structs.replace(device, **{"min_size" if larger else "max_size": at_ceiling})
     return replaced(devices, changed)
 

@@ -130,6 +130,11 @@ class Offer:
                 changed[name] = by_load(keys, unit, load_kw)
         return replaced(devices, changed)
 
+    def radiators_c(self, name: str) -> float | None:
+        """The supply temperature of the radiators that come with this device, if any do."""
+        lift: LiftKeys = _part(self.sections[name], LiftKeys, self.place.under(name))
+        return lift.radiators_c
+
     @property
     def follows_supply_temperature(self) -> bool:
         return any(keys.get("cop_by_lift") for keys in self.sections.values())

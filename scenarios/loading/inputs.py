@@ -13,7 +13,13 @@ from agents.building import Building
 from agents.parameters import Devices, Fuel, GasTariff
 from agents.year.days import floats
 from protocol.rules import Array, Rules
-from scenarios.buildings.ageing import Standing, aged, standing_devices, with_tank_in_place
+from scenarios.buildings.ageing import (
+    Standing,
+    aged,
+    standing_devices,
+    supply_temperature_c,
+    with_tank_in_place,
+)
 from scenarios.buildings.entry import Entry
 from scenarios.buildings.equipment import existing_devices, forbidden_devices
 from scenarios.buildings.estimates import Completed, Estimate
@@ -182,7 +188,7 @@ class Inputs:
             load_kw, year = completed.design_heat_load_kw, setting.keys.first_year
             standing = standing_devices(keys.existing, offer, devices, load_kw, year, place)
             existing = existing_devices(standing, year, completed.roof_area_m2, place)
-            forbidden = forbidden_devices(keys, devices, existing, place)
+            forbidden = forbidden_devices(keys, devices, {name: standing[name] for name in existing}, place)
             devices = within_ceilings(devices, load_kw, (*forbidden, *existing, *devices.substations))
             building = Building(
                 id=keys.id,
@@ -271,10 +277,11 @@ class Inputs:
     def _devices(
         self, entry: Entry, completed: Completed, level: Level | None = None
     ) -> tuple[Offer, Devices]:
-        offer, building = self.setting.offer, (completed.supply_temperature_c, completed.dwellings)
+        offer = self.setting.offer
         for own in (entry, level):
             if own is not None and own.keys.devices:
                 offer = offer.overlaid(own.keys.devices, own.place, self.setting.warnings)
+        building = supply_temperature_c(entry, offer, completed.supply_temperature_c), completed.dwellings
         if offer is not self.setting.offer:
             devices = offer.devices(*building)
         elif offer.follows_supply_temperature or offer.follows_dwellings:

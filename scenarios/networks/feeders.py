@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Sequence
 
-from msgspec import structs
-
 from protocol.economy.feeders import Feeder, Reinforcement
 from scenarios.buildings.entry import Entry
 from scenarios.catalogues.device_names import check_new_names
@@ -12,7 +10,7 @@ from scenarios.keys.names import twin
 from scenarios.keys.network_keys import FeederKeys
 from scenarios.keys.place import Place, quoted, suggestion
 from scenarios.loading.setting import Setting
-from scenarios.networks.investment import annuity, idle_lifetime_note
+from scenarios.prices.investment import annuity, without_idle_lifetime
 
 MOST_FEEDERS = 1000
 _HEAT_MARKET = "heat"
@@ -98,9 +96,7 @@ def _reinforcement(feeder: FeederKeys, setting: Setting, place: Place) -> Reinfo
             f"{place.key}.limit_kw is {keys.limit_kw:g}, and the feeder carries {feeder.limit_kw:g} kW as it "
             "is. Give the whole limit after the reinforcement."
         )
-    if keys.lifetime_years and not setting.finance.from_rates:
-        setting.warnings.append(idle_lifetime_note(place))
-        keys = structs.replace(keys, lifetime_years=None)
+    keys = without_idle_lifetime(keys, setting.finance, place, setting.warnings)
     return Reinforcement(
         limit_kw=keys.limit_kw,
         annual_eur=keys.cost_eur * annuity(keys, setting.finance),

@@ -9,8 +9,8 @@ from scenarios.keys.document import overlaid
 from scenarios.keys.network_keys import NetworkKeys, PipeKeys
 from scenarios.keys.place import Place, quoted, suggestion
 from scenarios.loading.setting import Setting
-from scenarios.networks.investment import annuity, idle_lifetime_note
 from scenarios.networks.layout import Layout, Stretch, Trench
+from scenarios.prices.investment import annuity, idle_lifetime_note
 
 
 class PipePrices:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from msgspec import UNSET
 
 from agents.building import Building
 from agents.devices import kinds, purchase, solar_thermal
@@ -86,6 +87,12 @@ class PlantOffer:
                 raise place.error(
                     f"{place.key}.devices.{name}.min_load is {generator.min_load:g}, but a plant's "
                     "generators have no minimum load. Remove the key."
+                )
+        for name in self.names:
+            if self.devices[name].grant_ceiling_eur is not UNSET:
+                raise place.error(
+                    f"{place.key}.devices.{name} has a ceiling on its grant, which a plant cannot take. "
+                    "Remove it, and lower grant."
                 )
         if "solar_thermal" in self.names and self.keys.roof_area_m2 < self.devices.solar_thermal.min_size:
             self.setting.warnings.append(

@@ -11,7 +11,7 @@ from scenarios.keys.network_keys import InvestmentKeys
 from scenarios.keys.place import Place
 from scenarios.keys.retrofit_keys import LevelKeys, RetrofitKeys
 from scenarios.loading.setting import Setting
-from scenarios.networks.investment import annuity, idle_lifetime_note
+from scenarios.prices.investment import annuity, without_idle_lifetime
 
 
 class Level(NamedTuple):
@@ -24,15 +24,15 @@ def levels_of(completed: Completed, setting: Setting, place: Place) -> list[Leve
     """With `existing_retrofit`, that level alone."""
     own, done = completed.keys.retrofits, completed.keys.existing_retrofit
     if isinstance(own, dict):
-        stated = own
-        if len(stated) > MAX_RETROFITS:
+        if len(own) > MAX_RETROFITS:
             raise place.error(
-                f"it has {len(stated)} retrofits, above the limit of {MAX_RETROFITS}. Remove some."
+                f"it has {len(own)} retrofits, above the limit of {MAX_RETROFITS}. Remove some."
             )
-        for name, keys in stated.items():
-            check_new_name(name, stated, place)
-            if keys.lifetime_years and not setting.finance.from_rates:
-                setting.warnings.append(idle_lifetime_note(place.under("retrofits").under(name)))
+        stated = {}
+        for name, keys in own.items():
+            check_new_name(name, own, place)
+            here = place.under("retrofits").under(name)
+            stated[name] = without_idle_lifetime(keys, setting.finance, here, setting.warnings)
     elif done is not None or (setting.keys.retrofits if own is None else own):
         stated = _from_catalogue(completed, setting, place)
     else:

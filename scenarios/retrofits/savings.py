@@ -22,7 +22,10 @@ def after(
     reader: SeriesReader,
     calendar: Calendar,
 ) -> tuple[Completed, Demand]:
-    """Unless it is stated, the design heat load falls as the heat of the coldest day does."""
+    """Unless the level states it, the design heat load falls as the heat of the coldest day does.
+
+    With a profile, a load that the building states stays.
+    """
     keys, place, new = level.keys, level.place, demand
     if keys.profile is not None and keys.space_heat_factor is not None:
         raise place.error(f"{place.key} has both profile and space_heat_factor. Remove one.")
@@ -32,6 +35,8 @@ def after(
         hot_water_kw = _hot_water_kw(level, demand, setting)
         new = demand._replace(heat_kw=hot_water_kw + keys.space_heat_factor * (demand.heat_kw - hot_water_kw))
     load_kw = keys.design_heat_load_kw
+    if load_kw is None and keys.profile is not None and "design_heat_load_kw" not in completed.estimated:
+        load_kw = completed.design_heat_load_kw
     if load_kw is None:
         before_kwh, after_kwh = (float(_daily_kwh(each.heat_kw).max()) for each in (demand, new))
         load_kw = completed.design_heat_load_kw * (after_kwh / before_kwh if before_kwh else 1.0)

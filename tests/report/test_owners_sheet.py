@@ -95,6 +95,12 @@ def test_the_german_sheet_has_the_same_figures_in_german_marks(tab, tmp_path):
     assert tab.locator("html").get_attribute("lang") == "de"
 
 
+@pytest.mark.parametrize(("added_eur", "listed"), [(3, 0), (300, 1)])
+def test_nobody_is_told_to_enlarge_a_tank_by_two_litres(added_eur, listed):
+    plan = costs([new("tank", 0.3, added_eur, 0, enlarged=True)], 0)
+    assert len(reckoning.budget(plan, Trade.at_meter(plan), HOME).purchases) == listed
+
+
 def test_both_languages_take_the_same_figures():
     assert [key for key, (en, de) in words._WORDS.items() if en.count("{}") != de.count("{}")] == []
 

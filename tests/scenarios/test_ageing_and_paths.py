@@ -110,6 +110,42 @@ def test_the_grant_ends_at_a_ceiling_that_grows_with_the_dwellings(
     assert annual_eur(house, "heat_pump", size) == pytest.approx(ANNUITY * (10_000 + 1000 * size - grant_eur))
 
 
+def test_the_ceiling_leaves_a_lone_heat_pump_the_size_that_it_needs_in_the_cold(tmp_path):
+    """At half its output it needs 12 kW for a load of 6, and the ceiling is reached at 10."""
+    pump = {"fixed_cost_eur": 10_000, "unit_cost_eur": 1000, "max_size": 40, "grant": 0.3}
+    pump |= {"grant_ceiling_eur": 20_000, "output_temperatures_c": [5], "output": [0.5]}
+    own = {"design_heat_load_kw": 6, "forbidden": ["boiler", "chp", "heater"]}
+    assert building(tmp_path, own, devices={"heat_pump": pump}).size_range("heat_pump") == (10, 40)
+
+
+def test_a_plant_does_not_ignore_a_ceiling_in_silence(tmp_path):
+    network = {
+        "pipes": [{"from": "site", "to": "door", "length_m": 10}],
+        "pipe": {"fixed_cost_eur_m": 100},
+        "plant": {"node": "site", "devices": {"boiler": {"grant": 0.4, "grant_ceiling_eur": 9000}}},
+    }
+    path = day_scenario(tmp_path, {"node": "door"}, devices={"substation": {}}, heat_network=network)
+    assert "boiler has a ceiling on its grant" in refusal(path)
+
+
+def test_a_forbidden_boiler_with_a_date_serves_out_its_time_and_is_not_bought_again(tmp_path):
+    own = {"existing": {"boiler": {"size": 18, "installed": 2010}}, "forbidden": ["boiler"]}
+    ranges = [
+        building(tmp_path, own, year=year, devices={"boiler": BOILER}).size_range("boiler")
+        for year in (2029, 2030)
+    ]
+    assert ranges == [(18, 18), (0, 0)]
+
+
+def test_the_second_heat_pump_does_not_pay_for_the_radiators_again(tmp_path):
+    first, second = (
+        building(tmp_path, {"supply_temperature_c": 65, "existing": existing}, catalogue="de-2026")
+        for existing in ({"heat_pump": 0}, {"heat_pump": {"size": 6, "installed": 2000}})
+    )
+    assert price(first, "heat_pump", 6).investment_eur == pytest.approx(8380 + 6 * 1492)
+    assert price(second, "heat_pump", 6).investment_eur == pytest.approx(0.85 * (8380 + 6 * 1492))
+
+
 def test_de_2026_fits_its_offers_to_the_building(tmp_path):
     old, new, block = (
         load(day_scenario(tmp_path, own, catalogue="de-2026")).buildings[0]

@@ -82,3 +82,19 @@ def test_a_faulty_level_is_named(tmp_path, level, message):
 def test_a_catalogue_without_levels_says_so(tmp_path):
     with pytest.raises(InputError, match="paper has no levels of retrofit"):
         load(day_scenario(tmp_path), {"retrofits": True})
+
+
+def test_beside_ready_made_factors_a_levels_lifetime_has_no_effect_as_the_warning_says(tmp_path):
+    """At the catalogue's rates, 40 years of life would leave 46% and give 54 EUR."""
+    house = {"retrofits": {"roof": {"cost_eur": 1000, "lifetime_years": 40}}}
+    scenario = load(day_scenario(tmp_path, house, economics={"capital_recovery_factor": 0.1}))
+    assert scenario.buildings[0].offered[0].works.capital_eur == pytest.approx(100)
+    assert any("roof.lifetime_years has no effect" in warning for warning in scenario.warnings)
+
+
+def test_a_levels_profile_leaves_a_stated_design_heat_load(tmp_path):
+    (tmp_path / "after.csv").write_text("electricity_kw,heat_kw\n" + "0.5,1\n" * 24)
+    levels = {"profiled": {"profile": "after.csv"}, "halved": {"space_heat_factor": 0.5}}
+    house = {"retrofits": {name: keys | {"cost_eur": 1} for name, keys in levels.items()}}
+    (building,) = load(day_scenario(tmp_path, house)).buildings
+    assert [each.design_heat_load_kw for each in building.envelopes()] == [9, 9, 4.5]

@@ -99,6 +99,7 @@ def budget(costs: Costs, trade: Trade, owner: Owner) -> Budget:
         [
             Purchase(item, rough_eur(factor * item.investment_eur), rough_eur(factor * item.grant_eur))
             for item, factor in bought
+            if rough_eur(item.investment_eur) or not item.enlarged  # nobody buys a few more litres of tank
         ],
         {
             "capital": sum(factor * item.capital_eur for item, factor in bought),

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from msgspec import structs
-
 from agents.building import Building
 from protocol.economy.feeders import Feeder, Reinforcement
 from protocol.errors import InputError
@@ -18,7 +16,7 @@ from scenarios.networks.grid.file import quiet_pandapower, read_net
 from scenarios.networks.grid.joining import join
 from scenarios.networks.grid.keys import GridKeys
 from scenarios.networks.grid.tree import Section, read_tree
-from scenarios.networks.investment import annuity, idle_lifetime_note
+from scenarios.prices.investment import annuity, without_idle_lifetime
 
 PV_KW_M2 = 0.25
 BATTERY_MARGIN = 1.5
@@ -67,9 +65,9 @@ class Grid:
         """In the earlier years of a pathway."""
         self.plant_bus, self._annuity = self.tree.busbar, 0.0
         if (works := keys.reinforcement) is not None:
-            if works.lifetime_years and not setting.finance.from_rates:
-                setting.warnings.append(idle_lifetime_note(here.under("reinforcement")))
-                works = structs.replace(works, lifetime_years=None)
+            works = without_idle_lifetime(
+                works, setting.finance, here.under("reinforcement"), setting.warnings
+            )
             self._annuity = annuity(works, setting.finance)
 
     def _clear_loads(self) -> None:

@@ -1,8 +1,14 @@
-"""The annuity of a pipe or a reinforcement, by the rules for a device."""
+"""The annuity of a retrofit, a pipe or a reinforcement, by the rules for a device."""
+
+from typing import TypeVar
+
+from msgspec import structs
 
 from scenarios.keys.network_keys import InvestmentKeys
 from scenarios.keys.place import Place
 from scenarios.prices.economics import Finance
+
+Keys = TypeVar("Keys", bound=InvestmentKeys)
 
 
 def annuity(keys: InvestmentKeys, finance: Finance, is_new: bool = True) -> float:
@@ -15,6 +21,14 @@ def annuity(keys: InvestmentKeys, finance: Finance, is_new: bool = True) -> floa
     return economics.capital_recovery_factor * (
         investment + economics.price_factor_general * keys.maintenance
     )
+
+
+def without_idle_lifetime(keys: Keys, finance: Finance, place: Place, warnings: list[str]) -> Keys:
+    """Ready-made factors hold no rates to weigh a lifetime with."""
+    if not keys.lifetime_years or finance.from_rates:
+        return keys
+    warnings.append(idle_lifetime_note(place))
+    return structs.replace(keys, lifetime_years=None)
 
 
 def idle_lifetime_note(place: Place) -> str:
