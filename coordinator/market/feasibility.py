@@ -39,7 +39,7 @@ async def enforce_at_root(market: ColumnGeneration) -> None:
     await enforce(market, TIME.appraising)
     at_most = market.coupling.restrictions.overload_factor >= market.session.most_overload_factor
     if market.broken and at_most:
-        raise unmet(market.session, market.solution.total)
+        raise unmet(market.session, market.coupling, market.solution.total)
 
 
 def ray_of(rules: Rules, parts: Sequence[Mapping[str, Array]]) -> Prices | None:

@@ -65,7 +65,7 @@ async def _explore(session: Session, count: int, plans: list[Incumbent]) -> list
         total, prices = session.incumbent.total, search.relaxed.centre
         broken, total_kg = [block.name for block in session.coupling.broken_by(total)], total.amount(CO2)
         if not session.has_plan and (not found or broken != [CO2]):
-            raise outcome.unmet(session, total)
+            raise outcome.unmet(session, session.coupling, total)
         plans.append(session.incumbent)
         if not session.has_plan:  # whole running hours keep the plan above the cap, so the cap gives way
             _begin(session, cap_kg := total_kg, plans)

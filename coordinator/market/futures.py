@@ -56,7 +56,7 @@ def _feeder_in(account: FeederAccount, alone: Rules, hours: slice, prices: Price
 
 def _network_in(whole: BuiltNetwork, alone: Rules, hours: slice) -> BuiltNetwork:
     assert alone.network is not None
-    part = replace(
+    return replace(
         whole,
         rules=alone,
         plant=alone.network.plant,
@@ -65,13 +65,3 @@ def _network_in(whole: BuiltNetwork, alone: Rules, hours: slice) -> BuiltNetwork
         tank_kwh=whole.tank_kwh[hours],
         sold_kw=whole.sold_kw[hours],
     )
-    return replace(part, annual_eur=whole.annual_eur - _priced_eur(whole) + _priced_eur(part))
-
-
-def _priced_eur(network: BuiltNetwork) -> float:
-    """The part of its cost that a future changes: fuels, their standing charges, and the sharing fee."""
-    rules, generators = network.rules, network.plant.generators
-    running_eur = (network.heat_kw * [each.running_eur for each in generators]).sum(axis=0)
-    standing_eur = {each.fuel: each.standing_eur for each in generators if network.sizes[each.name]}
-    fee_eur = rules.payment_eur(rules.fee, np.maximum(network.net_kw, 0))
-    return float(rules.hour_weights @ running_eur) + sum(standing_eur.values()) + fee_eur

@@ -56,10 +56,8 @@ async def plan_with_one(session: Session, prices: Prices) -> Incumbent | None:
 
 
 async def is_forced(session: Session) -> bool:
-    """Whether part of the plant stands already, or some building cannot do without its substation."""
+    """Whether some building has a substation that it must keep."""
     rules, seq = session.rules, session.next_seq()
-    if rules.network is not None and any(each.existing for each in rules.network.plant.devices):
-        return True
     ray = Prices.of(rules).replacing(dict.fromkeys(_connections(rules), np.ones(1)))
     requests = {
         group: m.Probe(seq=seq, price_eur_kwh=session.price(group, ray), prices=session.others(group, ray))

@@ -10,6 +10,7 @@ from coordinator.market import futures
 from coordinator.market.blocks.block import Account
 from coordinator.market.blocks.feeder import FeederAccount
 from coordinator.market.blocks.heat.built import BuiltNetwork
+from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.session import OutOfTimeError, Session, relative_gap
@@ -185,11 +186,11 @@ def _with(totals: m.Totals, more: m.Totals) -> m.Totals:
     )
 
 
-def unmet(session: Session, total: Offer) -> KiezgridError:
+def unmet(session: Session, coupling: Coupling, total: Offer) -> KiezgridError:
     """For the closest plan that was found, without a proof that none is closer."""
     if session.hurried:
         return OutOfTimeError()
-    return session.coupling.broken_by(total)[0].unmet(total, None)
+    return coupling.broken_by(total)[0].unmet(total, None)
 
 
 def _summed(replies: list[m.Answer]) -> m.Totals:
@@ -204,7 +205,7 @@ async def finish(session: Session, point: int | None = None, without_network: bo
     assert plan is not None
     total, late, seq = plan.total, session.hurried, session.next_seq()
     if not session.has_plan:
-        raise unmet(session, total)
+        raise unmet(session, session.coupling, total)
     requests = {
         g: m.Finish(
             seq=seq,

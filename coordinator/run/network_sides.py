@@ -77,7 +77,7 @@ class Weighing:
             saving_eur = earlier_eur - session.incumbent_eur
             message = (
                 f"Without a heat network the plan would cost {saving_eur:,.0f} EUR a year less, but the "
-                "scenario keeps an existing substation or plant."
+                "scenario keeps an existing substation."
             )
             log.warning("network_forced", message=message)
         elif await self._adopt(network_choice.moved(session.incumbent, whole.rules)):

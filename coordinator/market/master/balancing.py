@@ -6,6 +6,7 @@ from coordinator.market.blocks.section import Operation
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
+from coordinator.market.master.problem import ContradictionError
 from coordinator.market.master.rows import CouplingRows
 from protocol.economy.curve import Curve
 from protocol.lp.linear import LinearProgram
@@ -40,7 +41,7 @@ class Balancer:
         for zone, (slack, segments) in self._unbalanced.items():
             costs[segments] = rows.worth(zone) * slack.shifted(prices[zone]).prices_eur_kwh
         self._solver.move(rows.all, -rows.entries(total))
-        solution = self._solver.solve(costs)
-        assert solution is not None, "every limit is soft"
+        if (solution := self._solver.solve(costs)) is None:  # every limit is soft, but no decision is
+            raise ContradictionError
         moved = self.coupling.admissible(rows.prices(solution.duals))
         return moved, self._written.operations(solution.values, costs)

@@ -207,16 +207,22 @@ class BestResponses:
                 **terms,
             )
             for answer in (await session.ask_each({group: request}, patient=relaxed)).values():
-                before, rank = self.plan, (self.broken, self.cost_eur - 1e-3)
-                self.offers[group] = session.offer(group, answer)
-                self._balance()
-                if relaxed or (self.broken, self.cost_eur) < rank:
+                if self._try(group, session.offer(group, answer), at_any_cost=relaxed):
                     changed += 1
-                else:
-                    self.offers = before.offers
-                    self._balance()
         self.peaks_kw = session.rules.peaks_kw(self.total.net_kw)
         self._close("design" if relaxed else "redesign", changed)
+
+    def _try(self, group: int, offer: Offer, at_any_cost: bool) -> bool:
+        """Whether the offer is taken. If not, the blocks get back what they gave up for it, such as pipes."""
+        before, rank = self.plan, (self.broken, self.cost_eur - 1e-3)
+        coupling, balancer, guide = self.coupling, self._balancer, self.guide
+        self.offers[group] = offer
+        self._balance()
+        if at_any_cost or (self.broken, self.cost_eur) < rank:
+            return True
+        self.offers, self.operations, self.chosen = before.offers, before.operations, before.chosen
+        self.coupling, self._balancer, self.guide, self.prices = coupling, balancer, guide, before.prices
+        return False
 
     async def reschedule(self, softness: float, effort: int) -> None:
         """With sizes fixed the days are independent, so each day of each answer is taken or left alone."""

@@ -37,8 +37,6 @@ class BuiltNetwork:
     solar_kw: Array
     tank_kwh: Array
     sold_kw: Array
-    annual_eur: float
-    """All but the price of the plant's electricity."""
 
     @classmethod
     def of(
@@ -63,7 +61,6 @@ class BuiltNetwork:
             solar_kw=np.maximum(values.get("solar_kw", nothing), 0),
             tank_kwh=np.maximum(values.get("tank_kwh", nothing), 0),
             sold_kw=np.maximum(values["sold_kw"], 0),
-            annual_eur=operation.offer.own_cost_eur,
         )
 
     @property
@@ -73,6 +70,16 @@ class BuiltNetwork:
     @property
     def pipes_eur(self) -> float:
         return sum(arc.pipe.annual_eur(size_kw) for arc, size_kw in self.pipes)
+
+    @cached_property
+    def annual_eur(self) -> float:
+        """All but the price of the plant's electricity. A device that has shrunk to nothing is not bought."""
+        rules, generators = self.rules, self.plant.generators
+        capital_eur = sum(each.annual_eur(size) for each, size in self.purchases)
+        standing_eur = {each.fuel: each.standing_eur for each in generators if self.sizes[each.name]}
+        running_eur = (self.heat_kw * [each.running_eur for each in generators]).sum(axis=0)
+        fee_eur = rules.payment_eur(rules.fee, np.maximum(self.net_kw, 0))
+        return capital_eur + sum(standing_eur.values()) + float(rules.hour_weights @ running_eur) + fee_eur
 
     @cached_property
     def net_kw(self) -> Array:

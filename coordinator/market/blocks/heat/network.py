@@ -45,8 +45,7 @@ class HeatNetwork(Block):
         assert rules.network is not None
         graph = PipeGraph(rules.network)
         devices = [
-            Decision(f"plant {each.name}", int(each.existing), 1, each.fixed_eur)
-            for each in rules.network.plant.devices
+            Decision(f"plant {each.name}", 0, 1, each.fixed_eur) for each in rules.network.plant.devices
         ]
         arcs = [Decision(f"pipe {place}", 0, 1, arc.pipe.fixed_eur) for place, arc in enumerate(graph.arcs)]
         return cls(rules=rules, graph=graph, options=[Decision("plant", 0, 1, 0.0), *devices, *arcs])
@@ -85,6 +84,9 @@ class HeatNetwork(Block):
         plant.write(section, network, bought, laid)
         generators = [(variable, 1.0) for variable in bought[: len(network.plant.generators)]]
         pipes.require(program, [*generators, (standing, -1.0)], 0.0, np.inf)
+        for device, variable in zip(network.plant.devices, bought, strict=True):
+            if device.existing:  # it is kept for as long as the plant runs
+                pipes.require(program, [(variable, 1.0), (standing, -1.0)], 0.0, 0.0)
         if self.required:
             pipes.require(program, [(standing, 1.0)], 1.0, 1.0)  # or a share of a plant would do
             pipes.require(program, [(variable, 1.0) for variable in laid.connected], 1.0, np.inf)
@@ -150,7 +152,7 @@ class HeatNetwork(Block):
         return bool(self._excess(total))
 
     def held(self, chosen: Mapping[str, float], total: Offer) -> dict[str, int]:
-        """`total` is of the buildings alone. Pipes that serve none of them are not built."""
+        """`total` is of the buildings alone. Pipes and a plant that serve none of them are not built."""
         counts = list(super().held(chosen, total).values())
         drawn = [
             (each.node, 1.0)
