@@ -18,14 +18,17 @@ PAGES = sorted(page.name for page in DOCS.glob("*.md"))
 def test_the_guides_files_load_as_printed(tmp_path):
     guide = (DOCS / "your-own-neighbourhood.md").read_text(encoding="utf-8")
     path, quick = tmp_path / "street.yaml", {"extreme_days": False, "typical_days": 365}
-    for text, count in zip(re.findall("```yaml\n(.*?)```", guide, re.DOTALL), (10, 9), strict=True):
+    first, corrected, *additions = re.findall("```yaml\n(.*?)```", guide, re.DOTALL)
+    for text, count in ((first, 14), (corrected + "".join(additions), 13)):
         path.write_text(text, encoding="utf-8")
         scenario = load(path, quick)
         assert len(scenario.buildings) == len(scenario.outlines) == count
         assert ["left out" in warning for warning in scenario.warnings] == [True]
-    assert scenario.buildings[1].existing == {"boiler": 18, "pv": 30}
+    assert scenario.rules.network and scenario.rules.cap_kg_a and len(scenario.rules.futures) == 3
+    assert [building.existing.get("boiler") for building in scenario.buildings].count(18) == 1
+    path.write_text(first, encoding="utf-8")
     (tmp_path / "buildings.csv").write_text(re.search("```csv\n(.*?)```", guide, re.DOTALL)[1])
-    scenario = scenario.changed({"buildings": "buildings.csv"})
+    scenario = load(path, quick | {"buildings": "buildings.csv"})
     assert [building.existing for building in scenario.buildings] == [{}, {"boiler": 18}, {}]
     assert scenario.warnings == ()
 
@@ -55,3 +58,20 @@ def test_the_reference_names_every_key():
     ]
     keys = {key for record in [*records, Fuel] for key in record.__struct_encode_fields__}
     assert keys.union(*map(device_keys, DEVICES)) - words == set()
+
+
+def _anchors(page: Path) -> set[str]:
+    prose = re.sub("```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    headings = re.findall("^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = []
+    for page in (DOCS.parent / "README.md", *DOCS.glob("*.md")):
+        for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text(encoding="utf-8")):
+            name, _, anchor = link.partition("#")
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in _anchors(target)):
+                broken.append(f"{page.name}: {link}")
+    assert broken == []
