@@ -10,6 +10,7 @@ import scenarios
 
 HARD = ("dear gas", "night tariff", "cheap batteries", "all three")
 TODAY = ("flat, with gas", "exchange, with gas", "flat, all-electric", "exchange, all-electric")
+HOUSE_LOADS_KW = (5, 36)
 FACTORS = {f"price_factor_{kind}": 16.88 for kind in ("electricity", "gas", "general")}
 KEYS = ("fixed_cost_eur", "unit_cost_eur", "maintenance", "min_size", "max_size", "min_load")
 FIGURES = {
@@ -24,10 +25,12 @@ FIGURES = {
 }
 
 
-def drawn_buildings(rng: np.random.Generator, count: int) -> list[dict[str, Any]]:
+def drawn_buildings(
+    rng: np.random.Generator, count: int, loads_kw: tuple[float, float] = HOUSE_LOADS_KW
+) -> list[dict[str, Any]]:
     buildings = []
     for k in range(count):
-        load_kw = round(float(np.exp(rng.uniform(np.log(5), np.log(36)))), 1)
+        load_kw = round(float(np.exp(rng.uniform(*np.log(loads_kw)))), 1)
         apartments = max(round(load_kw / 8), 1)
         people = {"apartments": apartments, "residents": int(rng.integers(1, 5, apartments).sum())}
         buildings.append({"id": f"b{k}", "design_heat_load_kw": load_kw, "roof_area_m2": 40, **people})
@@ -55,13 +58,18 @@ def hard(seed: int) -> dict[str, Any]:
 
 
 def today(
-    seed: int, count: int | None = None, min_loads: bool = True, kind: str | None = None
+    seed: int,
+    count: int | None = None,
+    min_loads: bool = True,
+    kind: str | None = None,
+    loads_kw: tuple[float, float] = HOUSE_LOADS_KW,
 ) -> dict[str, Any]:
     """5 to 40 buildings at today's prices. Every third fleet has a transformer limit, and in every
     fifth some buildings own a battery.
     """
     rng, kind = np.random.default_rng(seed), kind or TODAY[seed % len(TODAY)]
-    buildings = drawn_buildings(rng, count or round(float(np.exp(rng.uniform(np.log(5), np.log(40))))))
+    count = count or round(float(np.exp(rng.uniform(np.log(5), np.log(40)))))
+    buildings = drawn_buildings(rng, count, loads_kw)
     for building in buildings:
         roof_m2 = building["design_heat_load_kw"] * rng.uniform(3, 8) * (rng.random() < 0.7)
         building |= {"roof_area_m2": round(roof_m2), "forbidden": ["boiler", "chp"] * ("electric" in kind)}
@@ -109,7 +117,16 @@ def on_typical_days(keys: dict[str, Any], folder: Path) -> Path:
         np.savetxt(folder / name, table, fmt="%.5f", delimiter=",", header=",".join(columns), comments="")
         return name
 
-    kept = ("id", "design_heat_load_kw", "roof_area_m2", "existing", "forbidden", "vehicles")
+    kept = (
+        "id",
+        "design_heat_load_kw",
+        "roof_area_m2",
+        "existing",
+        "forbidden",
+        "vehicles",
+        "node",
+        "feeder",
+    )
     buildings = [
         {key: given[key] for key in kept if key in given}
         | {"profile": write(f"{building.id}.csv", building, "electricity_kw", "heat_kw")}

@@ -1,19 +1,23 @@
 """The market against other methods, by fleet size: a table and a plot.
 
-python benchmarks/methods.py [--prices paper|today] [--cap SECONDS] [--sizes N ...] [--revision REV]
+python benchmarks/methods.py [--case paper|today|network] [--cap SECONDS] [--sizes N ...] [--revision REV]
 
 At the paper's prices each fleet takes buildings at even steps from scenarios/136.yaml. A larger one repeats
 them under new ids, and so with new demand; only the market runs on it. At today's prices the fleets are
-random and have no minimum loads, as a user of a general MILP tool would model them.
+random and have no minimum loads, as a user of a general MILP tool would model them. The network is the
+heat network of cases.py. There the market and HiGHS solve the same model, so the script fails if a plan
+of one costs less than the bound of the other.
 """
 
 import argparse
 import math
 import sys
 from dataclasses import dataclass
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
+import cases
 import fleets
 import measure
 import paper_time
@@ -29,11 +33,13 @@ from scenarios.loading.bundled import locate
 
 FULL, MOST_PROCESSES = 136, 340
 MARKET, PAPER, SCIP, HIGHS = METHODS = ("market", "paper", "compact, SCIP", "compact, HiGHS")
-PEERS = {"paper": METHODS, "today": (MARKET, HIGHS)}
-SIZES = {"paper": [3, 10, 40, FULL, 10 * FULL], "today": [4, 12, 40]}
-CAPS_S = {"paper": 60.0, "today": 600.0}
+PEERS = {"paper": METHODS, "today": (MARKET, HIGHS), "network": (MARKET, HIGHS)}
+SIZES = {"paper": [3, 10, 40, FULL, 10 * FULL], "today": [4, 12, 40], "network": [4, 10, 20, 40]}
+CAPS_S = {"paper": 60.0, "today": 600.0, "network": 300.0}
 EXCHANGE_SEED = 21
 """Of a random fleet with exchange prices, gas, and no limit."""
+TOLERANCE = 1e-5
+"""The share by which the solvers' tolerances may put a plan below a bound."""
 GRACE = 4
 """A peer is killed after so many times its cap, since building a model does not heed a time limit."""
 
@@ -76,6 +82,28 @@ def write_fleet(size: int, out: Path) -> Path:
     ]
     (path := out / f"{size}.yaml").write_text(yaml.safe_dump(keys | {"name": f"{size} buildings"}))
     return path
+
+
+def write_case(case: str, size: int, out: Path) -> Path:
+    if case == "paper":
+        return write_fleet(size, out)
+    if case == "network":
+        return cases.write(case, size, 0, out)
+    return fleets.on_typical_days(fleets.today(EXCHANGE_SEED, size, min_loads=False), out / str(size))
+
+
+def contradictions(rows: list[Row]) -> list[str]:
+    """On one model no plan can cost less than any method's bound."""
+    planned = [
+        (row, row.summary) for row in rows if row.summary and row.summary["annual_cost_eur"] is not None
+    ]
+    return [
+        f"At {row.size} buildings the plan of {row.method} costs less than the bound of {other.method}."
+        for (row, own), (other, its) in permutations(planned, 2)
+        if row.size == other.size
+        and its["gap"] is not None
+        and own["annual_cost_eur"] < its["annual_cost_eur"] * (1 - its["gap"] - TOLERANCE)
+    ]
 
 
 def run(size: int, method: str, scenario: Path, cap_s: float, root: Path | None = None) -> Row:
@@ -133,7 +161,7 @@ def plot(rows: list[Row], paper_s: float | None, path: Path) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--prices", choices=PEERS, default="paper")
+    parser.add_argument("--case", "--prices", choices=PEERS, default="paper")
     parser.add_argument("--cap", type=float, help="seconds for each peer")
     parser.add_argument("--sizes", type=int, nargs="+")
     parser.add_argument("--revision", help="the market of this git revision, as one more peer")
@@ -141,17 +169,13 @@ def main() -> int:
     args = parser.parse_args()
     args.out.mkdir(parents=True, exist_ok=True)
     kernels.compile_all()  # once after an install, and no part of a run's time
-    rows, paper_s, cap_s = list[Row](), None, args.cap or CAPS_S[args.prices]
+    rows, paper_s, cap_s = list[Row](), None, args.cap or CAPS_S[args.case]
     with measure.checkout(args.revision) as root:
-        for size in args.sizes or SIZES[args.prices]:
-            if args.prices == "paper":
-                scenario = write_fleet(size, args.out)
-            else:
-                keys = fleets.today(EXCHANGE_SEED, size, min_loads=False)
-                scenario = fleets.on_typical_days(keys, args.out / str(size))
+        for size in args.sizes or SIZES[args.case]:
+            scenario = write_case(args.case, size, args.out)
             own = {
                 method: run(size, method, scenario, cap_s)
-                for method in PEERS[args.prices][: 1 if size > FULL else None]
+                for method in PEERS[args.case][: 1 if size > FULL else None]
             }
             rows += [
                 *own.values(),
@@ -165,7 +189,10 @@ def main() -> int:
     header = ("buildings", "method", "time, s", "cost, EUR/a", "gap", "peak PSS, GiB")
     print(table(header, (row.cells() for row in rows)))
     plot(rows, paper_s, args.out / "performance.png")
-    return int(any(row.method == MARKET and not row.finished for row in rows))
+    false = contradictions(rows) if args.case == "network" else []
+    for sentence in false:
+        print(sentence, file=sys.stderr)
+    return int(bool(false) or any(row.method == MARKET and not row.finished for row in rows))
 
 
 if __name__ == "__main__":
