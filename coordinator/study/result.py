@@ -1,6 +1,6 @@
 """A result folder, read back as pandas tables."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,10 +19,13 @@ SIDES = ("connected", "unconnected", "carrying-on")
 WITHOUT_NETWORK = "no-network"
 
 
-def read_csv(path: Path, texts: Iterable[str] = ()) -> pd.DataFrame:
+def read_csv(path: Path, texts: Sequence[str] = ()) -> pd.DataFrame:
     """The columns `texts` hold names, which may look like numbers or like an empty cell."""
     try:
-        return pd.read_csv(path, converters=dict.fromkeys(texts, str))
+        table = pd.read_csv(path, dtype=dict.fromkeys(texts, str))
+        if lost := [name for name in texts if name in table and table[name].isna().any()]:
+            table[lost] = pd.read_csv(path, usecols=lost, dtype=str, na_filter=False)[lost]
+        return table
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read ({error}). Run the scenario again.") from None
 

@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from coordinator import api, cli
+from coordinator.study.result import read_csv
 from protocol.errors import InputError
 
 LASTING = {"maintenance": 0, "min_load": 0, "min_size": 5, "max_size": 30}
@@ -144,3 +145,10 @@ def test_a_pathway_overwrites_no_file_of_the_users(tmp_path):
     (tmp_path / "actions.csv").write_text("mine")
     with pytest.raises(InputError, match="is not from an earlier pathway"):
         api.pathway(street(tmp_path, {"a": {}}), tmp_path)
+
+
+def test_names_that_look_like_gaps_or_numbers_are_read_back_as_written(tmp_path):
+    (path := tmp_path / "actions.csv").write_text("building,size\n,1\nNA,\n007,3\n")
+    table = read_csv(path, texts=["building"])
+    assert table["building"].tolist() == ["", "NA", "007"]
+    assert table["size"].isna().tolist() == [False, True, False]
