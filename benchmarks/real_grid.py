@@ -7,13 +7,12 @@ that heats by electricity, and every second has a car. The tariff is cheapest in
 """
 
 import argparse
+import importlib.util
 import sys
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandapower
-import pandapower.networks
 import yaml
 from pipe_table import table
 
@@ -27,6 +26,8 @@ IMPORT_EUR_KWH = [0.24, 0.23, 0.22, 0.18, 0.22, 0.24, *[0.28] * 11, *[0.33] * 4,
 
 
 def write_scenario(part: int, typical_days: int, folder: Path) -> Path:
+    import pandapower.networks  # an extra, which --help must not need
+
     net = pandapower.networks.lv_schutterwald(separation_by_sub=True)[part]
     folder.mkdir(parents=True, exist_ok=True)
     pandapower.to_json(net, str(folder / "grid.json"))
@@ -73,6 +74,8 @@ def main() -> int:
     parser.add_argument("--gap", type=float, default=0.01)
     parser.add_argument("--out", type=Path, default=Path("results/real-grid"))
     args = parser.parse_args()
+    if importlib.util.find_spec("pandapower") is None:
+        parser.error("pandapower is missing. Install it with: pip install 'kiezgrid[grid]'")
     scenario = api.load(write_scenario(args.part, args.typical_days, args.out))
     blind = api.solve(scenario.changed({"feeders": None}), args.out / "without", gap=args.gap)
     grid, as_planned = scenario.inputs.networks.grid, provenance.reopen(blind.folder, blind.summary, None)
