@@ -24,7 +24,7 @@ async def test_health_is_open_to_all_and_names_no_building():
     async with serving(market_of(["a", "b"])) as server:
         await server.join("a")
         health = await (await server.http.get(f"{server.url}/health")).json()
-    assert health == {"status": "ok", "protocol_version": 2, "buildings": 2, "joined": 1}
+    assert health == {"status": "ok", "protocol_version": 3, "buildings": 2, "joined": 1}
 
 
 @pytest.mark.parametrize(("token", "status"), [("key", 200), (None, 401)], ids=["serve", "a local run"])

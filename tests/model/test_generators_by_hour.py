@@ -55,7 +55,9 @@ def test_the_year_leaves_unmet_what_the_cold_takes_from_the_pump():
     sizes, none = np.where(np.arange(8) == HEAT_PUMP, 8.0, 0), np.zeros(24)
     tariffs = none, site.rules.sell, site.rules.buy, 0.0, years.ROUNDED, years.SHARES, none, none
     operation = Operation.unshifted(
-        site, sizes, year_prices.MarginalPrices(*years.MOSTLY_IMPORTING, *tariffs)
+        site,
+        sizes,
+        year_prices.MarginalPrices(*years.MOSTLY_IMPORTING, *tariffs, years.NO_FEEDER, np.zeros((2, 24))),
     )
     assert operation.unmet_heat_kw == pytest.approx(hourly({3: 2}))
 

@@ -32,7 +32,8 @@ def random_case(seed, min_load=0.0):
     sell, none = rng.uniform(0, 0.1, HOURS), np.zeros(HOURS)
     buy = sell + rng.uniform(0, 0.4, HOURS)
     meter = years.SteppedPrice(np.zeros(1), np.array([1.0, 0]), np.array([0.0, 1]), np.zeros(2))
-    marginal = prices.MarginalPrices(*meter, none, sell, buy, 0.0, years.ROUNDED, years.SHARES, none, none)
+    tariffs = none, sell, buy, 0.0, years.ROUNDED, years.SHARES, none, none
+    marginal = prices.MarginalPrices(*meter, *tariffs, years.NO_FEEDER, np.zeros((2, HOURS)))
     return tank, prices.within(marginal, np.arange(HOURS), none - 50, none + 50).pieces, sell, buy
 
 

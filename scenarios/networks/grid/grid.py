@@ -78,7 +78,7 @@ class Grid:
     def limit_kw(self, section: Section) -> float:
         """At the lowest voltage allowed, where a kW needs the most current."""
         rated_kw = section.rated_kva * self.keys.power_factor * self.keys.voltage_pu[0]
-        return self._stated_kw.get(section.name, round(rated_kw, 1))
+        return float(self._stated_kw.get(section.name, round(rated_kw, 1)))
 
     def reinforced_limit_kw(self, section: Section) -> float:
         """With a second cable. For a section that cannot have one, its limit."""
