@@ -21,7 +21,7 @@ import scenarios
 from agents.model.equations import Fixings
 from agents.model.site import Site
 from coordinator.run.options import Options
-from coordinator.study.compact_model import Compact
+from coordinator.study.compact.program import Compact
 from protocol.lp.program import Program
 
 

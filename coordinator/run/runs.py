@@ -181,9 +181,10 @@ async def _heed_cancellation() -> None:
 
 async def _solve_compact(scenario: Scenario, job: Job) -> Planned:
     """Its year is checked, but its days are not mended: a second solve would take as long again."""
-    from coordinator.study import compact, replay  # only this method loads the building model here
+    from coordinator.study import replay
+    from coordinator.study.compact import solving  # only this method loads the building model here
 
-    outcome, keys = await compact.solve(scenario, job), {}
+    outcome, keys = await solving.solve(scenario, job), {}
     side: Side = "connected" if outcome.connected else "unconnected"
     if scenario.extreme_days:
         keys = replay.check(scenario, job.folder.staged, side, outcome).keys

@@ -18,7 +18,7 @@ from coordinator.market.colgen.relaxation import ColumnPool
 from coordinator.market.master.prices import Prices
 from coordinator.market.primal import battery_pools
 from coordinator.market.session import Budget, Reply, Session
-from coordinator.study.compact_model import Compact
+from coordinator.study.compact.program import Compact
 from protocol import answers, wire
 from protocol import messages as m
 

@@ -27,8 +27,8 @@ from coordinator.market.master.prices import Prices
 from coordinator.market.outcome import Outcome
 from coordinator.market.session import Incumbent, Round, relative_gap
 from coordinator.run.job import Job
-from coordinator.study import compact_model, start
-from coordinator.study.compact_model import Compact
+from coordinator.study.compact import start
+from coordinator.study.compact.program import Compact, offers
 from protocol import answers, resources
 from protocol import messages as m
 from protocol.errors import InputError, KiezgridError
@@ -96,7 +96,7 @@ async def solve(scenario: Scenario, job: Job) -> Outcome:
     if found.values is not None:
         plans, whole = _cleaned(compact, found.values, sites)
     elif first is not None and _keeps_the_rules(sites, first, connected):
-        plans, whole = first, Incumbent(compact_model.offers(sites, first), Prices.of(rules))
+        plans, whole = first, Incumbent(offers(sites, first), Prices.of(rules))
     else:
         raise _no_plan(sites, connected, found.status)
     bound_eur = found.bound
@@ -153,7 +153,7 @@ def _export(solver: IntegerProgram, path: Path) -> None:
 def _keeps_the_rules(sites: list[Site], plans: list[Plan], connected: bool) -> bool:
     if not all(is_exact(site, plan) for site, plan in zip(sites, plans, strict=True)):
         return False
-    total = Offer.total(compact_model.offers(sites, plans))
+    total = Offer.total(offers(sites, plans))
     return not (connected and Coupling.of(sites[0].rules).broken_by(total))
 
 

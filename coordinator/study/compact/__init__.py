@@ -1,0 +1,1 @@
+"""The compact model: the whole neighbourhood as one program."""
