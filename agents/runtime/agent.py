@@ -142,7 +142,7 @@ class Agent:
     def _answer_text(self, request: m.Request, digest: bytes) -> str:
         if self._guard is None or self.masker is None:
             return wire.encode(self._answer(request))
-        request = self._guard.admit(request, self._site.rules, self._memory, self._days_seq)
+        request = self._guard.admit(request, self._whole_site.rules, self._memory, self._days_seq)
         with self._guard.answering():
             values = answers.to_vector(self._answer(request))
             return wire.encode(self.masker.mask(request.seq, digest, values))

@@ -17,6 +17,7 @@ from agents.runtime import memory as stored
 from agents.runtime.memory import Memory
 from protocol import messages as m
 from protocol import resources, wire
+from protocol.economy import futures
 from protocol.economy.days import DAYS
 from protocol.errors import ProtocolError
 from protocol.rules import HOURS_PER_DAY, Rules
@@ -48,8 +49,9 @@ class Guard:
         if forget:
             stored.erase(self._path)
 
-    def admit(self, request: m.Request, rules: Rules, memory: Memory, days: int) -> m.Request:
+    def admit(self, request: m.Request, market: Rules, memory: Memory, days: int) -> m.Request:
         """The request as it may be answered. `days` is the `seq` of the redraw in force, or 0."""
+        rules = market if isinstance(request, m.Replay | m.Review) else futures.alone(market, request.future)
         if (failure := self._notes.get("failure")) is not None:
             code, reason = msgspec.msgpack.decode(failure, type=tuple[str, str])
             raise LastRefusalError(code, f"{reason}. That was an earlier request. {self._remedy}")
@@ -62,6 +64,8 @@ class Guard:
             self._note(request, days)
             if isinstance(request, m.Adopt) and rules.fee.any():
                 request = self._rationed(request, days)
+            if request.future is not None and market.fee.any():
+                self._keep_futures_apart(request, rules, days)
             self._notes.commit()
         finally:
             self._notes.rollback()
@@ -126,6 +130,18 @@ class Guard:
             reason = f"the fees of so many blends could show a member's load. {self._remedy}"
             raise ProtocolError("singles-out", reason)
         return request
+
+    def _keep_futures_apart(self, request: m.Request, rules: Rules, days: int) -> None:
+        """Without a fee any schedule is followed, and another future's fee on it would be a reading."""
+        self._of_run.put(f"future of {request.seq}", future := b"%d" % (request.future or 0))
+        if any(self._of_run.get(f"future of {seq}") != future for seq in _named_answers(request)):
+            raise ProtocolError(
+                "singles-out", "under a sharing fee only `recall` takes a plan to another future"
+            )
+        leaves = isinstance(request, m.Finish) and not rules.fee.any()
+        if leaves and self._turn(f"days {days}, foreseen", request) > limits.MOST_FORESEEN:
+            reason = f"the fees of so many plans could show a member's load. {self._remedy}"
+            raise ProtocolError("singles-out", reason)
 
     def _turn(self, kind: str, request: m.Request) -> int:
         """Counts from 1, over all runs. A request that comes again after a crash keeps its turn."""

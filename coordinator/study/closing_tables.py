@@ -4,6 +4,7 @@ from pathlib import Path
 
 from coordinator.output.regret import Regret
 from coordinator.study import figures
+from coordinator.study.futures import regret_table
 from coordinator.study.heat_network import why_none
 from coordinator.study.result import Result
 from coordinator.study.wording import more_or_less, number, tabulated
@@ -29,8 +30,6 @@ def of(out: Path, with_buildings: bool) -> tuple[list[Table], str]:
         by_future = figures.rows(map(figures.of, futures.values()), ("annual_cost_eur", "co2_kg"))
         tables.append(("The plan in each future", tabulated(futures, by_future)))
     if regret := Regret.stated(result.summary):
-        from coordinator.study.report.sections.futures import regret_table  # the report is slow to load
-
         tables.append(("Each design in each future", regret_table(regret)))
         words.append(f"Knowing the future would be worth {number(regret.certainty_eur)} EUR a year.")
     if "comparison" in result.summary:

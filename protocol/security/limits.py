@@ -14,3 +14,5 @@ MOST_SHARES = 8
 """Under a sharing fee, how often a group takes over a part of the battery pool. Later shares are ignored."""
 MOST_RESTATEMENTS = 40
 """Under a sharing fee, how often a group says what a blend costs, in an `adopt` without a share."""
+MOST_FORESEEN = 24
+"""Where only some futures have a fee, how often a group finishes a plan for one of those that have none."""

@@ -2,7 +2,7 @@
 
 import copy
 import datetime as dt
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from msgspec import structs
 from agents.building import Building
 from agents.parameters import Devices, Fuel, GasTariff
 from agents.year.days import floats
+from protocol.economy.futures import joined
 from protocol.rules import Array, Rules
 from scenarios.buildings.ageing import (
     Standing,
@@ -151,6 +152,13 @@ class Inputs:
         """Without the feeders and the heat network, which `networks` adds."""
         return self.setting.rules(self.tariffs, self.fee_eur_kwh, days)
 
+    def market_rules(self, days: Days, buildings: Sequence[Building]) -> Rules:
+        """With the networks, and with the days once for each future."""
+        if not (futures := self.futures(days)):
+            return self.networks.added_to(self.rules(days), days, buildings)
+        alone = [self.under(each.name).networks.added_to(each.rules, days, buildings) for each in futures]
+        return joined([each.name for each in futures], [each.weight for each in futures], alone)
+
     def futures(self, days: Days) -> list[Future]:
         """Empty for a scenario without futures."""
         found = []
@@ -263,7 +271,7 @@ class Inputs:
         if self.setting.catalogue.is_paper:
             estimate.need_load_or_area()
         measured = read_measured(estimate.keys, reader, entry.place)
-        if self.setting.keys.tariff.peak_eur_kw_a:
+        if self.setting.charges_peaks:
             self.setting.warnings += smoothed_peaks(measured, entry.place)
         completed = estimate.completed(measured, generator if has_year else None)
         if has_year:

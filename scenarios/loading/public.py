@@ -18,18 +18,18 @@ from scenarios.catalogues.catalogue import Catalogue
 from scenarios.days.calendar_year import Calendar
 from scenarios.days.typical_days import Days
 from scenarios.files.timestamps.clock import standard_offset_minutes, zone_named
-from scenarios.keys.conform import is_empty
+from scenarios.keys.conform import conform, is_empty
 from scenarios.keys.document import plain_data, read_document
 from scenarios.keys.file_keys import Tilt
 from scenarios.keys.place import Place
-from scenarios.keys.schema import HOURLY_PRICES, DailyShapes, PriceGrowth
+from scenarios.keys.schema import HOURLY_PRICES, DailyShapes, PriceGrowth, PriceKeys
 from scenarios.loading import plausibility
 from scenarios.loading.bundled import locate
 from scenarios.loading.inputs import Inputs
 from scenarios.loading.scenario import Scenario, assemble, few, read_setting
 from scenarios.loading.setting import Setting
 from scenarios.networks.networks import Networks, largest_substation_kw
-from scenarios.prices.resolution import scenario_keys
+from scenarios.prices.resolution import FuturePrices, scenario_keys
 from scenarios.weather.sky import Sky
 from scenarios.weather.source import Weather
 from scenarios.weather.station import Location, Station
@@ -38,7 +38,7 @@ Day = Annotated[int, Meta(ge=0, lt=DAYS)]
 Air = list[Annotated[float, Meta(ge=-100, le=100)]]
 Sun = list[Annotated[float, Meta(ge=0, le=1e5)]]
 
-_SECTIONS = ("economics", "tariff", "emissions", "fuels", "transformer", "day_weights", "seed")
+_SECTIONS = ("economics", "transformer", "day_weights", "seed")
 _IF_STATED = ("vat_rate", "year", "demand_model", "retrofits", "repair_due")
 """Households of an older release refuse a key that they do not know."""
 _LOCAL = ("days_by_load", "daily_shapes")
@@ -65,7 +65,7 @@ class Public(Record, frozen=True, kw_only=True):
     name: str
     rules: Rules
     keys: dict[str, Any]
-    """The scenario's own, with every price file written out."""
+    """The scenario's own, with every price file written out. `futures` lists each future's prices."""
     catalogue: list[tuple[str, dict[str, Any]]]
     time_zone: str
     weekdays_from: tuple[Annotated[int, Meta(ge=1800, le=2200)], int, int]
@@ -83,22 +83,19 @@ def publish(path: str | Path) -> tuple[Public, tuple[str, ...]]:
     file = locate(path)
     document = read_document(file)
     setting = read_setting(document | {"buildings": []}, file)
-    if setting.keys.future_prices:
-        raise setting.place.error(
-            "an announcement carries one set of prices. Remove futures, or use `split`."
-        )
     inputs, keys, weather = Inputs(setting, Roster([], [])), setting.keys, setting.weather
     days, first_day = inputs.typical_days(), inputs.calendar.first_day
-    sections = {name: msgspec.to_builtins(getattr(keys, name)) for name in _SECTIONS}
+    inputs.networks = _announced_networks(setting, document, file)
+    rules = inputs.market_rules(days, [])
+    sections = {name: msgspec.to_builtins(getattr(keys, name)) for name in _SECTIONS} | _prices(inputs)
     sections |= {name: getattr(keys, name) for name in _IF_STATED if getattr(keys, name) is not None}
-    if not keys.emissions.priced_kg_kwh:
-        del sections["emissions"]["priced_kg_kwh"]
     if isinstance(growth := keys.economics.price_growth, PriceGrowth) and growth.export is None:
         del sections["economics"]["price_growth"]["export"]
-    sections["tariff"] |= zip(HOURLY_PRICES, map(_short, (*inputs.tariffs, inputs.fee_eur_kwh)), strict=True)
+    if rules.futures:
+        sections["futures"] = [_prices(inputs.under(each.name)) for each in rules.futures]
     public = Public(
         name=keys.name or file.stem,
-        rules=_announced_networks(setting, document, file).added_to(inputs.rules(days), days, []),
+        rules=rules,
         keys=sections
         | {"devices": plain_data(keys.devices, setting.place), "extreme_days": setting.extreme_days},
         catalogue=_announced_catalogue(setting),
@@ -112,6 +109,15 @@ def publish(path: str | Path) -> tuple[Public, tuple[str, ...]]:
     )
     warnings = few([*setting.warnings, *plausibility.question_setting(inputs, days)])
     return _revalidated(public, setting.place), warnings
+
+
+def _prices(inputs: Inputs) -> dict[str, Any]:
+    keys = inputs.setting.keys
+    sections = {name: msgspec.to_builtins(getattr(keys, name)) for name in PriceKeys.__struct_fields__}
+    if not keys.emissions.priced_kg_kwh:
+        del sections["emissions"]["priced_kg_kwh"]
+    sections["tariff"] |= zip(HOURLY_PRICES, map(_short, (*inputs.tariffs, inputs.fee_eur_kwh)), strict=True)
+    return sections
 
 
 def _announced_catalogue(setting: Setting) -> list[tuple[str, dict[str, Any]]]:
@@ -140,9 +146,11 @@ def load_house(public: Public, path: str | Path, origin: str) -> Scenario:
         raise place.error(f"it holds no catalogue. {_REMEDY}")
     catalogue = Catalogue.from_plain(public.catalogue, place)
     document = public.keys | {"name": public.name, "weather": "", "buildings": [house], "normalise_ids": True}
-    keys = scenario_keys(document, catalogue, place)
-    if keys.tariff.files:
-        raise place.error(f"its tariff.{keys.tariff.files[0]} names a file. {_REMEDY}")
+    futures = _future_prices(document.pop("futures", []), public.rules, place)
+    keys = structs.replace(scenario_keys(document, catalogue, place), future_prices=futures)
+    for prices in (keys, *(each.keys for each in futures.values())):
+        if prices.tariff.files:
+            raise place.error(f"its tariff.{prices.tariff.files[0]} names a file. {_REMEDY}")
     if not is_empty(own_seed):
         seed = scenario_keys(document | {"seed": own_seed}, catalogue, here).seed
         keys = structs.replace(keys, seed=seed)
@@ -152,9 +160,19 @@ def load_house(public: Public, path: str | Path, origin: str) -> Scenario:
     inputs = Inputs(setting, roster, _calendar(public, place), is_whole=False)
     days = setting.file_days if setting.given_days else _days(public, place)
     inputs.networks = Networks.announced(public.rules, roster.entries[0], setting.warnings)
-    if not _alike(inputs.rules(days), structs.replace(public.rules, feeders=(), network=None)):
+    if not _alike(inputs.market_rules(days, []), public.rules):
         raise place.error(f"its rules do not follow from its tariffs and days. {_REMEDY}")
     return replace(assemble(inputs, days, file.resolve(), {}), rules=public.rules)
+
+
+def _future_prices(stated: Any, rules: Rules, place: Place) -> dict[str, FuturePrices]:
+    if not isinstance(stated, list) or len(stated) != len(rules.futures):
+        raise place.error(f"its futures are not those of its rules. {_REMEDY}")
+    here = place.under("futures")
+    return {
+        future.name: FuturePrices(future.weight, conform(prices, PriceKeys, here.under(future.name)), {})
+        for future, prices in zip(rules.futures, stated, strict=True)
+    }
 
 
 def siting_of(house: Scenario) -> Siting | None:
@@ -247,8 +265,16 @@ def _days(public: Public, place: Place) -> Days:
 
 
 def _alike(one: Rules, other: Rules) -> bool:
-    """Up to the last digits, in which two machines may differ."""
-    pairs = zip(structs.astuple(one), structs.astuple(other), strict=True)
+    """Apart from the networks, and up to the last digits, in which two machines may differ."""
+
+    def figures(rules: Rules) -> tuple[Any, ...]:
+        bare = structs.replace(rules, feeders=(), network=None, futures=(), fuel_limits_kwh_a={})
+        peaks = [each.peak_eur_kw_a for each in rules.futures]
+        return *structs.astuple(bare), peaks, list(rules.fuel_limits_kwh_a.values())
+
+    if list(one.fuel_limits_kwh_a) != list(other.fuel_limits_kwh_a):
+        return False
+    pairs = zip(figures(one), figures(other), strict=True)
     return all(
         a == b or (a is not None and b is not None and np.shape(a) == np.shape(b) and np.allclose(a, b))
         for a, b in pairs

@@ -218,7 +218,7 @@ def read_setting(document: dict[str, Any], file: Path) -> Setting:
 
 def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) -> Scenario:
     setting = inputs.setting
-    rules, description, hard = inputs.rules(days), Description(inputs, days), HardHours(setting, days)
+    description, hard = Description(inputs, days), HardHours(setting, days)
     doubts = list(plausibility.question_setting(inputs, days))
     buildings, kinds, told = [], dict[str, tuple[str, str]](), dict[str, Particulars]()
     standing: dict[str, dict[str, Standing]] = {}
@@ -240,14 +240,11 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
         raise _unservable(refused, told)
     if setting.catalogue.year:
         doubts += undated(inputs.roster.entries, setting.place)
+    rules = inputs.market_rules(days, buildings)
     if inputs.is_whole:
-        rules = inputs.networks.added_to(rules, days, buildings)
         doubts += plausibility.question_limits(setting.keys, buildings, setting.place)
-    if futures := inputs.futures(days):
-        alone = [inputs.under(each.name).networks.added_to(each.rules, days, buildings) for each in futures]
-        rules = rules_in.joined([each.name for each in futures], [each.weight for each in futures], alone)
-        prices = [FuelPrices(gas=each.gas, fuels=each.fuels) for each in futures]
-        buildings = [buildings_in.joined(building, prices) for building in buildings]
+    prices = [FuelPrices(gas=each.gas, fuels=each.fuels) for each in inputs.futures(days)]
+    buildings = [buildings_in.joined(building, prices) for building in buildings]
     name = setting.keys.name or path.stem
     warnings = few([*setting.warnings, *doubts, *hard.warnings()])
     return Scenario(

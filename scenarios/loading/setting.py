@@ -88,12 +88,17 @@ class Setting:
         return reader
 
     @property
+    def charges_peaks(self) -> bool:
+        """In any future."""
+        stated = (self.keys, *(future.keys for future in self.keys.future_prices.values()))
+        return any(each.tariff.peak_eur_kw_a > 0 for each in stated)
+
+    @property
     def extreme_days(self) -> bool:
         keys = self.keys
         limited = (keys.transformer.import_limit_kw, keys.transformer.export_limit_kw) != (None, None)
         limited |= bool(keys.feeders) or keys.heat_network is not False
-        tariffs = (keys.tariff, *(future.keys.tariff for future in keys.future_prices.values()))
-        usual = self.catalogue.extreme_days or limited or any(each.peak_eur_kw_a > 0 for each in tariffs)
+        usual = self.catalogue.extreme_days or limited or self.charges_peaks
         return not self.given_days and (usual if keys.extreme_days is None else keys.extreme_days)
 
     @property

@@ -1,5 +1,6 @@
 """One design for several futures: against plain runs, and with real agents."""
 
+import contextlib
 import json
 
 import numpy as np
@@ -7,8 +8,10 @@ import pandas as pd
 import pytest
 import yaml
 from pytest import approx
-from support.fleets import kiezgrid, summary, write_scenario
+from support.fleets import events, kiezgrid, summary, write_scenario
+from support.homes import announced, kiezgrid_here
 from support.markets import MODULATING, Neighbours
+from support.processes import Started, coordinator, free_port
 from support.row_of_houses import RIVER, WOOD, network, through_a_year, write_quarter
 
 import scenarios
@@ -150,7 +153,35 @@ def test_the_year_is_checked_at_each_futures_prices_and_replay_finds_the_same(tm
         assert year["annual_cost_eur"] == approx(each.summary["annual_cost_eur"], rel=0.05)
 
 
-@pytest.mark.parametrize("words", [["front"], ["announce"], ["--method", "paper"]])
+def test_homes_that_enrol_in_secret_plan_for_futures_though_the_coordinator_is_killed(tmp_path):
+    """The kill comes at the end of the plan for the second future alone."""
+    keys = {"each": dict.fromkeys(range(3), SIMPLE), "devices": MODULATING, "futures": GAS}
+    homes = announced(tmp_path, ["b0", "b1", "b2"], **keys)
+    kiezgrid_here("admit", homes.centre, *(home / "card.yaml" for home in homes.homes))
+    market, address, out = homes.centre / "market.yaml", f"127.0.0.1:{free_port()}", tmp_path / "out"
+    serve = ("serve", market, "--out", out, "--gap", 0.05, "--compare", "--listen", address)
+    with contextlib.ExitStack() as stack:
+        flags = ("--coordinator", f"http://{address}", "--market", market, "--pace", 0)
+        agents = [
+            stack.enter_context(Started("-m", "agents", home / "building.yaml", *flags, "--out", home))
+            for home in homes.homes
+        ]
+        with coordinator(*serve, at="coordinator.market.outcome:finish", calls=[3]) as run, run.halted():
+            run.kill_and_see_agents_go()
+        with coordinator(*serve, "--resume") as run:
+            run.ends(0)
+        for agent in agents:
+            agent.ends(0)
+    assert events(out, "resumed") and not events(out, "search_restarted")
+    found, (best_eur, bound_eur) = summary(out), Neighbours(homes.scenario).compact()
+    assert found["lower_bound_eur"] <= best_eur
+    assert bound_eur - 0.01 <= found["annual_cost_eur"] <= 1.02 * best_eur
+    assert found["regret"]["value_of_certainty_eur"] > 0
+    assert (homes.homes[0] / "futures/cheap/buildings/b0/dispatch.csv").exists()
+    assert summary(out / "futures/cheap")["annual_cost_eur"] < found["annual_cost_eur"]
+
+
+@pytest.mark.parametrize("words", [["front"], ["pathway"], ["--method", "paper"]])
 def test_what_cannot_take_futures_says_so(tmp_path, words):
     done = kiezgrid(*words, street(tmp_path, futures=GAS), "--out", tmp_path / "out", status=2)
     assert "futures" in done.stderr.replace(str(tmp_path), "")

@@ -38,17 +38,21 @@ def near(seq):
     return {"plan": plan(seq), "slope_eur_kwh": 0.03}
 
 
-@pytest.fixture(scope="module")
-def street(tmp_path_factory):
+def split(folder, **keys):
     """Only b0 may buy a battery."""
-    folder, plain = tmp_path_factory.mktemp("street"), ["chp", "heat_pump", "heater", "pv"]
+    plain = ["chp", "heat_pump", "heater", "pv"]
     each = {k: {"forbidden": plain + ["battery"] * k} for k in (0, 1)} | {
         2: {"forbidden": [*plain, "battery"]}
     }
-    keys = {"tariff": {"sharing_fee_eur_kwh": FEE_EUR_KWH}, "devices": {"battery": CHEAP_BATTERY}}
+    keys |= {"tariff": {"sharing_fee_eur_kwh": FEE_EUR_KWH}, "devices": {"battery": CHEAP_BATTERY}}
     scenario = scenarios.load(write_scenario(folder, (9, 12, 14), days=1, each=each, **keys))
     enrol.split(scenario, "secure", 3, folder / "split")
     return [building_file.read(folder / f"split/b{k}/building.yaml") for k in range(3)], scenario.rules
+
+
+@pytest.fixture(scope="module")
+def street(tmp_path_factory):
+    return split(tmp_path_factory.mktemp("street"))
 
 
 class Mock:
@@ -72,7 +76,7 @@ class Mock:
         return [wire.decode_to_coordinator(await each.receive_str(timeout=60)) for each in self.sockets]
 
     async def welcome(self, run="0", spaces=0):
-        welcome = m.Welcome(version=2, run=run * 32, rules=self.rules, privacy="secure")
+        welcome = m.Welcome(version=m.VERSION, run=run * 32, rules=self.rules, privacy="secure")
         keys = [ready.key for ready in await self._all(wire.encode(welcome) + " " * spaces)]
         for socket in self.sockets:
             await socket.send_str(wire.encode(m.Keys(keys=keys)))
@@ -103,8 +107,8 @@ def started(street, tmp_path):
     """Starts the agents, as often as it is called, in the same folders."""
 
     @contextlib.asynccontextmanager
-    async def start(seq=0, run="0", homes=street[0]):
-        mock, app = Mock(street[1]), web.Application()
+    async def start(seq=0, run="0", homes=street[0], rules=street[1]):
+        mock, app = Mock(rules), web.Application()
         app.router.add_get(wire.PATH, mock.handle)
         folders, mock.seq = Folders(*[tmp_path] * 3), seq
         with ThreadPoolExecutor(1) as solver:
@@ -261,6 +265,23 @@ async def test_under_a_fee_few_crafted_schedules_are_followed_and_few_blends_are
         for _ in range(limits.MOST_RESTATEMENTS):
             await mock.answered("adopt", plan=plan(start, start + 2))
         assert await mock.ask("adopt", plan=plan(start, start + 2)) == {"singles-out"}
+
+
+async def test_a_future_without_a_fee_is_no_way_round_the_few_schedules(started, tmp_path):
+    homes, rules = split(tmp_path / "in", futures={"a": {"tariff": {"sharing_fee_eur_kwh": 0}}, "b": {}})
+    share = {"share_kw": [-1.0, *[0.0] * 22, 2.0], "tickets": list(range(m.TICKETS))}
+    async with started(homes=homes, rules=rules) as mock:
+        await mock.answered("alone", gap=0.05)
+        await mock.answered("finish", plan={"answers": [await mock.answered("recall")], "weights": [[1, 1]]})
+        start = await mock.answered("recall", future=0, source="finished")
+        crafted = await mock.answered("adopt", future=0, plan=plan(start), **share)
+        assert await mock.ask("adopt", future=1, plan=plan(crafted)) == {"singles-out"}
+        for _ in range(limits.MOST_FORESEEN):
+            await mock.answered("finish", future=0, plan=plan(start))
+        await mock.answered(
+            "adopt", future=1, plan=plan(await mock.answered("recall", future=1, source="foreseen"))
+        )
+        assert await mock.ask("finish", future=0, plan=plan(start)) == {"singles-out"}
 
 
 @pytest.mark.parametrize(

@@ -41,6 +41,30 @@ def test_a_house_that_joins_is_the_house_of_the_whole_scenario(tmp_path, sky):
     assert (joined.rules, joined.buildings) == (whole.rules, whole.buildings)
 
 
+def test_a_house_that_joins_finds_the_prices_of_each_future(tmp_path):
+    write_table(tmp_path / "spot.csv", "EUR/kWh", (0.35 + 0.2 * np.sin(HOURS / 53)).round(4))
+    futures = {
+        "as it is": {"weight": 3},
+        "2030": {"tariff": {"import_eur_kwh": "spot.csv", "peak_eur_kw_a": 50, "sharing_fee_eur_kwh": 0.05}},
+        "flat": {"emissions": {"co2_price_eur_t": 200}, "fuels": {"pellets": {"price_eur_kwh": 0.2}}},
+    }
+    keys = {"catalogue": "de-2026", "extreme_days": False, "typical_days": 2, "futures": futures}
+    whole = load(path := year_scenario(tmp_path, OWN, **keys))
+    write_record(tmp_path / "public.yaml", publish(path)[0])
+    (tmp_path / "spot.csv").unlink()
+    public, house = read_record(tmp_path / "public.yaml", Public, ""), house_file(tmp_path, HOUSE | OWN)
+    joined = load_house(public, house, "")
+    assert (joined.rules, joined.buildings) == (whole.rules, whole.buildings)
+    first, second, third = public.keys["futures"]
+    for stated, message in [
+        ([first, second], "not those of its rules"),
+        ([first, third, second], "do not follow"),
+        ([first, second | {"tariff": second["tariff"] | {"import_eur_kwh": "a.csv"}}, third], "names a file"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            load_house(replace(public, keys=public.keys | {"futures": stated}), house, "announcement.yaml")
+
+
 def test_nothing_published_depends_on_a_building(tmp_path):
     path = year_scenario(tmp_path, catalogue="de-2025", typical_days=3, buildings="not-there.csv")
     public, _ = publish(path)
@@ -70,6 +94,7 @@ def test_a_damaged_announcement_is_refused_and_opens_no_file(tmp_path):
     for damage, message in [
         ({"keys": public.keys | {"tariff": tariff | {"import_eur_kwh": "weather.csv"}}}, "names a file"),
         ({"keys": public.keys | {"tariff": tariff | {"import_eur_kwh": 0.9}}}, "do not follow"),
+        ({"rules": replace(public.rules, fuel_limits_kwh_a={"oil": 5.0})}, "do not follow"),
         ({"temperature_c": public.temperature_c[1:]}, "does not cover"),
         ({"temperature_c": [float("nan")] * 8760}, "out of range"),
         ({"stand_ins": [1, *public.stand_ins[2:], 0]}, "do not stand for a year"),

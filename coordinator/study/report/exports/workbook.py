@@ -13,7 +13,8 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
-from coordinator.study import figures
+from coordinator.output.regret import Regret
+from coordinator.study import figures, futures
 from coordinator.study.heat_network import Pipe
 from coordinator.study.report.exports.gis import Street
 from coordinator.study.report.sections import answer, buildings, feeders, network
@@ -101,6 +102,8 @@ def write(result: Result, sides: list[Side], street: Street) -> None:
         return Sheet(book.create_sheet(title if plain else f"{title}, {side.name.lower()}"))
 
     _summary(sheet("Summary"), result, sides)
+    if result.futures:
+        _futures(sheet("Futures"), result)
     ids = result.summary["buildings"]
     names = {"Building": ids} | ({"Address": list(map(street.labels.get, ids))} if street.labels else {})
     for side in sides:
@@ -115,7 +118,7 @@ def write(result: Result, sides: list[Side], street: Street) -> None:
         hourly = [Column(key, figure, side.hourly(key).tolist()) for key, figure in HOURLY.items()]
         for name, price in side.result.local_prices.items():
             hourly.append(Column(name, Figure(f"Price of {name}", "EUR/kWh", 4), price.tolist()))
-        sheet("Prices", side).listing({}, hourly)
+        sheet("Prices", side).listing(_future_by_hour(side), hourly)
     if sides[0].network:
         _pipes(sheet("Pipes"), sides[0].network.pipes)
     if listed := feeders.listing(sides[0]):
@@ -123,6 +126,22 @@ def write(result: Result, sides: list[Side], street: Street) -> None:
     content = io.BytesIO()
     book.save(content)
     write_whole(result.folder / FILE, content.getvalue())
+
+
+def _futures(sheet: Sheet, result: Result) -> None:
+    weights = [100 * each["weight"] for each in result.summary["futures"].values()]
+    sheet.widen([34, 9, *[NUMBER_WIDTH] * (len(weights) + 2)])
+    rows: list[Row] = [(Figure("Weight", "%", 1), weights), *futures.rows(result)]
+    sheet.figures("The plan in each future", [*result.futures, futures.MEAN], rows)
+    if regret := Regret.stated(result.summary):
+        sheet.figures("Each design in each future", futures.regret_heads(regret), futures.regret_rows(regret))
+
+
+def _future_by_hour(side: Side) -> Texts:
+    if not (names := side.result.futures):
+        return {}
+    hours = len(side.hourly("hour")) // len(names)
+    return {"Future": [name for name in names for _ in range(hours)]}
 
 
 def _pipes(sheet: Sheet, pipes: list[Pipe]) -> None:

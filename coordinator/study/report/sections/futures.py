@@ -7,21 +7,20 @@ from itertools import cycle
 from urllib.parse import quote
 
 from coordinator.output.regret import Regret
-from coordinator.study import figures
+from coordinator.study import futures
 from coordinator.study.report.charts import chart
 from coordinator.study.report.exports.gis import Street
 from coordinator.study.report.sections import street_map
 from coordinator.study.report.sections.street_map import Fill, Map
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
-from coordinator.study.wording import Figure, counted, number, percent, rough, tabulated
+from coordinator.study.wording import counted, number, percent, rough, tabulated
 
 Table = list[list[str]]
 
 SAME = Fill("The same choice: can act now", (chart.GREEN,))
 SAME_HEATING = Fill("The same heating and retrofit; other devices differ", ("#9fd3c0",))
 DIFFERENT = Fill("The heating or retrofit depends on the future", (chart.ORANGE,))
-_SHOWN = ("annual_cost_eur", "co2_kg", "grid_import_kwh", "gas_kwh", "peak_cost_eur")
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ def of(result: Result, own: Side, street: Street) -> Section | None:
         _table(result),
         _links(result, plans),
         _regret_verdict(regret) if regret else "",
-        regret_table(regret) if regret else [],
+        futures.regret_table(regret) if regret else [],
         _links(result, result.foresight),
         _choices(result, own, street) if regret and own.shows_buildings else None,
     )
@@ -71,28 +70,9 @@ def _links(result: Result, plans: dict[str, Result]) -> dict[str, str]:
 
 
 def _table(result: Result) -> Table:
-    plans = [*result.futures.values(), result]
-    rows = [row for row in figures.rows(map(figures.of, plans), _SHOWN) if any(row[1])]
-    if all(before := [figures.carrying_on(plan) for plan in plans]):
-        rows.insert(1, (Figure("Carrying on", "EUR/a"), [each["annual_cost_eur"] for each in before if each]))
-    if all(checks := [figures.year_check(plan) for plan in plans]):
-        costs_eur = [each.year["annual_cost_eur"] if each else None for each in checks]
-        rows.insert(1, (Figure("Through the whole year", "EUR/a"), costs_eur))
-    header, *cells = tabulated([*result.futures, "Weighted mean"], rows, roughly=True)
+    header, *cells = tabulated([*result.futures, futures.MEAN], futures.rows(result), roughly=True)
     weights = [percent(each["weight"], 0) for each in result.summary["futures"].values()]
     return [header, ["Weight", *weights, ""], *cells]
-
-
-def _designs(regret: Regret) -> list[str]:
-    return ["For all futures (the plan)", *(f"For {name} alone" for name in regret.futures)]
-
-
-def regret_table(regret: Regret) -> Table:
-    rows = zip(_designs(regret), regret.costs_eur, regret.expected_eur, regret.worst_eur, strict=True)
-    return [
-        ["Design, EUR/a", *(f"In {name}" for name in regret.futures), "Expected", "Worst regret"],
-        *([design, *map(number, [*costs, mean, worst])] for design, costs, mean, worst in rows),
-    ]
 
 
 def _regret_verdict(regret: Regret) -> str:
@@ -130,7 +110,7 @@ def charts(result: Result) -> list[chart.Chart]:
         }
         for (name, regrets_eur, costs_eur), colour in zip(columns, cycle(chart.LINE_COLOURS))
     ]
-    ticks = {"tickvals": positions, "ticktext": list(map(chart.text, _designs(regret)))}
+    ticks = {"tickvals": positions, "ticktext": list(map(chart.text, futures.designs(regret)))}
     layout = {
         "xaxis": chart.axis("EUR/a", range=[0, 1.15 * float(regret.worst_eur.max())], fixedrange=True),
         "yaxis": chart.axis("", autorange="reversed", showgrid=False, zeroline=False, fixedrange=True)
