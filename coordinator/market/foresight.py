@@ -58,13 +58,13 @@ async def plan(session: Session, chosen: Mapping[str, float], prices: Prices) ->
 
 
 def with_plant_of(found: Outcome, rules: Rules) -> Rules:
-    """Whatever the plant has bought can have that size alone."""
+    """Each of the plant's devices can have the size that it has there alone, be that 0."""
     if rules.network is None or (built := found.network) is None:
         return rules
 
     def held(device: Device) -> Device:
         size = built.sizes[device.name]
-        return structs.replace(device, smallest=size, largest=size) if size else device
+        return structs.replace(device, smallest=size, largest=size)
 
     plant = rules.network.plant
     plant = structs.replace(

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from support.processes import Started, coordinator, free_port
 from support.row_of_houses import RIVER, WOOD, network, through_a_year, write_quarter
 
 import scenarios
+from coordinator.market import foresight
 from coordinator.study.result import Result
 from protocol import wire
 from protocol.errors import InputError
@@ -143,9 +145,26 @@ def test_each_future_has_the_same_network_and_feeders_and_pays_its_own_fuel(tmp_
     )
 
 
+def test_a_design_cannot_grow_a_plant_device_that_it_left_at_size_0(tmp_path):
+    """Without a fixed cost or a least size, such a device may count as bought."""
+    devices = {"wood_boiler": WOOD, "river": RIVER | {"fixed_cost_eur": 0, "min_size": 0}}
+    rules = scenarios.load(write_quarter(tmp_path, heat_network=network(plant={"devices": devices}))).rules
+    found = SimpleNamespace(network=SimpleNamespace(sizes={"wood_boiler": 30.0, "river": 0.0}))
+    held = foresight.with_plant_of(found, rules).network.plant.devices
+    assert {each.name: (each.smallest, each.largest) for each in held} == {
+        "wood_boiler": (30, 30),
+        "river": (0, 0),
+    }
+
+
 def test_the_year_is_checked_at_each_futures_prices_and_replay_finds_the_same(tmp_path):
+    """The run is killed between the checks of two futures."""
     path = through_a_year(street(tmp_path, (9, 14)), extreme_days=True, futures=GAS)
-    kiezgrid(path, "--out", out := tmp_path / "out", "--gap", 0.02)
+    words = (path, "--out", out := tmp_path / "out", "--gap", 0.02)
+    with coordinator(*words, at="coordinator.year.sweeps:replay", calls=[2]) as run, run.halted():
+        run.kill_and_see_agents_go()
+    kiezgrid(*words, "--resume")
+    assert events(out, "resumed") and not events(out, "search_restarted")
     kiezgrid("replay", out)
     for each in (Result(out), *Result(out).futures.values()):
         year = json.loads((each.folder / "replay.json").read_text())["year"]
@@ -154,8 +173,9 @@ def test_the_year_is_checked_at_each_futures_prices_and_replay_finds_the_same(tm
 
 
 def test_homes_that_enrol_in_secret_plan_for_futures_though_the_coordinator_is_killed(tmp_path):
-    """The kill comes at the end of the plan for the second future alone."""
-    keys = {"each": dict.fromkeys(range(3), SIMPLE), "devices": MODULATING, "futures": GAS}
+    """The kill comes at the end of the plan for the second future alone. Only that has no fee."""
+    futures = GAS | {ODD_NAME: {"tariff": DEAR | {"sharing_fee_eur_kwh": 0.02}}}
+    keys = {"each": dict.fromkeys(range(3), SIMPLE), "devices": MODULATING, "futures": futures}
     homes = announced(tmp_path, ["b0", "b1", "b2"], **keys)
     kiezgrid_here("admit", homes.centre, *(home / "card.yaml" for home in homes.homes))
     market, address, out = homes.centre / "market.yaml", f"127.0.0.1:{free_port()}", tmp_path / "out"
@@ -178,7 +198,7 @@ def test_homes_that_enrol_in_secret_plan_for_futures_though_the_coordinator_is_k
     assert bound_eur - 0.01 <= found["annual_cost_eur"] <= 1.02 * best_eur
     assert found["regret"]["value_of_certainty_eur"] > 0
     assert (homes.homes[0] / "futures/cheap/buildings/b0/dispatch.csv").exists()
-    assert summary(out / "futures/cheap")["annual_cost_eur"] < found["annual_cost_eur"]
+    assert summary(out / "connected/futures/cheap")["annual_cost_eur"] < found["annual_cost_eur"]
 
 
 @pytest.mark.parametrize("words", [["front"], ["pathway"], ["--method", "paper"]])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scenario_files import HOUSE, day_scenario, refusal, write_scenario, year_scenario
+from scenario_files import HOUSE, day_scenario, refusal, write_scenario, write_table, year_scenario
 
 from agents.devices import purchase
 from agents.model.site import Site
@@ -230,6 +230,13 @@ def test_each_future_has_its_own_prices_and_the_weights_add_up(tmp_path):
     assert dear.rules.buy[0] == pytest.approx(0.4 + 0.0535)
     assert dear.gas.gas_boiler_eur_kwh == pytest.approx(0.0693 + 0.02)
     assert dear.fuels["oil"].price_eur_kwh == pytest.approx(0.3 + 0.03)
+
+
+def test_a_peak_charge_in_one_future_warns_of_a_meters_quarter_hours(tmp_path):
+    write_table(tmp_path / "meter.csv", "electricity_kw", [40] + [2] * 35_039)
+    futures = {"usual": {}, "peaks": {"tariff": {"peak_eur_kw_a": 150}}}
+    path = year_scenario(tmp_path, {"electricity": "meter.csv"}, futures=futures, extreme_days=False)
+    assert any("in steps of 15 min" in each for each in load(path).warnings)
 
 
 def test_de_2026_offers_three_futures_around_its_own_prices(tmp_path):
