@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -48,8 +49,10 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
         return super()._index_key(signature, codegen), hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba's own first loads all that a compilation needs, which takes a second."""
+        rtsys.initialize(context)
         try:
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         except Exception:  # unpickling a damaged index may raise anything
             with contextlib.suppress(OSError):
                 self.flush()
