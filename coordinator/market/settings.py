@@ -1,4 +1,4 @@
-"""Every number by which the search steers, with its reason. None of them can make a bound false."""
+"""The main numbers by which the search steers, with their reasons. None of them can make a bound false."""
 
 from dataclasses import dataclass, replace
 

@@ -32,9 +32,9 @@ def _co2(side: Side) -> list[Chart]:
         return []
     note = (
         "The coordinator raises this price until the buildings' plans keep the cap together, and nobody "
-        f"pays it. With the chosen equipment it ends at {number(final)} EUR/t"
+        f"pays it. It ends at {number(final)} EUR/t"
     )
-    note += "." if round(final) else ": that equipment keeps the cap unaided."
+    note += "." if round(final) else ": the plan keeps the cap unaided."
     # A round whose proposals cannot keep the cap yet has the price of a penalty.
     top = min(np.nanmax(price), 3 * max(np.nanpercentile(price, 75), final, 10.0))
     if top < np.nanmax(price):
