@@ -16,6 +16,10 @@ UNKNOWN = "unknown"
 _BUILDING_CLASS = "31001"
 """ALKIS's other classes are canopies, towers, tanks and the like."""
 _CODE = re.compile(r"(?:([35]\d{4})[_ -]?)?(\d{4})(?:\.0)?(?:\W+[^\W\d].*)?")
+_NO_HOME = re.compile(r"((nicht|keine?)wohn(gebaeude|haus|nutzung|bau|ung|en)?|nonresidential|^nwg)$")
+_DENIAL = re.compile(r"(?i)\b(nicht|keine?)\b")
+NO_HOME_USE = "office"
+"""For a building of which we know only that it is no home. It stands for commerce and services too."""
 
 
 class _Names(NamedTuple):
@@ -38,19 +42,38 @@ def _names() -> _Names:
     return names
 
 
+def is_only_no_home(text: str) -> bool:
+    """Such as `Nichtwohngebäude`, which ends like a home."""
+    return bool(_NO_HOME.search(squashed(text)))
+
+
 @lru_cache(maxsize=4096)
 def meaning_of(text: str) -> str | None:
-    """A use, UNHEATED or UNKNOWN. Of a list such as `Hotel, Motel, Pension`, the first known one counts."""
+    """A use, UNHEATED or UNKNOWN.
+
+    Of a list such as `Hotel, Motel, Pension`, the first known one counts. Mixed use is a home, as in ALKIS.
+    """
     names = _names()
     if code := _CODE.fullmatch(text.strip()):
         return names.codes.get(int(code[2])) if code[1] in (None, _BUILDING_CLASS) else UNHEATED
+    mixed = (names.words.get(squashed(part)) for part in re.split(r"[,;/+&]| und ", text)[:10])
+    if squashed(text) not in names.words and "home" in mixed:
+        return "home"
+    vague = None
     for part in (text, *re.split(r"[,;/]", text)[:10], text.partition("(")[0]):
         word = squashed(part)
         if word in names.words:
             return names.words[word]
         # "Wohnhaus mit Garage" ends like a garage, and is none.
-        head = squashed(re.split(r"(?i)[,;/(+&]| (?:mit|und|ohne|für) ", part)[0])
-        ending = max((ending for ending in names.endings if head.endswith(ending)), key=len, default=None)
-        if found := names.words.get(head) or (ending and names.endings[ending]):
+        head = re.split(r"(?i)[,;/(+&]| (?:mit|und|ohne|für) ", part)[0]
+        if is_only_no_home(head):
+            vague = NO_HOME_USE
+        elif not _DENIAL.search(head) and (found := _by_word_or_ending(squashed(head))):
             return found
-    return None
+    return vague
+
+
+def _by_word_or_ending(word: str) -> str | None:
+    names = _names()
+    ending = max((ending for ending in names.endings if word.endswith(ending)), key=len, default="")
+    return names.words.get(word) or names.endings.get(ending)
