@@ -24,6 +24,16 @@ sources:
     names:
       source_id: gml_id
       function: function
+  INSPIRE:
+    marks: >-
+      currentUse.currentUse heightAboveGround.value dateOfConstruction.end dateOfConstruction.anyPoint
+      numberOfFloorsAboveGround
+    names:
+      function: currentUse.currentUse
+      height: heightAboveGround.value
+      start_date: dateOfConstruction.end dateOfConstruction.anyPoint
+      building:levels: numberOfFloorsAboveGround
+      building:flats: numberOfDwellings
   Geofabrik:
     marks: fclass
     names:
@@ -41,5 +51,6 @@ sources:
 # Values, by what they say.
 values:
   underground: [underground, Unter der Erdoberfläche, "1200"]
+  car_park: [multi-storey, garage_boxes, carports, sheds]
   part: [Bauteil, AX_Bauteil]
   flat_roof: [flat, Flachdach, "1000"]

@@ -1,5 +1,6 @@
 """GML as services and cadastres write it, and CityGML's 3D buildings."""
 
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -11,11 +12,12 @@ import shapely
 from protocol.rules import Array
 from scenarios.keys.place import Place
 from scenarios.maps.formats.layer import Feature, Layer, Model, Wanted, check_count, not_read
-from scenarios.maps.formats.solids import Face, outline_of, roof_planes, storeys_of
+from scenarios.maps.formats.solids import STOREY_M, Face, outline_of, roof_planes, storeys_of
 
 _POLYGONS = ("Polygon", "PolygonPatch", "Triangle")
 _COORDINATES = ("posList", "pos", "coordinates")
 _OUTER, _INNER = ("exterior", "outerBoundaryIs"), ("interior", "innerBoundaryIs")
+_GEOMETRY = (*_COORDINATES, "Envelope", "surfaceMember", "appearance", "BuildingPart")
 _RECORD_KEEPING = ("creationDate", "identifier")
 _ADV_SYSTEMS = {r"ETRS89_UTM(3[23])": "EPSG:258{}", r"DE_DHDN_3GK([2-5])": "EPSG:3146{}"}
 
@@ -62,16 +64,26 @@ def _is_solid(element: Element) -> bool:
 
 
 def _properties(element: Element) -> dict[str, Any]:
-    """Its plain children, and CityGML's generic attributes."""
+    """Its children, and CityGML's generic attributes. What is nested is named `outermost.innermost`."""
     found: dict[str, Any] = {}
     for child in element:
         if child.tag.endswith("Attribute"):
-            name, value = child.get("name") or child.findtext("*/name"), child.findtext(".//value")
+            pairs = [(child.get("name") or child.findtext("*/name"), child.findtext(".//value"))]
+        elif child.tag.startswith("lod") or any(each.tag in _GEOMETRY for each in child.iter()):
+            continue
+        elif len(child):
+            pairs = [(f"{child.tag}.{leaf.tag}", _value(leaf)) for leaf in child.iter() if not len(leaf)]
         else:
-            name, value = child.tag, None if len(child) else child.text
-        if name and value and value.strip() and name not in _RECORD_KEEPING:
-            found.setdefault(name, value.strip())
+            pairs = [(child.tag, _value(child))]
+        for name, value in pairs:
+            if name and value and value.strip() and name not in _RECORD_KEEPING:
+                found.setdefault(name, value.strip())
     return found
+
+
+def _value(leaf: Element) -> str:
+    """A link into a code list ends with the code."""
+    return (leaf.text or "").strip() or re.split(r"[/#]", leaf.get("href", "").rstrip("/"))[-1]
 
 
 def _points(element: Element, dimension: int) -> Array:
@@ -133,19 +145,49 @@ def _building(element: Element) -> Feature:
         return [face for each in surfaces + linked for face in _faces(each, 3)]
 
     properties, parts = _properties(element), list(element.iter("BuildingPart"))
-    for part in parts:
-        own = _properties(part)
-        if len(parts) > 1:
-            own.pop("storeysAboveGround", None)
-        properties = own | properties
     ground, roofs = faces("GroundSurface"), faces("RoofSurface")
     everything = ground + roofs if ground else _faces(element, 3)
+    storeys = storeys_of(roofs, everything)
+    if storeys is None and parts and (blocks := [b for each in (element, *parts) if (b := _block(each))]):
+        areas_m2, heights_m, counts = zip(*blocks, strict=True)
+        properties["measuredHeight"] = f"{np.average(heights_m, weights=areas_m2):.2f}"
+        storeys = round(float(np.average(counts, weights=areas_m2)), 2)
+    for part in parts:
+        own = _properties(part)
+        if len(parts) > 1 or _own_faces(element):
+            own.pop("storeysAboveGround", None)
+        properties = own | properties
     addresses = tuple(dict.fromkeys(filter(None, map(_address, element.iter("Address")))))
     if addresses:
+        properties = {name: value for name, value in properties.items() if not name.startswith("address.")}
         properties["address"] = addresses[0]
     outline = outline_of(ground or everything)
-    model = Model(roof_planes(roofs), storeys_of(roofs, everything), addresses)
+    model = Model(roof_planes(roofs), storeys, addresses)
     return Feature(element.get("id"), properties, None if outline.is_empty else outline.wkb, model)
+
+
+def _own_faces(element: Element) -> list[Face]:
+    """Without those of its parts."""
+    return [face for child in element if child.find("BuildingPart") is None for face in _faces(child, 3)]
+
+
+def _block(element: Element) -> tuple[float, float, float] | None:
+    """The ground in m², the height in m and the storeys of a body without roof faces, as LoD1 draws it."""
+    faces = _own_faces(element)
+    if not faces or not (area_m2 := outline_of(faces).area):
+        return None
+    drawn_m = float(np.ptp(np.concatenate([face.outer[:, 2] for face in faces])))
+    height_m = _positive(element.findtext("measuredHeight")) or drawn_m
+    stated = _positive(element.findtext("storeysAboveGround"))
+    return (area_m2, height_m, stated or max(height_m // STOREY_M, 1)) if stated or height_m else None
+
+
+def _positive(text: str | None) -> float | None:
+    try:
+        value = float(text or "")
+    except ValueError:
+        return None
+    return value if 0 < value < math.inf else None
 
 
 def _address(element: Element) -> str:
