@@ -26,6 +26,13 @@ class Roof(NamedTuple):
     azimuth_deg: float
 
 
+class AssumedStoreys(NamedTuple):
+    """The part of a building's storeys that no tag supports, and that the scenario's `defaults` replace."""
+
+    storeys: float
+    ground_share: float = 1.0
+
+
 class Mapped(NamedTuple):
     """What a map says about a building beside its keys."""
 
@@ -42,6 +49,9 @@ class Mapped(NamedTuple):
     flat_roof: bool = False
     roofs: tuple[Roof, ...] = ()
     """The real planes of a 3D model, largest first."""
+    assumed: AssumedStoreys | None = None
+    lacks_footprint: bool = False
+    """Set for a point, and for a feature without geometry."""
 
 
 class Draft(NamedTuple):
@@ -58,6 +68,12 @@ class Draft(NamedTuple):
     """By which a scenario may call it, beside its id."""
     is_within: bool = False
     """Whether another building stands for it."""
+    addresses: tuple[str, ...] = ()
+    """Those of its names that are addresses."""
+    is_outbuilding: bool = False
+    """Such as a garage, which its address does not mean."""
+    annex_of: str = ""
+    """For an outbuilding, the id of the house without an address that it adjoins."""
 
 
 class Entry(NamedTuple):

@@ -24,6 +24,7 @@ from scenarios.keys.schema import BuildingKeys
 from scenarios.weather.source import Weather
 
 USUAL_YEAR = 1970
+FROM_ANNUAL_HEAT = "annual heat"
 POTSDAM_DEGREE_DAYS = 2377.0
 """Germany's reference climate, which the figures for each m² are taken to hold for."""
 
@@ -68,6 +69,14 @@ def degree_days(temperature_c: Array) -> float:
     return float(np.maximum(_HEATING_LIMIT_C - daily_c, 0).sum())
 
 
+def usual_storeys(use: str | None) -> float:
+    return BUSINESSES[use].storeys if use in BUSINESSES else _USUAL_STOREYS
+
+
+def floor_area_m2(footprint_m2: float, storeys: float) -> float:
+    return _FLOOR_SHARE * footprint_m2 * storeys
+
+
 class Estimate:
     """One building's keys, while they are being completed."""
 
@@ -78,6 +87,7 @@ class Estimate:
         self.business = BUSINESSES.get(self.use)
         self.keys = keys if keys.use is None else structs.replace(keys, use=self.use)
         self.estimated, self.place = dict(estimated), place
+        self.lacks_footprint = entry.mapped.lacks_footprint
         if roof_under:
             self._roof(*suggested_keys(entry.mapped, roof_under))
         self._areas()
@@ -105,10 +115,10 @@ class Estimate:
         return sum(self.keys.existing_size(name) for name in ("pv", "solar_thermal"))
 
     def _areas(self) -> None:
-        keys, usual = self.keys, self.business.storeys if self.business else _USUAL_STOREYS
+        keys, usual = self.keys, usual_storeys(self.use)
         if keys.footprint_m2 is not None and keys.floor_area_m2 is None:
             self._fill("storeys", usual, "use")
-            area_m2 = _FLOOR_SHARE * keys.footprint_m2 * (keys.storeys or usual)
+            area_m2 = floor_area_m2(keys.footprint_m2, keys.storeys or usual)
             self._fill("floor_area_m2", max(round(area_m2, 1), 0.1), "footprint and storeys")
         footprint_m2, origin = keys.footprint_m2, "footprint"
         if footprint_m2 is None and keys.floor_area_m2 is not None:
@@ -121,7 +131,11 @@ class Estimate:
         """There is no generator where the files hold typical days."""
         if generator:
             self.business = generator.businesses.get(self.use)
+            if self.lacks_footprint:
+                self._area_from_heat(measured, generator)
             self._occupants(measured)
+        if self.lacks_footprint:
+            self._fill("roof_area_m2", self._covered_m2, "the lack of an outline")
         self._heat(measured, generator)
         if self.keys.year_built is not None:
             self._fill("supply_temperature_c", _by_year(*_SUPPLY_C, self.keys.year_built), "year")
@@ -132,6 +146,23 @@ class Estimate:
             raise self.place.error("roof_area_m2 is missing. Add it, or floor_area_m2 to estimate it from.")
         supply_c = keys.supply_temperature_c or USUAL_SUPPLY_C
         return Completed(keys, keys.design_heat_load_kw, keys.roof_area_m2, supply_c, self.estimated)
+
+    def _area_from_heat(self, measured: dict[str, Series], generator: DemandGenerator) -> None:
+        """A map's point may have a bill and no more, and needs a roof and electricity all the same."""
+        keys = self.keys
+        is_household = self.business is None and (keys.apartments, keys.residents) != (None, None)
+        has_electricity = is_household or "electricity" in measured or keys.annual_electricity_kwh is not None
+        if keys.floor_area_m2 is not None or (has_electricity and keys.roof_area_m2 is not None):
+            return
+        annual_kwh = (
+            keys.annual_heat_kwh
+            or sum(float(series.values.sum()) for name, series in measured.items() if name != "electricity")
+            or (keys.design_heat_load_kw or 0) * generator.full_load_hours
+        )
+        if annual_kwh:
+            area_m2 = annual_kwh / self._annual_kwh(1.0, generator)
+            self._fill("floor_area_m2", max(round(area_m2, 1), 0.1), "its heat")
+            self._areas()
 
     def _occupants(self, measured: dict[str, Series]) -> None:
         area_m2 = self.keys.floor_area_m2
@@ -156,7 +187,6 @@ class Estimate:
             heat_kw = [series.values for name, series in measured.items() if name != "electricity"]
             self._fill("design_heat_load_kw", self._metered_load_kw(heat_kw), "measured heat")
         elif generator:
-            origin = "annual heat"
             if keys.floor_area_m2 is not None:
                 known = "floor area, use and " + (
                     "year" if keys.year_built else f"an assumed year of {USUAL_YEAR}"
@@ -166,7 +196,7 @@ class Estimate:
                 self._fill(
                     "design_heat_load_kw",
                     round(self._load_kw(self.keys.annual_heat_kwh, generator), 2),
-                    origin,
+                    FROM_ANNUAL_HEAT,
                 )
 
     def _annual_kwh(self, area_m2: float, generator: DemandGenerator) -> float:

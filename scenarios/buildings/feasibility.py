@@ -15,7 +15,7 @@ _TOLERANCE = 1e-6
 
 
 class UnservableError(InputError):
-    """`estimated` has the ids of those buildings, if the heat of each is only our estimate."""
+    """`estimated` has the ids of those buildings, if the heat load of each is only our estimate."""
 
     estimated: tuple[str, ...] = ()
 

@@ -10,12 +10,13 @@ from scenarios.buildings.entry import Draft, Entry
 from scenarios.buildings.estimates import USUAL_YEAR
 from scenarios.buildings.listing.building_table import read_building_table
 from scenarios.buildings.listing.changes import overruled
+from scenarios.demand.use_names import NO_HOME_USE, is_only_no_home
 from scenarios.demand.uses import known_use
 from scenarios.files.text import beside
 from scenarios.keys.conform import conform
 from scenarios.keys.limits import MAX_BUILDINGS, MAX_FOLDER_NAME_BYTES
 from scenarios.keys.names import is_one_line, normal_id, twin
-from scenarios.keys.place import Place, all_at_once, quoted
+from scenarios.keys.place import Place, all_at_once, listed, quoted
 from scenarios.keys.schema import BuildingKeys, RosterFile
 from scenarios.loading.bundled import example_file
 from scenarios.loading.setting import Setting
@@ -69,6 +70,7 @@ def read_roster(setting: Setting, place: Place) -> Roster:
     entries = _entries(planned, keys.normalise_ids, _MEND if source else "")
     if source:
         warnings += _assumptions(entries, source)
+    warnings += _vague_uses(entries, source or place)
     return Roster(entries, left_out)
 
 
@@ -115,7 +117,7 @@ def _assumptions(entries: list[Entry], place: Place) -> Iterator[str]:
         entry
         for entry in sized
         if entry.keys.floor_area_m2 is None
-        and (entry.keys.storeys is None or entry.mapped.estimated.get("storeys") == "building=apartments")
+        and (entry.keys.storeys is None or entry.mapped.assumed is not None)
     ]
     no_year = [entry for entry in sized if entry.keys.year_built is None]
     for lacking, key, assumed, off in (
@@ -128,6 +130,19 @@ def _assumptions(entries: list[Entry], place: Place) -> Iterator[str]:
                 f"{assumed}. Their heat may be off by a factor of {off}. Name the file's own under "
                 "buildings.columns, or give buildings.defaults or changes."
             )
+
+
+def _vague_uses(entries: list[Entry], place: Place) -> Iterator[str]:
+    vague = [
+        entry.keys.id
+        for entry in entries
+        if is_only_no_home(entry.mapped.estimated.get("use", entry.keys.use or "").rpartition("=")[2])
+    ]
+    if vague:
+        yield place.note(
+            f"the use of {listed(vague)} says only that it is no home, so it is planned as {NO_HOME_USE}. "
+            "Give the real one, since the heat of businesses differs by a factor of ten."
+        )
 
 
 def _place_of(section: Any, number: int, place: Place) -> Place:

@@ -15,6 +15,7 @@ from protocol.economy import futures as rules_in
 from protocol.errors import InputError
 from protocol.rules import Rules
 from scenarios.buildings.ageing import Standing, as_left, undated
+from scenarios.buildings.estimates import FROM_ANNUAL_HEAT
 from scenarios.buildings.feasibility import UnservableError, check_servable
 from scenarios.buildings.particulars import BILLED, METERED, Particulars, particulars
 from scenarios.buildings.roster import read_roster
@@ -198,7 +199,8 @@ def load(path: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario
                 setting.place.note(
                     f"left out {listed(error.estimated, 50)}, whose heat load is beyond all allowed "
                     "generators but is only our estimate. To plan one, give its design_heat_load_kw or "
-                    "annual_heat_kwh under buildings.changes, or raise a generator's max_size."
+                    "annual_heat_kwh under buildings.changes, or raise a generator's max_size. If the file "
+                    "has its annual heat, check that this is in kWh."
                 )
             )
 
@@ -264,7 +266,7 @@ def assemble(inputs: Inputs, days: Days, path: Path, changes: dict[str, Any]) ->
 
 def _unservable(refused: dict[str, InputError], told: dict[str, Particulars]) -> UnservableError:
     error = UnservableError(str(all_at_once(map(str, refused.values()))))
-    if all({"design_heat_load_kw", "annual_heat_kwh"} <= told[name].estimated.keys() for name in refused):
+    if all(told[name].estimated.get("design_heat_load_kw") == FROM_ANNUAL_HEAT for name in refused):
         error.estimated = tuple(refused)
     return error
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from protocol.errors import InputError
 from protocol.names import printable
-from scenarios.buildings.entry import Faults
-from scenarios.buildings.listing.key_columns import Column, cell_text, put_cell
+from scenarios.buildings.entry import AMOUNTS, Faults
+from scenarios.buildings.listing.key_columns import Column, cell_text, put_cell, value_at
 from scenarios.demand.use_names import UNKNOWN, meaning_of
 from scenarios.demand.uses import use_named
 from scenarios.files.tables.numbers import decimal_mark, is_missing
@@ -23,6 +23,7 @@ from scenarios.maps.outlines import area_m2
 from scenarios.maps.properties import NESTED, Meaning, understand, unpacked
 from scenarios.maps.tags import Tags
 
+HEAT = ("design_heat_load_kw", "annual_heat_kwh", "profile", "heat")
 _NEVER_ZERO = ("floor_area_m2", "footprint_m2", "storeys", "year_built", "apartments", "supply_temperature_c")
 _MANY_NAMED = ("function", "source_id")
 """Cadastres give these in several forms, such as a code and its name."""
@@ -37,6 +38,9 @@ class Candidate:
     area_m2: float
     place: Place
     model: Model
+    record: str = ""
+    """All that the file says of it, to tell a duplicate from another flat at the same address."""
+    stated_id: str = ""
     faults: Faults = field(default_factory=dict)
     addresses: list[str] = field(default_factory=list)
     """Of all its entrances."""
@@ -47,6 +51,15 @@ class Candidate:
 
     def states(self, *keys: str) -> bool:
         return any(key in self.own for key in keys) or any(path[0] in keys for path in self.faults)
+
+    @property
+    def is_building(self) -> bool:
+        """By its tags or its figures, unlike the bare outline of a plot."""
+        return self.tags.is_building or self.states(*AMOUNTS, "use")
+
+    @property
+    def is_outbuilding(self) -> bool:
+        return bool(self.tags.unheated) and not self.states(*HEAT, "use")
 
     def take_address(self, point: "Candidate") -> None:
         if not self.tags.address:
@@ -128,20 +141,28 @@ class _Reader:
     def candidate(self, feature: Feature, outline: Any, place: Place) -> Candidate:
         area = 0.0 if outline is None else area_m2(outline)
         candidate = Candidate(Tags({}, feature.model.storeys), {}, outline, area, place, feature.model)
+        # Exports number their rows, duplicates too.
+        own_id = "" if (feature.id or "").isdigit() else feature.id or ""
+        candidate.record = repr((own_id, sorted(feature.properties.items())))
+        nested = {
+            h: value for h, value in feature.properties.items() if isinstance(value, dict) and h in NESTED
+        }
+        candidate.own = dict(nested)
         given: dict[str, tuple[str, str]] = {}
-        for header in sorted(
-            feature.properties, key=lambda h: self.meanings[h].rank if h in self.meanings else 0
-        ):
-            value, meaning = feature.properties[header], self.meanings.get(header)
-            if isinstance(value, dict) and header in NESTED:
-                candidate.own[header] = value
-            elif meaning and not _is_blank(as_cell(value), meaning.target):
-                text = cell_text(as_cell(value))
-                earlier, other = given.get(meaning.name, (header, text))
-                if other != text and meaning.name not in _MANY_NAMED:
-                    self.conflicts[meaning.name, earlier, header] += 1
-                given[meaning.name] = header, text
-                self._put(candidate, header, value, meaning)
+        flat = (header for header in feature.properties if header in self.meanings and header not in nested)
+        for header in sorted(flat, key=lambda header: self.meanings[header].rank):
+            value, meaning = feature.properties[header], self.meanings[header]
+            if _is_blank(as_cell(value), meaning.target):
+                continue
+            if isinstance(target := meaning.target, Column) and (inner := value_at(nested, target.path)):
+                given.setdefault(meaning.name, (target.path[0], cell_text(as_cell(inner))))
+            text = cell_text(as_cell(value))
+            earlier, other = given.get(meaning.name, (header, text))
+            if other != text and meaning.name not in _MANY_NAMED:
+                self.conflicts[meaning.name, earlier, header] += 1
+            given[meaning.name] = header, text
+            self._put(candidate, header, value, meaning)
+        candidate.stated_id = candidate.own.get("id") or candidate.tags.tags.get("source_id") or own_id
         listed = (part.strip() for part in candidate.tags.address.split(";"))
         candidate.addresses = list(
             dict.fromkeys(filter(None, (candidate.tags.address, *listed, *feature.model.addresses)))

@@ -43,7 +43,9 @@ def known_features(layer: Layer, kinds: Mapping[str, str]) -> list[Feature]:
     """Without the properties and words that this model does not know."""
     headers = {header for feature in layer.features for header in feature.properties} - {layer.row_key}
     names = _names(headers, kinds)
-    return [feature._replace(properties=_known(feature.properties, names)) for feature in layer.features]
+    columns = key_columns(kinds, headers)
+    sections = {name: columns[squashed(name)].path[0] for name in names.values() if squashed(name) in columns}
+    return [each._replace(properties=_known(each.properties, names, sections)) for each in layer.features]
 
 
 def _names(headers: set[str], kinds: Mapping[str, str]) -> dict[str, str]:
@@ -67,11 +69,15 @@ def _loose(name: str) -> str:
     return name.lower().replace(":", "_").replace(".", "_")
 
 
-def _known(properties: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:
+def _known(
+    properties: Mapping[str, Any], names: Mapping[str, str], sections: Mapping[str, str]
+) -> dict[str, Any]:
+    """A nested section replaces what the properties before it gave. `sections` says where each belongs."""
     known: dict[str, Any] = {}
     for header, value in properties.items():
         name, text = names.get(header), cell_text(as_cell(value))
         if isinstance(value, dict) and header in NESTED and header != "retrofits":
+            known = {other: cell for other, cell in known.items() if sections.get(other) != header}
             known[header] = value
         elif name is None or not text or (name, text) == ("building:levels", "0"):
             continue
@@ -86,7 +92,7 @@ def _known(properties: Mapping[str, Any], names: Mapping[str, str]) -> dict[str,
 
 def absorb_points(candidates: list[Candidate], tagged: bool) -> None:
     """The first point within an outline gives it its keys. Nothing is added up, and overlaps stay."""
-    repeated([candidate for candidate in candidates if candidate.area_m2 > 0])
+    repeated([candidate for candidate in candidates if candidate.area_m2 > 0], lambda c: (not c.tags.kind,))
     areas = [c for c in candidates if c.area_m2 > 0 and not c.inside and (c.tags.kind or not tagged)]
     tree = shapely.STRtree([area.outline for area in areas])
     for point in (c for c in candidates if c.outline is not None and c.area_m2 == 0):

@@ -23,6 +23,7 @@ _FAR_KM = 500
 _STRAY_KM = 20
 _LARGEST_BUILDING_KM = 2
 _CRS_REMEDY = "Name its system, as in {file: ..., crs: EPSG:25833}."
+_M_PER_DEG = 111_200
 _ZONE_M = 10**6
 _BEYOND_AREA_DEG = 15
 
@@ -117,6 +118,19 @@ def area_m2(outline: Any) -> float:
     return float(
         sum(abs(_EARTH.polygon_area_perimeter(*ring.xy)[0]) * (-1 if hole else 1) for ring, hole in rings)
     )
+
+
+def near(tree: Any, shape: Any, reach_m: float) -> dict[int, float]:
+    """The outlines of a shapely.STRtree that lie within reach, by number, with their distance in metres."""
+    m_per_deg = _M_PER_DEG * np.array([np.cos(np.radians(shape.bounds[1])), 1])
+    numbers = tree.query(shape, predicate="dwithin", distance=reach_m / m_per_deg[0])
+    own, others = (
+        shapely.transform(each, lambda xy: xy * m_per_deg) for each in (shape, tree.geometries[numbers])
+    )
+    gaps_m = shapely.distance(own, others)
+    return {
+        int(number): float(gap_m) for number, gap_m in zip(numbers, gaps_m, strict=True) if gap_m <= reach_m
+    }
 
 
 def as_geojson(outline: Any) -> dict[str, Any]:

@@ -93,7 +93,7 @@ def understand(
             )
     stated = {
         header: Meaning(target, _CHOSEN)
-        for header, target in chosen_columns(chosen, list(cells), columns, place, tag_named).items()
+        for header, target in chosen_columns(chosen, list(cells), columns, place, _any_tag_named).items()
     }
     replaced = {meaning.name for meaning in stated.values()}
     replaced |= {tag for key, tags in _TAGS_OF_KEYS.items() if key in replaced for tag in tags}
@@ -104,6 +104,11 @@ def understand(
 
 _TAGS_OF_KEYS = {"use": ("function",)}
 """What a chosen column replaces beside its own key, since it would leave a building out."""
+
+
+def _any_tag_named(name: str) -> str | None:
+    """As a property's name, a cadastre's tag could mean anything. Under `columns` it cannot."""
+    return name if name in ("function", "source_id", "object_type") else tag_named(name)
 
 
 def _usual(headers: Iterable[str], columns: Mapping[str, Column]) -> dict[str, Target]:

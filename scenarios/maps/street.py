@@ -4,16 +4,18 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+import shapely
+
 from scenarios.buildings.entry import Draft, Mapped
 from scenarios.keys.names import twin
 from scenarios.keys.place import Place, listed, quoted
 from scenarios.keys.schema import RosterFile
 from scenarios.maps import earlier
-from scenarios.maps.candidates import Candidate, read_candidates
+from scenarios.maps.candidates import HEAT, Candidate, read_candidates
 from scenarios.maps.formats.layer import Wanted
 from scenarios.maps.formats.opening import read_layer
-from scenarios.maps.once import absorb, part_overlaps
-from scenarios.maps.outlines import as_geojson, read_outlines
+from scenarios.maps.once import REACH_M, absorb, part_overlaps
+from scenarios.maps.outlines import as_geojson, near, read_outlines
 from scenarios.weather.source import Weather
 
 SMALLEST_M2 = 10
@@ -21,10 +23,9 @@ SHED_M2 = 50
 OUTBUILDING_M2 = 200
 _ADDRESSED_SHARE = 0.4
 """Where this many of the house-sized outlines have an address, the lack of one says something."""
-_HEAT = ("design_heat_load_kw", "annual_heat_kwh", "profile", "heat")
-_SIZING = ("floor_area_m2", "footprint_m2", *_HEAT)
+_SIZING = ("floor_area_m2", "footprint_m2", *HEAT)
 _OCCUPIED = ("apartments", "residents", "annual_electricity_kwh", "electricity")
-_LIVED_IN = ("floor_area_m2", *_HEAT, "use", *_OCCUPIED)
+_LIVED_IN = ("floor_area_m2", *HEAT, "use", *_OCCUPIED)
 _NO_DEMAND = "its heat demand is 0"
 
 
@@ -52,7 +53,9 @@ def read_map(
     else:
         absorb(candidates, tagged, place, warnings)
     houses = [
-        s for s in candidates if s.area_m2 >= SHED_M2 and not s.tags.unheated and (s.tags.kind or not tagged)
+        s
+        for s in candidates
+        if s.area_m2 >= SHED_M2 and not s.tags.unheated and (s.tags.is_building or not tagged)
     ]
     addressed = sum(bool(candidate.tags.address) for candidate in houses) >= max(
         _ADDRESSED_SHARE * len(houses), 1
@@ -61,7 +64,7 @@ def read_map(
     if first_model:
         return [
             _draft(candidate, "" if reason == _NO_DEMAND else reason)._replace(
-                names=(candidate.label,), is_within=False
+                names=(candidate.label,), is_within=False, addresses=()
             )
             for candidate, reason in zip(candidates, reasons, strict=True)
         ]
@@ -78,16 +81,41 @@ def read_map(
         place,
         warnings,
     )
+    annexes = _annexes(candidates, planned)
     drafts = [
-        _draft(candidate, reason or ("" if candidate.tags.is_wanted else candidate.inside))
+        _draft(candidate, reason or ("" if candidate.tags.is_wanted else candidate.inside))._replace(
+            annex_of=annexes.get(candidate, "")
+        )
         for candidate, reason in zip(candidates, reasons, strict=True)
     ]
+    alone = [s.own["id"] for s in planned if s.area_m2 == 0 and not s.states("floor_area_m2", "footprint_m2")]
+    if alone:
+        warnings.append(
+            place.note(
+                "these have heat but no outline and no area, and are planned as buildings of their own: "
+                f"{listed(alone)}. If one belongs to an outline, move it there."
+            )
+        )
     if unread := Counter(tag for candidate in planned for tag in candidate.tags.unread):
         shown = listed(quoted(tag) for tag, _ in unread.most_common())
         warnings.append(
             place.note(f"{unread.total():,} tags are not understood, and the usual values stand in: {shown}.")
         )
     return drafts
+
+
+def _annexes(candidates: list[Candidate], planned: list[Candidate]) -> dict[Candidate, str]:
+    """For an outbuilding with an address, the id of the nearest house within reach that lacks one."""
+    houses = [s for s in planned if s.area_m2 > 0 and not s.addresses and not s.inside]
+    tree = shapely.STRtree([house.outline for house in houses])
+    return {
+        candidate: houses[min(gaps_m, key=gaps_m.__getitem__)].own["id"]
+        for candidate in candidates
+        if candidate.is_outbuilding
+        and candidate.addresses
+        and candidate.area_m2 > 0
+        and (gaps_m := near(tree, candidate.outline, REACH_M))
+    }
 
 
 def _called(candidates: list[Candidate], names: Iterable[str]) -> set[Candidate]:
@@ -112,11 +140,11 @@ def _reason(candidate: Candidate, tagged: bool, addressed: bool) -> str:
         )
     if _needs_no_heat(candidate) and not candidate.states(*_OCCUPIED, "roof_area_m2", "existing", "vehicles"):
         return _NO_DEMAND
-    if tags.unheated and not candidate.states(*_HEAT, "use"):
+    if candidate.is_outbuilding:
         return f"not heated ({tags.unheated[:50]})"
     if candidate.states(*_LIVED_IN) or candidate.area_m2 == 0:
         return ""
-    if tagged and not tags.kind and not (tags.address and candidate.area_m2 < 2 * OUTBUILDING_M2):
+    if tagged and not tags.is_building and not (tags.address and candidate.area_m2 < 2 * OUTBUILDING_M2):
         return "not tagged as a building"
     if candidate.area_m2 < SMALLEST_M2:
         return f"under {SMALLEST_M2} m²"
@@ -135,7 +163,7 @@ def _reason(candidate: Candidate, tagged: bool, addressed: bool) -> str:
 
 
 def _needs_no_heat(candidate: Candidate) -> bool:
-    stated = [candidate.own[key] for key in (*_HEAT, "space_heat", "hot_water") if key in candidate.own]
+    stated = [candidate.own[key] for key in (*HEAT, "space_heat", "hot_water") if key in candidate.own]
     return bool(stated) and not any(stated)
 
 
@@ -152,6 +180,8 @@ def _draft(candidate: Candidate, reason: str) -> Draft:
         ridge_across=tags.tags.get("roof:orientation") == "across",
         flat_roof=tags.has_flat_roof,
         roofs=candidate.model.roofs,
+        assumed=None if "storeys" in candidate.own else tags.assumed_storeys,
+        lacks_footprint=candidate.area_m2 == 0,
     )
     return Draft(
         found | candidate.own,
@@ -161,4 +191,6 @@ def _draft(candidate: Candidate, reason: str) -> Draft:
         candidate.faults,
         tuple(candidate.names),
         bool(candidate.inside),
+        tuple(candidate.addresses),
+        candidate.is_outbuilding and not tags.is_wanted,
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from scenarios.buildings.entry import AssumedStoreys
 from scenarios.buildings.listing.key_columns import year_in
 from scenarios.demand.use_names import UNHEATED, meaning_of
 from scenarios.demand.uses import BUSINESSES, HOME, use_named
@@ -70,6 +71,7 @@ class Tags:
         self.tags = tags
         self.modelled = (modelled_storeys, "the 3D model") if modelled_storeys else None
         """Storeys that follow from its shape, and from what."""
+        self.assumed_beside_parts: AssumedStoreys | None = None
         self.unread: dict[str, None] = {}
 
     def _says(self, tag: str, meaning: str) -> bool:
@@ -80,6 +82,11 @@ class Tags:
     @property
     def kind(self) -> str:
         return self.tags.get("building", "")
+
+    @property
+    def is_building(self) -> bool:
+        """A cadastre's function says so as well as the tag `building` does."""
+        return bool(self.kind) or meaning_of(self.tags.get("function", "")) is not None
 
     @property
     def is_wanted(self) -> bool | None:
@@ -98,6 +105,10 @@ class Tags:
         """The tag that says so, if one does. A block of flats above a car park is heated."""
         if self._says("location", "underground"):
             return f"location={self.tags['location']}"
+        if meaning_of(self.tags.get("building:use", "")) == UNHEATED:
+            return f"building:use={self.tags['building:use']}"
+        if car_park := self._business_car_park:
+            return car_park
         for tag in ("use", "building", "function", "amenity"):
             meaning = meaning_of(self.tags[tag]) if tag in self.tags else None
             if meaning == UNHEATED:
@@ -105,6 +116,18 @@ class Tags:
             if self.use and self.use[1].startswith((f"{tag}=", "building:use=")) and tag != "use":
                 return ""
         return f"parking={self.tags['parking']}" if "parking" in self.tags and not self.use else ""
+
+    @property
+    def _business_car_park(self) -> str:
+        """`building=commercial` says who runs a car park. A shop with one on or under it stays heated."""
+        use = self.use
+        if not use or use[0] == HOME or not use[1].startswith("building="):
+            return ""
+        if "shop" in self.tags or "office" in self.tags:
+            return ""
+        if "parking" in self.tags:
+            return f"parking={self.tags['parking']}" if self._says("parking", "car_park") else ""
+        return "amenity=parking" if self.tags.get("amenity") == "parking" else ""
 
     @property
     def address(self) -> str:
@@ -177,6 +200,13 @@ class Tags:
         if kind in ("apartments", "bungalow"):
             return _BLOCK_STOREYS if kind == "apartments" else 1, f"building={kind}"
         return None, ""
+
+    @property
+    def assumed_storeys(self) -> AssumedStoreys | None:
+        origin = self.storeys()[1]
+        if self.modelled and origin == self.modelled[1]:
+            return self.assumed_beside_parts
+        return AssumedStoreys(_BLOCK_STOREYS) if origin == "building=apartments" else None
 
     def _unread(self, tag: str) -> Any:
         self.unread[f"{tag}={self.tags[tag]}"] = None

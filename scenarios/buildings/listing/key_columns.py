@@ -138,9 +138,24 @@ def put_cell(
     elif path[-1] == "file" and not os.path.exists(beside(folders[0], text)):  # noqa: PTH110
         nearby = beside(folders[1], text)
         value = os.path.relpath(nearby, folders[0]) if os.path.exists(nearby) else text  # noqa: PTH110
-    for key in path[:-1]:
-        section = section.setdefault(key, {})
+    for depth, key in enumerate(path[:-1], 1):
+        inner = {} if section.get(key) is None else section[key]
+        if not isinstance(inner, dict):
+            if path[:depth] != ("existing", key):
+                raise place.error(f"both {'.'.join(path[:depth])} and {label} are given. Keep one.")
+            inner = {"size": inner}
+        section[key] = inner
+        section = inner
     section[path[-1]] = value
+
+
+def value_at(section: Any, path: tuple[str, ...]) -> Any:
+    """None where nothing is given. An existing device's size may stand in place of its section."""
+    for key in path:
+        if not isinstance(section, dict):
+            return section if key == "size" else None
+        section = section.get(key)
+    return section
 
 
 def _hours(text: str, label: str, place: Place) -> list[str]:
