@@ -10,7 +10,7 @@ from msgspec import UNSET
 from agents.building import Building
 from agents.parameters import Device
 from protocol.lp.held import Guess
-from protocol.lp.program import Program
+from protocol.lp.program import Program, Values
 from protocol.rules import Array
 
 _CRUMB = 1e-6
@@ -23,6 +23,16 @@ class Purchase:
     size: int
     smallest: float
     largest: float
+    excess: int | None = None
+    """The size beyond the grant's ceiling, where that costs more."""
+
+
+class Surcharge(NamedTuple):
+    """What a device costs beyond its straight line, since its grant stops growing at the ceiling."""
+
+    from_size: float = 0.0
+    unit_eur: float = 0.0
+    """For each unit of size beyond that."""
 
 
 class Price(NamedTuple):
@@ -48,11 +58,32 @@ def _new_and_kept_eur(building: Building, name: str) -> tuple[Array, Array]:
 
 
 def _granted_eur(device: Device, new_eur: Array) -> Array:
-    """A scenario offers a device on one side of its grant's ceiling, so its smallest size tells which."""
+    """The line that holds at the smallest size."""
     ceiling_eur = device.grant_ceiling_eur
     if ceiling_eur is not UNSET and new_eur @ (1, device.min_size) >= ceiling_eur - _CRUMB:
         return np.array([device.grant * ceiling_eur, 0.0])
     return device.grant * new_eur
+
+
+def _lost_grant(building: Building, name: str) -> Surcharge:
+    """Where the price passes the ceiling within the range of sizes."""
+    device, (fixed_eur, unit_eur) = building.devices[name], _new_and_kept_eur(building, name)[0].tolist()
+    if device.grant_ceiling_eur is UNSET:
+        return Surcharge()
+    granted_size_eur = device.grant_ceiling_eur - fixed_eur
+    if not unit_eur * device.min_size + _CRUMB < granted_size_eur < unit_eur * device.max_size:
+        return Surcharge()
+    return Surcharge(granted_size_eur / unit_eur, device.grant * unit_eur)
+
+
+def annual_surcharge(building: Building, name: str) -> Surcharge:
+    """On top of `annual_cost_eur`. It keeps the cost convex in the size, so it needs no binary."""
+    lost = _lost_grant(building, name)
+    return Surcharge(lost.from_size, building.economics.capital_recovery_factor * lost.unit_eur)
+
+
+def excess(size: Values, from_size: Values) -> Array:
+    return np.asarray(np.maximum(np.subtract(size, from_size), 0.0))
 
 
 def _capital_eur(building: Building, name: str, new_eur: Array) -> Array:
@@ -83,7 +114,11 @@ def prices(building: Building, sizes: Array) -> dict[str, Price]:
             new_eur = _new_and_kept_eur(building, name)[0]
             granted_eur = _granted_eur(building.devices[name], new_eur)
             lines = (new_eur, granted_eur, _capital_eur(building, name, new_eur))
-            found[name] = Price(*(float(line @ (1, size)) for line in lines))
+            price_eur, grant_eur, capital_eur = (float(line @ (1, size)) for line in lines)
+            lost = _lost_grant(building, name)
+            lost_eur = lost.unit_eur * float(excess(size, lost.from_size))
+            capital_eur += building.economics.capital_recovery_factor * lost_eur
+            found[name] = Price(price_eur, grant_eur - lost_eur, capital_eur)
     return found
 
 
@@ -102,7 +137,12 @@ def investment_eur(building: Building, sizes: Array) -> tuple[float, float]:
 
 
 def add(
-    program: Program, name: str, sizes: tuple[float, float], costs_eur: tuple[float, float], sure: bool
+    program: Program,
+    name: str,
+    sizes: tuple[float, float],
+    costs_eur: tuple[float, float],
+    surcharge: Surcharge,
+    sure: bool,
 ) -> Purchase:
     """Equations (A.9) and (A.14): the size is 0, or within its range. `sure` settles x = 1."""
     (smallest, largest), (fixed_eur, unit_eur) = sizes, costs_eur
@@ -111,7 +151,11 @@ def add(
     if not sure:
         program.require(1, [(size, 1.0), (bought, -smallest)], lower=0.0)
         program.require(1, [(size, 1.0), (bought, -largest)], upper=0.0)
-    return Purchase(name, bought, size, smallest, largest)
+    if not surcharge.unit_eur:
+        return Purchase(name, bought, size, smallest, largest)
+    beyond = int(program.variables(f"{name}_excess", 1, upper=largest, cost=surcharge.unit_eur)[0])
+    program.require(1, [(beyond, 1.0), (size, -1.0), (bought, surcharge.from_size)], lower=0.0)
+    return Purchase(name, bought, size, smallest, largest, beyond)
 
 
 def guessing(purchases: Mapping[int, Purchase], sizes: Array) -> Guess:

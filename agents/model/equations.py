@@ -64,6 +64,7 @@ class BuildingModel:
                 site.names[k] if k < 0 else f"generator{k}",  # a user's name may not suit a solver's file
                 (fixings.smallest[k], fixings.largest[k]),
                 (site.fixed_eur[k], site.unit_eur[k]),
+                purchase.Surcharge(site.surcharge_from[k], site.surcharge_eur[k]),
                 sure=fixings.optional is None or not fixings.optional[k],
             )
             for k in (*range(site.heat.stop), PV, SOLAR, TANK, BATTERY)
@@ -187,4 +188,6 @@ class BuildingModel:
                 values[variables] = plan.flows[k]
         for k, bought in self.purchases.items():
             values[bought.size] = plan.sizes[k]
+            if bought.excess is not None:
+                values[bought.excess] = purchase.excess(plan.sizes[k], self.site.surcharge_from[k])
         return values

@@ -38,6 +38,9 @@ class Site:
         self.required = np.array([building.must_keep(name) for name in names])
         self.required[TANK] |= self.smallest[TANK] > 0  # a tank of size 0 is none, and has no fixed cost
         self.fixed_eur, self.unit_eur = np.array([purchase.annual_cost_eur(building, n) for n in names]).T
+        surcharges = [purchase.annual_surcharge(building, name) for name in names]
+        self.surcharge_from, self.surcharge_eur = np.array(surcharges).T.copy()
+        """Beyond the first, each unit of size costs the second on top of `unit_eur`."""
         self.unpriced_fixed_eur = self.fixed_eur
         """No price changes it, so it ranks the devices alike in every request."""
         self.tank_kwh_m3 = building.devices.tank.kwh_per_m3
@@ -114,7 +117,7 @@ class Site:
 
     def costless(self) -> "Site":
         twin = self._twin(Site.costless)
-        for name in ("works_eur", "fixed_eur", "unit_eur", "running_eur", "standing_eur"):
+        for name in ("works_eur", "fixed_eur", "unit_eur", "surcharge_eur", "running_eur", "standing_eur"):
             setattr(twin, name, 0 * getattr(self, name))
         return twin
 
@@ -164,8 +167,12 @@ class Site:
         standing_eur = (bought[..., self.heat] @ self.burners.T) @ self.standing_eur
         return np.asarray(bought @ self.fixed_eur + standing_eur + self.works_eur)
 
+    def size_costs_eur(self, sizes: Array) -> float:
+        """What does depend on it."""
+        return float(self.unit_eur @ sizes + self.surcharge_eur @ purchase.excess(sizes, self.surcharge_from))
+
     def capital_eur(self, sizes: Array) -> float:
-        return float(self.fixed_costs_eur(sizes) + self.unit_eur @ sizes)
+        return float(self.fixed_costs_eur(sizes) + self.size_costs_eur(sizes))
 
     def fuel_eur(self, plan: Plan) -> Array:
         """For each typical day."""

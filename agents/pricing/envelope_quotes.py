@@ -111,7 +111,9 @@ class FlatQuote(EnvelopeQuote):
         if (last := pricer.optima.get(heating)) is None:
             return None
         index, plan = pricer.heatings.index(heating), last.plan
-        own_eur = pricer.lagrangian.fixed_eur[index] + site.unit_eur @ plan.sizes + site.fuel_eur(plan).sum()
+        own_eur = (
+            pricer.lagrangian.fixed_eur[index] + site.size_costs_eur(plan.sizes) + site.fuel_eur(plan).sum()
+        )
         value_eur = own_eur + site.rules.payment_eur(
             self.price_eur_kwh, site.net_kw(plan) - site.electricity_kw
         )

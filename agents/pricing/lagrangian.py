@@ -1,8 +1,8 @@
 """Proven lower bounds on every configuration at once, from prices of heat, without a solver.
 
 Pricing the tank's balance (A.20) at any λ leaves a problem that separates by device: each runs at its
-size whenever that earns money, so its cost is linear in its size. Any λ gives a valid bound, and the
-duals of a configuration's own linear program give its optimum.
+size whenever that earns money, so its cost is linear in its size, but for a surcharge beyond a grant's
+ceiling. Any λ gives a valid bound, and the duals of a configuration's own linear program give its optimum.
 """
 
 from typing import NamedTuple
@@ -24,6 +24,8 @@ class _Terms(NamedTuple):
     solar_kw_m2: Array
     tank_keeps: float
     tank_kwh_m3: float
+    surcharge_from: Array
+    surcharge_eur: Array
 
 
 @in_place
@@ -45,23 +47,41 @@ def _margins(terms: _Terms, heat_prices: Array, earns: Array) -> None:
 
 @in_place
 def _least(
-    slopes: Array, sizes: Array, weights: Array, first: int, stop: int, sign: float, amount: float
+    terms: _Terms,
+    slopes: Array,
+    sizes: Array,
+    weights: Array,
+    first: int,
+    stop: int,
+    sign: float,
+    amount: float,
 ) -> float:
-    """min Σ slope·size over some devices, with Σ weight·size at least (`sign` 1) or at most (-1) the amount.
+    """min Σ slope·size + surcharge·max(size − from, 0) over some devices, with Σ weight·size at least
+    (`sign` 1) or at most (-1) the amount.
 
-    That row is priced too. Its best price is 0 or some slope over its weight, so trying those is exact.
+    That row is priced too. Its best price is 0 or some slope, with or without the surcharge, over its
+    weight, so trying those is exact.
     """
-    best = -np.inf
-    for candidate in range(first, stop + 1):
-        price = (
-            0.0 if candidate == stop or weights[candidate] == 0 else slopes[candidate] / weights[candidate]
-        )
-        if candidate == stop or price * sign > 0:
-            value = amount * price
-            for k in range(first, stop):
-                reduced = slopes[k] - price * weights[k]
-                value += reduced * sizes[1 if reduced < 0 else 0, k]
-            best = max(best, value)
+
+    def priced(price: float) -> float:
+        value = amount * price
+        for k in range(first, stop):
+            reduced, surcharge = slopes[k] - price * weights[k], terms.surcharge_eur[k]
+            if reduced >= 0:
+                size = sizes[0, k]
+            elif reduced + surcharge < 0:
+                size = sizes[1, k]
+            else:
+                size = min(max(terms.surcharge_from[k], sizes[0, k]), sizes[1, k])
+            value += reduced * size + surcharge * max(size - terms.surcharge_from[k], 0.0)
+        return value
+
+    best = priced(0.0)
+    for k in range(first, stop):
+        for steep in range(2 if terms.surcharge_eur[k] > 0 else 1):
+            slope = slopes[k] + terms.surcharge_eur[k] if steep else slopes[k]
+            if weights[k] > 0 and slope * sign > 0:
+                best = max(best, priced(slope / weights[k]))
     return float(best)
 
 
@@ -94,10 +114,10 @@ def _bounds(
             slopes[k] = slope
         for c in range(len(sizes)):
             bound = demand_eur + _least(
-                slopes, sizes[c], weights, 0, len(terms.running_eur), 1.0, load_kw
+                terms, slopes, sizes[c], weights, 0, len(terms.running_eur), 1.0, load_kw
             )  # (A.28)
-            bound += _least(slopes, sizes[c], weights, PV, SOLAR + 1, -1.0, roof_m2)  # (A.10)
-            best[c] = max(best[c], bound + _least(slopes, sizes[c], weights, TANK, TANK + 1, 0.0, 0.0))
+            bound += _least(terms, slopes, sizes[c], weights, PV, SOLAR + 1, -1.0, roof_m2)  # (A.10)
+            best[c] = max(best[c], bound + _least(terms, slopes, sizes[c], weights, TANK, TANK + 1, 0.0, 0.0))
     return best
 
 
@@ -121,7 +141,8 @@ class LagrangianBounds:
         site, dual = self.site, self.site.rules.annuity * price_eur_kwh
         running_eur = self._running_eur + site.power[site.heat] * dual
         tank = float(site.tank_keeps), float(site.tank_kwh_m3)
-        return _Terms(running_eur, self._output, dual * site.pv_kw_m2, site.solar_kw_m2, *tank)
+        surcharges = site.surcharge_from, site.surcharge_eur
+        return _Terms(running_eur, self._output, dual * site.pv_kw_m2, site.solar_kw_m2, *tank, *surcharges)
 
     def guesses(self, price_eur_kwh: Array) -> Array:
         """Rows of λ that need no solver: heat at each generator's mean or least running cost of the day."""
@@ -148,6 +169,7 @@ class LagrangianBounds:
 
 def compile_kernels() -> None:
     day, table = np.zeros(HOURS_PER_DAY), np.zeros((1, HOURS_PER_DAY))
-    terms, five = _Terms(table, table, day, day, 1.0, 1.0), np.ones(5)
+    five = np.ones(5)
+    terms = _Terms(table, table, day, day, 1.0, 1.0, five, five)
     _bounds(terms, table, day, five, np.zeros((1, 2, 5)), five, 0.0, 0.0)
     _margins(terms, day, np.zeros((5, HOURS_PER_DAY)))

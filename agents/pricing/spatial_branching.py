@@ -36,6 +36,9 @@ class Space(NamedTuple):
     size_edges_kw: Array
     tank_edges_m3: Array
     capital_eur: Array
+    surcharge_from: Array
+    surcharge_eur: Array
+    """On top of `capital_eur`, for each unit of size beyond `surcharge_from`."""
     firm: Array
     """The share of each generator that counts towards the design heat load."""
     design_heat_load_kw: float
@@ -182,6 +185,7 @@ def evaluate(
 ) -> tuple[float, int]:
     """bound = Σ over days of `_day` + Σ capital·middle − |capital + Σ over days of reference|·half.
 
+    The capital is convex in the size, so the line that holds at the middle lies below it everywhere.
     Returns it with the dimension to split. `hours` gets the cheapest classes of each day.
     """
     (days, generators), dimensions = hours.shape, corners.shape[1]
@@ -216,6 +220,9 @@ def evaluate(
             )
         for i in range(dimensions):
             total = space.capital_eur[i]
+            if middle[i] > space.surcharge_from[i]:
+                total += space.surcharge_eur[i]
+                bound += space.surcharge_eur[i] * (middle[i] - space.surcharge_from[i])
             for day in range(days):
                 total += reference[day, i]
                 loss_eur[i] += abs(slopes[day, i] - reference[day, i]) * half[i]

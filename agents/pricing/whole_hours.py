@@ -78,6 +78,7 @@ class WholeHours:
         )
 
         # PV takes what the collector leaves of the roof (A.10), so its earnings are the roof's price.
+        # Any surcharge on PV is left out, which only lowers the bound.
         pv_eur = site.unit_eur[PV] - np.maximum(bounds.margins(heat_prices, price_eur_kwh)[PV], 0).sum()
         roof_m2 = site.building.roof_area_m2
         roof_eur = max(-pv_eur, 0.0) if largest[PV] >= roof_m2 - smallest[SOLAR] - 1e-9 else 0.0
@@ -98,6 +99,8 @@ class WholeHours:
             size_edges_kw=edges,
             tank_edges_m3=TANK_BINS * largest[TANK],
             capital_eur=capital_eur,
+            surcharge_from=self._by_dimension(site.surcharge_from),
+            surcharge_eur=self._by_dimension(site.surcharge_eur),
             firm=np.append(np.zeros(self._first), site.firm[self._present]),
             design_heat_load_kw=float(site.building.design_heat_load_kw),
             smallest_area_m2=float(site.smallest[SOLAR]),
@@ -216,8 +219,9 @@ def compile_kernels() -> None:
     cuts = spatial_branching.Cuts(
         np.zeros((1, 1)), np.zeros((1, 1, 2)), np.zeros((1, 1, 1, 1, 1, HOURS_PER_DAY + 1))
     )
+    six = np.zeros(6)
     space = spatial_branching.Space(
-        counts, counts + 1, np.zeros((4, 1)), one, np.zeros(6), np.ones(COUNTED), 0.0, 0.0, np.zeros((1, 6))
+        counts, counts + 1, np.zeros((4, 1)), one, six, six, six, np.ones(COUNTED), 0.0, 0.0, np.zeros((1, 6))
     )
     queue = spatial_branching.Nodes(np.zeros((2, 2, 6)), np.zeros(2), *np.zeros((2, 2), np.int64))
     spatial_branching.tabulate(

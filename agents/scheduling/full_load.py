@@ -6,6 +6,7 @@ which whole running hours nearly meet each day's demand. They are ranked by a da
 
 import numpy as np
 
+from agents.devices.purchase import excess
 from agents.model.plan import PV, SOLAR, TANK
 from agents.model.site import Site
 from agents.runtime.compiled import compiled
@@ -73,13 +74,17 @@ def candidates(site: Site, base: Array, curve: Curve, count: int) -> list[Array]
         HOURS_PER_DAY * (1 - site.tank_keeps),
     )
 
+    def size_eur(k: int, sizes: Array, unit_eur: float) -> Array:
+        return np.asarray(unit_eur * sizes + site.surcharge_eur[k] * excess(sizes, site.surcharge_from[k]))
+
     roof_m2 = site.building.roof_area_m2
     pv_eur = site.rules.payment_eur(np.maximum(curve.middle, 0), site.pv_kw_m2) - site.unit_eur[PV]
     crowds_pv = base[PV] > 0 and base[PV] + base[SOLAR] > roof_m2 - 0.1
     m2_eur = site.unit_eur[SOLAR] + (max(pv_eur, 0) if crowds_pv else 0.0)
-    area_eur = m2_eur * areas + np.where(areas > 0, site.fixed_eur[SOLAR], 0.0)
+    area_eur = size_eur(SOLAR, areas, m2_eur) + np.where(areas > 0, site.fixed_eur[SOLAR], 0.0)
     estimate = running_eur + np.add.outer(
-        np.add.outer(site.unit_eur[main] * mains, site.unit_eur[TANK] * tanks), area_eur
+        np.add.outer(size_eur(main, mains, site.unit_eur[main]), size_eur(TANK, tanks, site.unit_eur[TANK])),
+        area_eur,
     )
 
     picked: list[Array] = []

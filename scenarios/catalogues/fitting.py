@@ -3,15 +3,10 @@
 from collections.abc import Collection
 from typing import Any
 
-from msgspec import UNSET, structs
+from msgspec import structs
 
 from agents.parameters import Device, Devices
 from scenarios.keys.schema import DwellingKeys, LiftKeys, LoadKeys
-
-_USUAL_SHARE = 0.6
-"""Of the design heat load: the size of a generator that leaves the coldest hours to a cheaper one."""
-_RESERVE = 1.2
-"""Over the design heat load, for the year's hardest hours."""
 
 
 def by_dwellings(keys: DwellingKeys, device: Device, dwellings: int) -> dict[str, Any]:
@@ -46,27 +41,8 @@ def by_load(keys: LoadKeys, unit: Device, load_kw: float) -> Device:
 
 
 def within_ceilings(devices: Devices, load_kw: float, unavailable: Collection[str]) -> Devices:
-    """Offers each device either up to the size at which its grant reaches the ceiling, or from there on.
-
-    On either side the price after the grant is a straight line, so costs and bounds stay exact. A generator
-    gets the larger sizes if its usual size is among them, or if the building could not be heated otherwise.
-    """
-    generators, changed = devices.generators, dict[str, Any]()
-    for name in devices.names:
-        device = devices[name]
-        if device.grant_ceiling_eur is UNSET or not device.grant or not device.unit_cost_eur:
-            continue
-        at_ceiling = (device.grant_ceiling_eur - device.fixed_cost_eur) / device.unit_cost_eur
-        if not device.min_size < at_ceiling < device.max_size:
-            continue
-        firm_kw = sum(
-            unit.least_output * (at_ceiling if key == name else unit.max_size)
-            for key, unit in generators.items()
-            if key not in unavailable
-        )
-        larger = name in generators and (_USUAL_SHARE * load_kw > at_ceiling or firm_kw < _RESERVE * load_kw)
-        changed[name] = structs.replace(device, **{"min_size" if larger else "max_size": at_ceiling})
-    return replaced(devices, changed)
+    """All sizes stay on offer: `purchase.Surcharge` prices those beyond a grant's ceiling."""
+    return devices
 
 
 def replaced(devices: Devices, changed: dict[str, Any]) -> Devices:
