@@ -4,10 +4,11 @@ from textwrap import wrap
 
 from msgspec import UNSET
 
-from agents.parameters import Burner
+from agents.parameters import GAS, Burner
 from protocol.rules import Array
 from scenarios.loading.inputs import Inputs
 from scenarios.loading.setting import Setting
+from scenarios.prices.tariffs import GRID, priced_kg_kwh
 
 
 def catalogue_lines(setting: Setting) -> list[str]:
@@ -51,7 +52,12 @@ def tariff_lines(inputs: Inputs) -> list[str]:
         f"from the grid and {emissions.gas_kg_kwh:g} kg/kWh of gas",
     ]
     if emissions.co2_price_eur_t and emissions.priced_kg_kwh:
-        priced = ", ".join(f"{kg:.3g} kg/kWh of {name}" for name, kg in emissions.priced_kg_kwh.items())
+        emitted = {GRID: emissions.grid_kg_kwh, GAS: emissions.gas_kg_kwh}
+        emitted |= {name: fuel.co2_kg_kwh for name, fuel in setting.keys.fuels.items()}
+        priced = ", ".join(
+            f"{priced_kg_kwh(emissions, name, emitted[name]):.3g} kg/kWh of {name}"
+            for name in emissions.priced_kg_kwh
+        )
         lines.append(f"the CO2 price is paid on {priced}")
     if emissions.cap_kg_a is not None:
         lines.append(f"CO2 cap {emissions.cap_kg_a:,.0f} kg a year")

@@ -104,9 +104,14 @@ def on_days(year: Tariffs, days: Days) -> Tariffs:
     return Tariffs(buy, buy - days.scaled(year.buy - year.sell))
 
 
+def priced_kg_kwh(emissions: EmissionKeys, carrier: str, kg_kwh: float) -> float:
+    """`kg_kwh` is all that it emits, and no fuel pays for more. The grid's entry may stand for a path."""
+    priced = emissions.priced_kg_kwh.get(carrier, kg_kwh)
+    return priced if carrier == GRID else min(priced, kg_kwh)
+
+
 def co2_eur_kwh(emissions: EmissionKeys, carrier: str, kg_kwh: float) -> float:
-    """`kg_kwh` is all that it emits, which pays the price unless `priced_kg_kwh` says otherwise."""
-    return emissions.co2_price_eur_t / 1000 * emissions.priced_kg_kwh.get(carrier, kg_kwh)
+    return emissions.co2_price_eur_t / 1000 * priced_kg_kwh(emissions, carrier, kg_kwh)
 
 
 def fuel_tariffs(fuels: dict[str, Fuel], emissions: EmissionKeys, place: Place) -> dict[str, Fuel]:
