@@ -43,7 +43,7 @@ def best_response(
         if plan is not None and (best is None or cost_eur(plan) < cost_eur(best)):
             best, enough_eur = plan, less_eur(plan, gap)
     if not tried.any():
-        raise unservable(proven=True)
+        raise _impossible(site)
     best = best or _search(site, curve, LAST_RESORT)[0]
     if best is None:
         raise unservable(proven=False)
@@ -68,12 +68,24 @@ def _search(site: Site, curve: Curve, settings: Mapping[str, float]) -> tuple[Pl
     program.pay(site.rules, curve, model.net_terms, site.electricity_kw)
     outcome = IntegerProgram(program, settings).solve()
     if outcome.status == "infeasible":
-        raise unservable(proven=True)
+        raise _impossible(site)
     if outcome.values is None:
         return None, outcome.bound
     rough = model.plan(outcome.values)
     site = site.of(rough)
     return flows.optimise(site, search.decisions(site, rough), curve) or rough, outcome.bound
+
+
+def _impossible(site: Site) -> ProtocolError:
+    building = site.building
+    may_connect = any(building.size_range(name)[1] for name in building.devices.substations)
+    if not may_connect or site.largest[site.substations].any():
+        return unservable(proven=True)
+    return ProtocolError(
+        "infeasible",
+        "it cannot meet its heat demand without the heat network, but `compare` and --unconnected plan each "
+        "building without one. Allow it a boiler or another generator, or run the connected plan alone",
+    )
 
 
 def unservable(proven: bool) -> ProtocolError:
