@@ -61,6 +61,8 @@ class Works(Record, frozen=True, kw_only=True):
     capital_eur: NonNegative
     upkeep_eur: NonNegative
     """This and the one before are annuities."""
+    energy_share_only: bool | UnsetType = UNSET
+    """Set where the price leaves out the repairs that are due anyway."""
 
 
 class Retrofit(Record, frozen=True, kw_only=True):
@@ -182,6 +184,11 @@ class Building(Record, frozen=True, kw_only=True):
     def existing_firm_kw(self) -> float:
         generators = self.devices.generators
         return sum(size * self.firm_share(name) for name, size in self.existing.items() if name in generators)
+
+    @property
+    def is_on_network(self) -> bool:
+        """Whether the heat network has served it until now. Its `carrying_on` is then no fair comparison."""
+        return any(name in self.existing or name in self.owned.worn_out for name in self.devices.substations)
 
     def carrying_on(self) -> "Building":
         """The building if nobody plans. Where its generators suffice it buys nothing, not even a tank.

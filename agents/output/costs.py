@@ -81,6 +81,8 @@ class Account(msgspec.Struct, frozen=True, kw_only=True):
     """Turns a first year's bill into an annuity."""
     futures: int = 0
     """With any, all figures are their weighted means."""
+    energy_share_only: bool = False
+    """Whether the price of a retrofit leaves out the repairs that are due anyway."""
 
 
 def of(site: Site, plan: Plan) -> Costs:
@@ -129,7 +131,12 @@ def of(site: Site, plan: Plan) -> Costs:
 
 
 def plan_to_carry_on(building: Building, rules: Rules) -> tuple[Site, Plan] | None:
-    """Without a proof: so few choices remain that the first plan serves. None if there is no plan."""
+    """Without a proof: so few choices remain that the first plan serves.
+
+    None if there is no plan, or if to carry on is to stay on the heat network, whose heat has no price here.
+    """
+    if building.is_on_network:
+        return None
     site = Site(building.carrying_on(), rules)
     pricer = Pricer(site)
     pricer.begin(site, False)
@@ -145,11 +152,13 @@ def of_carrying_on(building: Building, rules: Rules) -> Costs | None:
 
 
 def write(out: Path, site: Site, plan: Plan, carrying_on: Costs | None) -> None:
+    works = (each.retrofitted for each in site.building.envelopes())
     account = Account(
         plan=of(site, plan),
         carrying_on=carrying_on,
         electricity_factor=site.rules.electricity_factor,
         futures=len(site.rules.futures),
+        energy_share_only=any(each and each.energy_share_only for each in works),
     )
     results.write_json(out, site.building.id, FILE_NAME, msgspec.to_builtins(account))
 

@@ -33,12 +33,14 @@ def describe(scenario: Scenario, secure: bool) -> dict[str, Any]:
     heat_kwh = {origin: kwh for (what, origin), (_, kwh) in demand.items() if what == "Heat"}
     known_kwh = heat_kwh.get(METERED, 0.0) + heat_kwh.get(BILLED, 0.0)
     share = 1 - known_kwh / total if (total := sum(heat_kwh.values())) else 0.0
+    on_network = any(building.is_on_network for building in scenario.buildings)
     return {
+        **({"on_network_today": True} if on_network else {}),
         "catalogue": setting.catalogue.title,
         "vat_rate": scenario.vat_rate,
         "estimated_heat_share": round(share, 1 if secure else 4),
         "prices": _prices(scenario),
-        "economics": [*_economics(setting), *_emissions(setting), *_network(scenario)],
+        "economics": [*_economics(setting), *_emissions(setting), *_network(scenario), *_repairs(scenario)],
         "devices": _devices(scenario),
         "retrofits": [row[:2] if secure else row for row in _retrofits(scenario)],
         "futures": _futures(setting),
@@ -129,6 +131,8 @@ def _network(scenario: Scenario) -> Rows:
     if (network := scenario.rules.network) is None:
         return []
     rows = [["Simultaneity of the network's load", percent(network.simultaneity, 0)]]
+    if any(building.is_on_network for building in scenario.buildings):
+        rows.append(["Carrying on", "is not compared, as it would take buildings off the heat network"])
     if (heat := scenario.inputs.networks.heat) and heat.layout.plant_is_proposed:
         rows.append(["The plant's site", "only a proposal; state heat_network.plant.at"])
     new = [pipe for pipe in network.pipes if pipe.fixed_investment]
@@ -138,6 +142,12 @@ def _network(scenario: Scenario) -> Rows:
         rows.append(["A metre of trench, on average", f"from {price} EUR, grant {grant}"])
         rows.append(["Its loss", f"{number(1000 * sum(pipe.loss_kw for pipe in new) / length_m)} W"])
     return rows
+
+
+def _repairs(scenario: Scenario) -> Rows:
+    count = sum(any(level.works.energy_share_only for level in each.offered) for each in scenario.buildings)
+    text = f"only the energy share for {counted(count, 'building')}, without the repairs that are due anyway"
+    return [["A retrofit's price", text]] if count else []
 
 
 def _devices(scenario: Scenario) -> Rows:

@@ -65,10 +65,15 @@ def names(result: Result) -> list[str]:
 
 def name(plan: Result) -> str:
     if plan.summary.get("carrying_on"):
-        return "Carrying on"
+        return "Back to boilers" if _has_network_today(plan) else "Carrying on"
     if plan.folder.name == WITHOUT_NETWORK:
         return "No network"
     return "Connected" if plan.summary["connected"] else "Unconnected"
+
+
+def _has_network_today(plan: Result) -> bool:
+    """Then the side that should carry on has a boiler in place of each substation."""
+    return bool(plan.summary.get("assumptions", {}).get("on_network_today"))
 
 
 def of(plan: Result) -> dict[str, float]:
@@ -116,12 +121,14 @@ def _fuel_figures(use_kwh: Mapping[str, float]) -> dict[str, float]:
 
 def carrying_on(result: Result) -> dict[str, float] | None:
     """The figures if nobody plans: a comparison's own side, or else the sum of the buildings' accounts."""
+    if _has_network_today(result):
+        return None
     if result.carrying_on is not None:
         return of(result.carrying_on)
     if result.summary.get("carrying_on") or result.accounts is None:
         return None
     ways = [account.carrying_on for account in result.accounts if account.carrying_on]
-    if len(ways) < len(result.accounts) or any(way.contracted_kw for way in ways):
+    if len(ways) < len(result.accounts):
         return None
     return {"gas_kwh": 0.0} | _summed(
         {

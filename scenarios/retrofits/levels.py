@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from msgspec import structs
+
 from agents.building import Works
 from agents.parameters import Devices
 from scenarios.buildings.estimates import USUAL_YEAR, Completed
@@ -48,7 +50,10 @@ def levels_of(completed: Completed, setting: Setting, place: Place) -> list[Leve
     for name, keys in stated.items():
         here = place.under("retrofits").under(name)
         price_eur = _price_eur(keys, completed, here)
-        found.append(Level(keys, _works(name, keys, price_eur, setting, is_new=done is None), here))
+        works = _works(name, keys, price_eur, setting, is_new=done is None)
+        if not isinstance(own, dict) and _is_repair_due(completed, setting):
+            works = structs.replace(works, energy_share_only=True)
+        found.append(Level(keys, works, here))
     return found
 
 
@@ -58,6 +63,10 @@ def check_same_choice(retrofitted: Devices, as_it_is: Devices, place: Place) -> 
         raise place.error(f"{place.key} adds the generator {name}. Add it to the building's devices as well.")
     if retrofitted.battery != as_it_is.battery:
         raise place.error(f"{place.key} changes the battery. Move that to the building's devices.")
+
+
+def _is_repair_due(completed: Completed, setting: Setting) -> bool:
+    return bool(setting.keys.repair_due if completed.keys.repair_due is None else completed.keys.repair_due)
 
 
 def _from_catalogue(completed: Completed, setting: Setting, place: Place) -> dict[str, RetrofitKeys]:
@@ -71,10 +80,8 @@ def _from_catalogue(completed: Completed, setting: Setting, place: Place) -> dic
             place.note("it is offered no retrofit, since their cost goes by floor_area_m2. Add that.")
         )
         return {}
-    due = setting.keys.repair_due if completed.keys.repair_due is None else completed.keys.repair_due
-    fitted = {
-        name: _fitted(level, completed, bool(due)) for name, level in setting.catalogue.retrofits.items()
-    }
+    due = _is_repair_due(completed, setting)
+    fitted = {name: _fitted(level, completed, due) for name, level in setting.catalogue.retrofits.items()}
     return {name: keys for name, keys in fitted.items() if keys is not None}
 
 

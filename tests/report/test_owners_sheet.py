@@ -49,8 +49,8 @@ BEFORE = costs(
 )
 
 
-def written(folder, plan=PLAN, who=HOME, design=None, **keys):
-    account = Account(plan=plan, carrying_on=BEFORE, electricity_factor=1.0)
+def written(folder, plan=PLAN, who=HOME, design=None, repair_due=False, **keys):
+    account = Account(plan=plan, carrying_on=BEFORE, electricity_factor=1.0, energy_share_only=repair_due)
     results.write_json(folder, "b", "costs.json", msgspec.to_builtins(account))
     results.write_json(folder, "b", "design.json", {"kinds": {}, "fuels": {}, **(design or {})})
     page.write(folder / "buildings/b", who, dispatch=DAY, **keys)
@@ -140,6 +140,14 @@ def test_an_owner_who_does_not_retrofit_learns_what_it_would_cost(tab, tmp_path)
     assert "The best level (<i>walls) would cost about 119 € a month more" in text
 
 
+def test_the_sheet_says_what_its_prices_leave_out_and_which_fuel_a_boiler_burns(tmp_path):
+    dates = [Date(2030, "buy", "boiler", 12, 8000)]
+    folder = written(tmp_path, design={"fuels": {"boiler": "oil"}}, dates=dates, repair_due=True)
+    english, german = ((folder / each.file_name).read_text(encoding="utf-8") for each in words.LANGUAGES)
+    assert all(part in english for part in ("2030: Boiler (oil)", "before grants", "due anyway"))
+    assert all(part in german for part in ("2030: Heizkessel (oil)", "vor Abzug", "ohnehin fällige"))
+
+
 @pytest.mark.parametrize("language", words.LANGUAGES, ids=lambda each: each.code)
 def test_the_fullest_sheet_prints_on_one_page(tab, tmp_path, language):
     names = ("heater", "chp", "boiler", "substation", "solar_thermal", "battery")
@@ -151,7 +159,7 @@ def test_the_fullest_sheet_prints_on_one_page(tab, tmp_path, language):
         for year in range(2026, 2050, 5)
         for action in ("buy", "retire")
     ]
-    folder = written(tmp_path, full, trade=Trade("market", 900, 300, 700, 50), dates=dates)
+    folder = written(tmp_path, full, trade=Trade("market", 900, 300, 700, 50), dates=dates, repair_due=True)
     assert "2046: " in show(tab, folder / language.file_name)
     assert len(re.findall(rb"/Type /Page\b", tab.pdf(prefer_css_page_size=True))) == 1
 

@@ -38,7 +38,7 @@ def write(
     design, bill = _read(folder / "design.json"), _read(folder / "bill.json")
     trade = Trade.billed(account.plan, bill) if "sold_eur" in bill else trade or Trade.at_meter(account.plan)
     plan, before = reckoning.budget(account.plan, trade, owner), None
-    if account.carrying_on and trade.heat_eur is not None and not account.carrying_on.contracted_kw:
+    if account.carrying_on and trade.heat_eur is not None:
         before = reckoning.budget(account.carrying_on, Trade.at_meter(account.carrying_on), owner)
     pictures = days.pictures(dispatch or results.read_dispatch(folder))
     for say, other in zip(LANGUAGES, reversed(LANGUAGES), strict=True):
@@ -74,7 +74,7 @@ def _template() -> Template:
 def _sections(text: Text, design: Mapping[str, Any], dates: Sequence[Date]) -> tuple[str, float]:
     """With about the height of the printed sheet, in units of its type's size."""
     say, purchases, months, notes = text.say, text.purchases(), text.months(), text.notes()
-    outcome, steps = text.outcome(design.get("best_retrofit")), text.dates(dates, design["kinds"])
+    outcome, steps = text.outcome(design.get("best_retrofit")), text.dates(dates, design)
     bought = _table(purchases, say("total")) if text.plan.purchases else _paragraphs([say("nothing")])
     sections = {
         "buy": bought + _paragraphs(outcome),

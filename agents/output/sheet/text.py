@@ -148,14 +148,18 @@ class Text:
             extra_eur = round((1 + self.owner.vat_rate) * best_retrofit["extra_eur_a"] / MONTHS)
             verdict = "no retrofit" if extra_eur > 0 else "even retrofit"
             lines.append(say(verdict, say.level(best_retrofit["name"]), self._about(extra_eur)))
+        if self.account.energy_share_only:
+            lines.append(say("energy share"))
         return lines
 
-    def dates(self, dates: Sequence[Date], kinds: Mapping[str, str]) -> list[str]:
+    def dates(self, dates: Sequence[Date], design: Mapping[str, Any]) -> list[str]:
         """A line a year."""
         say, years = self.say, dict[int, list[str]]()
         for year, action, name, size, investment_eur in sorted(dates, key=lambda date: date[0]):
-            kind = RETROFIT if action == "retrofit" else kinds.get(name, name)
-            step = self._listed([Item(name=name, kind=kind, size=size or 0.0)])
+            kind = RETROFIT if action == "retrofit" else design["kinds"].get(name, name)
+            step = self._listed(
+                [Item(name=name, kind=kind, fuel=design["fuels"].get(name), size=size or 0.0)]
+            )
             if action == "retire":
                 step = say("date retire", step)
             elif investment_eur:
@@ -163,7 +167,8 @@ class Text:
                 factor = 1.0 if untaxed else reckoning.with_vat(kind, self.account.plan, self.owner)
                 step += f", {say.eur(reckoning.rough_eur(factor * investment_eur))}"
             years.setdefault(year, []).append(step)
-        return [f"{year}: {'; '.join(steps)}" for year, steps in years.items()]
+        lines = [f"{year}: {'; '.join(steps)}" for year, steps in years.items()]
+        return [*lines, say("date prices")] if any(date.investment_eur for date in dates) else lines
 
     def months(self) -> Rows:
         """A header, the parts, their total and, for several dwellings, each one's share."""

@@ -72,7 +72,13 @@ _WORDS = {
         "A retrofit ({}) would cost about the same as this plan.",
         "Eine Sanierung ({}) würde etwa so viel kosten wie dieser Plan.",
     ),
+    "energy share": (
+        "A retrofit's price here is only the energy share. Repairs that are due anyway come on top.",
+        "Der Preis einer Sanierung umfasst hier nur die energiebedingten Mehrkosten. Die ohnehin fällige "
+        "Instandsetzung kommt hinzu.",
+    ),
     "dates": ("Your dates", "Ihre Termine"),
+    "date prices": ("These prices are before grants.", "Diese Preise gelten vor Abzug der Förderung."),
     "date retire": ("retire {}", "{} außer Betrieb"),
     # What it costs
     "costs": ("What it costs a month", "Was es im Monat kostet"),
