@@ -9,6 +9,7 @@ from agents.output.sheet.reckoning import rough_eur
 from agents.parameters import GENERATOR_KINDS
 from coordinator.study import heat_network
 from coordinator.study.result import Result
+from protocol.economy.network import Network
 from protocol.errors import InputError
 from scenarios import Scenario
 from scenarios.buildings.ageing import Standing
@@ -112,23 +113,35 @@ class Handover:
 
     def _heat_network(self, scenario: Scenario, result: Result) -> dict[str, Any]:
         offer, stated, built = scenario.rules.network, scenario.inputs.networks.heat, heat_network.of(result)
-        if offer is None or stated is None or built is None:
+        if stated is None:
             return {}
+        # Trenches and plant stay, even in a year that does not use them.
+        pipes, before = [*stated.keys.existing], stated.plant.standing
+        if offer is None or built is None or not built.is_built:
+            # Only a device that is bought or may grow needs its kind.
+            held = {
+                name: Held(old.size, "", None)
+                for name, old in before.items()
+                if not old.is_worn_out(self.year)
+            }
+        else:
+            pipes += self._new_pipes(offer, built)
+            prices = {device.name: device for device in offer.plant.devices}
+            held = {
+                device.name: Held(size, device.kind, None if price.existing else price.investment_eur(size))
+                for device, size in built.plant.items()
+                for price in [prices[device.name]]
+            }
+        plant = self._devices(SHARED, before, held, f"{PLANT}: ")
+        return {"heat_network": {"existing": pipes, "plant": {"existing": plant}}}
+
+    def _new_pipes(self, offer: Network, built: heat_network.Network) -> list[list[str]]:
         offered = {frozenset((pipe.start, pipe.end)): pipe for pipe in offer.pipes}
         laid = {pipe: offered[frozenset((pipe.start, pipe.end))] for pipe in built.pipes}
         pipes_eur = {pipe: eur for pipe in laid if (eur := laid[pipe].investment_eur(pipe.capacity_kw))}
         if pipes_eur:
             self._act(SHARED, "buy", PIPES, sum(pipe.length_m for pipe in pipes_eur), sum(pipes_eur.values()))
-        prices = {device.name: device for device in offer.plant.devices}
-        held = {
-            device.name: Held(size, device.kind, None if price.existing else price.investment_eur(size))
-            for device, size in (built.plant if built.is_built else {}).items()
-            for price in [prices[device.name]]
-        }
-        # A trench stays in the ground, even in a year that does not use it.
-        pipes = [*stated.keys.existing, *([pipe.start, pipe.end] for pipe in pipes_eur)]
-        plant = self._devices(SHARED, stated.plant.standing, held, f"{PLANT}: ")
-        return {"heat_network": {"existing": pipes, "plant": {"existing": plant}}}
+        return [[pipe.start, pipe.end] for pipe in pipes_eur]
 
 
 def _carried(device: Held) -> float:

@@ -12,8 +12,13 @@ from scenarios.buildings.entry import Entry
 from scenarios.catalogues.device_names import known_name
 from scenarios.catalogues.offer import Offer
 from scenarios.keys.existing_keys import ExistingKeys
+from scenarios.keys.names import twin
 from scenarios.keys.place import Place, listed, quoted
-from scenarios.keys.schema import StandingKeys
+from scenarios.keys.schema import StandingBuilding, StandingKeys
+
+
+class _Planned(ExistingKeys, frozen=True, kw_only=True):
+    """A device as an earlier year of a pathway has left it, and not as the user lists it."""
 
 
 class Standing(NamedTuple):
@@ -23,6 +28,8 @@ class Standing(NamedTuple):
     installed: int | None
     lasts_until: float | None
     extendable: bool
+    is_planned: bool = False
+    """Whether it stems from an earlier year of a pathway."""
 
     def is_worn_out(self, year: int) -> bool:
         return self.lasts_until is not None and self.lasts_until <= year
@@ -33,11 +40,20 @@ def as_left(entries: list[Entry], standing: StandingKeys, place: Place) -> list[
     for name in standing.buildings.keys() - {entry.keys.id for entry in entries}:
         raise place.error(f"standing.buildings names {quoted(name)}, which is no building's id. Remove it.")
     return [
-        entry._replace(keys=structs.replace(entry.keys, **structs.asdict(left)))
-        if (left := standing.buildings.get(entry.keys.id))
-        else entry
-        for entry in entries
+        _after(entry, left) if (left := standing.buildings.get(entry.keys.id)) else entry for entry in entries
     ]
+
+
+def _after(entry: Entry, left: StandingBuilding) -> Entry:
+    users = {twin(name): _keys(own) for name, own in entry.keys.existing.items() if _keys(own).size != 0}
+
+    def marked(name: str, own: ExistingKeys) -> ExistingKeys:
+        first = users.get(twin(name))
+        is_users = first and (first.installed, first.extendable) == (own.installed, own.extendable)
+        return own if is_users else _Planned(**structs.asdict(own))
+
+    existing = {name: marked(name, _keys(own)) for name, own in left.existing.items()}
+    return entry._replace(keys=structs.replace(entry.keys, **structs.asdict(left) | {"existing": existing}))
 
 
 def _keys(stated: float | ExistingKeys) -> ExistingKeys:
@@ -77,7 +93,7 @@ def standing_devices(
             raise place.error(f"existing.{name}.extendable is for the tank alone. Remove it.")
         size = _meeting_kw(devices.generators[name], load_kw) if own.size is None else own.size
         until = None if own.installed is None else own.installed + offer.service_years(name)
-        found[name] = Standing(size, own.installed, until, own.extendable)
+        found[name] = Standing(size, own.installed, until, own.extendable, isinstance(own, _Planned))
     return {name: found[name] for name in devices.names if name in found and found[name].size}
 
 
@@ -93,9 +109,13 @@ def aged(building: Building, standing: dict[str, Standing], offer: Offer, year: 
             replacements, residual = offer.rates.renewal(offer.service_years(name), year - device.installed)
             # A device that outlasts the period is free to keep, but earns nothing.
             renewals[name] = max(replacements - residual, 0.0)
+    # To list a substation is to force a connection. A pathway may still undo one of its own.
+    forced = [
+        name for name in building.devices.substations if name in standing and not standing[name].is_planned
+    ]
     stock = Stock(
         renewals=renewals,
-        scrappable=tuple(name for name in renewals if name != "tank"),
+        scrappable=tuple(name for name in renewals if name not in ("tank", *forced)),
         worn_out=tuple(name for name, device in standing.items() if device.is_worn_out(year)),
     )
     building = structs.replace(building, stock=UNSET if stock == Stock() else stock)
@@ -119,7 +139,7 @@ def with_tank_in_place(building: Building) -> Building:
 
 def _is_undated(stated: float | ExistingKeys) -> bool:
     own = _keys(stated)
-    return own.installed is None and own.size != 0 and not own.extendable
+    return own.installed is None and own.size != 0 and not own.extendable and not isinstance(own, _Planned)
 
 
 def undated(entries: Iterable[Entry], place: Place) -> Iterator[str]:

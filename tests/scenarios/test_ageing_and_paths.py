@@ -1,5 +1,7 @@
 """Sums on paper: ten years at 5%, in which a payment of 1 a year is worth 7.7217 and an annuity is 0.1295."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scenario_files import HOUSE, day_scenario, refusal, write_scenario, write_table, year_scenario
@@ -7,6 +9,14 @@ from scenario_files import HOUSE, day_scenario, refusal, write_scenario, write_t
 from agents.devices import purchase
 from agents.model.site import Site
 from agents.output import costs
+from agents.pricing import configurations
+from agents.pricing.pricer import Pricer
+from agents.pricing.whole_hours import WholeHours
+from agents.scheduling import response
+from agents.scheduling.check import is_exact
+from coordinator.study import assumptions, figures
+from protocol.economy.curve import flat
+from protocol.errors import ProtocolError
 from scenarios import load
 from scenarios.loading.public import load_house, publish
 
@@ -88,34 +98,122 @@ def test_a_fixed_upkeep_grows_like_other_prices_and_is_paid_for_an_existing_devi
         assert difference == pytest.approx(upkeep_eur)
 
 
+PUMP = {"fixed_cost_eur": 10_000, "unit_cost_eur": 1000, "max_size": 40, "maintenance": 0, "grant": 0.3}
+PUMP |= {"lifetime_years": 10, "grant_ceiling_eur_by_dwelling": [20_000, 10_000]}
+
+
 @pytest.mark.parametrize(
-    ("apartments", "load_kw", "sizes", "size", "grant_eur"),
-    [
-        (1, 9, (3.1, 10), 6, 0.3 * 16_000),
-        (1, 9, (3.1, 10), 10, 0.3 * 20_000),
-        (1, 30, (10, 40), 25, 0.3 * 20_000),
-        (3, 30, (3.1, 30), 25, 0.3 * 35_000),
-    ],
+    ("apartments", "smallest", "size", "granted_eur"),
+    [(1, 3, 6, 16_000), (1, 3, 10, 20_000), (1, 3, 25, 20_000), (1, 12, 25, 20_000), (3, 3, 25, 35_000)],
 )
 def test_the_grant_ends_at_a_ceiling_that_grows_with_the_dwellings(
-    tmp_path, apartments, load_kw, sizes, size, grant_eur
+    tmp_path, apartments, smallest, size, granted_eur
 ):
     """The price reaches 20,000 EUR at 10 kW, and the 40,000 of three dwellings at 30 kW."""
-    pump = {"fixed_cost_eur": 10_000, "unit_cost_eur": 1000, "max_size": 40, "maintenance": 0, "grant": 0.3}
-    pump |= {"lifetime_years": 10, "grant_ceiling_eur_by_dwelling": [20_000, 10_000]}
-    own = {"apartments": apartments, "design_heat_load_kw": load_kw}
-    house = building(tmp_path, own, devices={"heat_pump": pump})
-    assert house.size_range("heat_pump") == pytest.approx(sizes)
-    assert price(house, "heat_pump", size).grant_eur == pytest.approx(grant_eur)
-    assert annual_eur(house, "heat_pump", size) == pytest.approx(ANNUITY * (10_000 + 1000 * size - grant_eur))
+    house = building(
+        tmp_path, {"apartments": apartments}, devices={"heat_pump": PUMP | {"min_size": smallest}}
+    )
+    price_eur, grant_eur = 10_000 + 1000 * size, 0.3 * granted_eur
+    assert house.size_range("heat_pump") == (smallest, 40)
+    assert price(house, "heat_pump", size) == pytest.approx(
+        (price_eur, grant_eur, ANNUITY * (price_eur - grant_eur))
+    )
 
 
-def test_the_ceiling_leaves_a_lone_heat_pump_the_size_that_it_needs_in_the_cold(tmp_path):
-    """At half its output it needs 12 kW for a load of 6, and the ceiling is reached at 10."""
-    pump = {"fixed_cost_eur": 10_000, "unit_cost_eur": 1000, "max_size": 40, "grant": 0.3}
-    pump |= {"grant_ceiling_eur": 20_000, "output_temperatures_c": [5], "output": [0.5]}
-    own = {"design_heat_load_kw": 6, "forbidden": ["boiler", "chp", "heater"]}
-    assert building(tmp_path, own, devices={"heat_pump": pump}).size_range("heat_pump") == (10, 40)
+@pytest.mark.parametrize(("heater_eur_kw", "pump_kw"), [(600, 3.1), (850, 10), (1100, 17)])
+def test_plan_and_bounds_are_exact_on_either_side_of_a_ceiling(tmp_path, heater_eur_kw, pump_kw):
+    """Pump and heater share a load of 17 kW. A kW of pump costs 700 EUR up to 10 kW, and 1,000 beyond."""
+    heater = {"fixed_cost_eur": 0, "unit_cost_eur": heater_eur_kw, "maintenance": 0, "lifetime_years": 10}
+    devices = {"heat_pump": PUMP | {"min_load": 0}, "heater": heater | {"min_load": 0, "max_size": 40}}
+    own = {"design_heat_load_kw": 17, "forbidden": ["boiler", "chp", "pv", "solar_thermal", "battery"]}
+    scenario = load(day_scenario(tmp_path, own, economics=RATES, devices=devices))
+    site, price_eur_kwh = Site(scenario.buildings[0], scenario.rules), scenario.rules.buy
+    pricer, curve = Pricer(site), flat(price_eur_kwh)
+    plan, bound_eur = response.best_response(pricer, curve, 0, 0.0)
+    assert plan.sizes[site.names.index("heat_pump")] == pytest.approx(pump_kw) and is_exact(site, plan)
+    assert bound_eur == pytest.approx(site.cost_eur(plan, curve))
+    assert response.literal_response(pricer, curve, 0.0, None)[1] == pytest.approx(bound_eur)
+
+    heating, envelope = configurations.of_plan(site, plan), pricer.envelopes[0]
+    optimum, index = pricer.solve(heating, curve), envelope.heatings.index(heating)
+    bounds_eur = envelope.lagrangian.at(optimum.heat_prices[None], price_eur_kwh)
+    assert bounds_eur[index] == pytest.approx(optimum.value_eur)
+    search = WholeHours(site, envelope.lagrangian, index, price_eur_kwh, optimum.heat_prices, 6, 400)
+    search.raise_to(np.inf)
+    assert 0.99 * optimum.value_eur < search.bound_eur <= optimum.value_eur + 1e-6
+
+
+def test_carrying_on_renews_a_pellet_boiler_that_is_beyond_its_grants_ceiling(tmp_path):
+    own = {"design_heat_load_kw": 17, "existing": {"pellet_boiler": {"size": 18, "installed": 2000}}}
+    scenario = load(day_scenario(tmp_path, own, catalogue="de-2026"))
+    sizes = {
+        item.name: item.size for item in costs.of_carrying_on(scenario.buildings[0], scenario.rules).items
+    }
+    assert sizes.keys() == {"pellet_boiler", "tank"} and sizes["pellet_boiler"] == pytest.approx(17)
+
+
+def connected(folder, own, **keys):
+    network = {
+        "pipes": [{"from": "site", "to": "door", "length_m": 10}],
+        "pipe": {"fixed_cost_eur_m": 100},
+        "plant": {"node": "site", "devices": {"boiler": {}}},
+    }
+    keys |= {"economics": RATES, "devices": {"substation": {}}, "heat_network": network}
+    return load(day_scenario(folder, {"node": "door"} | own, **keys))
+
+
+SUBSTATION = {"substation": {"size": 30, "installed": 2020}}
+
+
+@pytest.mark.parametrize(("listed", "left"), [(True, False), (True, True), (False, True)])
+def test_a_listed_substation_forces_a_connection_and_a_pathways_own_does_not(tmp_path, listed, left):
+    standing = {"buildings": {"a": {"existing": SUBSTATION}} if left else {}}
+    scenario = connected(tmp_path, {"existing": SUBSTATION if listed else {}}, standing=standing)
+    assert scenario.buildings[0].must_keep("substation") == listed
+
+
+def test_a_house_on_district_heat_is_not_set_against_buying_a_boiler(tmp_path):
+    scenario = connected(tmp_path, {"existing": SUBSTATION})
+    assert costs.of_carrying_on(scenario.buildings[0], scenario.rules) is None
+    summary = {"assumptions": assumptions.describe(scenario, secure=False), "carrying_on": True}
+    side = SimpleNamespace(summary=summary)
+    assert figures.carrying_on(SimpleNamespace(summary=summary, carrying_on=side)) is None
+    assert figures.name(side) == "Back to boilers"
+
+
+def test_a_house_that_can_only_connect_is_told_why_it_has_no_plan_of_its_own(tmp_path):
+    scenario = connected(tmp_path, {"forbidden": ["boiler", "chp", "heater", "heat_pump"]})
+    alone = Site(scenario.buildings[0], scenario.rules).without("substation")
+    with pytest.raises(ProtocolError, match="without the heat network"):
+        response.best_response(Pricer(alone), flat(scenario.rules.buy), 0, 0.0)
+
+
+def test_a_pathway_warns_of_the_users_undated_devices_and_not_of_its_own(tmp_path):
+    standing = {"buildings": {"a": {"existing": {"boiler": {"size": 10}, "tank": {"size": 0.2}}}}}
+    path = day_scenario(tmp_path, {"existing": {"Boiler": 10}}, catalogue="de-2026", standing=standing)
+    assert [": boiler of a. " in warning for warning in load(path).warnings] == [True]
+
+
+@pytest.mark.parametrize("due", [False, True])
+def test_account_and_assumptions_say_when_a_retrofit_costs_only_its_energy_share(tmp_path, due):
+    own = {"floor_area_m2": 150, "year_built": 1960}
+    keys = {"catalogue": "de-2026", "typical_days": 2, "extreme_days": False, "retrofits": True}
+    scenario = load(year_scenario(tmp_path, own, repair_due=due, **keys))
+    site = Site(scenario.buildings[0], scenario.rules)
+    (tmp_path / "buildings" / "a").mkdir(parents=True)
+    costs.write(tmp_path, site, site.empty_plan(), None)
+    assert costs.read(tmp_path / "buildings" / "a").energy_share_only == due
+    assert ("energy share" in str(assumptions.describe(scenario, secure=False)["economics"])) == due
+
+
+@pytest.mark.parametrize(("kg_kwh", "price_eur_kwh"), [(0, 0.1), (0.1, 0.11), (0.24, 0.1203)])
+def test_no_fuel_pays_for_more_co2_than_it_emits(tmp_path, kg_kwh, price_eur_kwh):
+    keys = {
+        "fuels": {"gas": {"price_eur_kwh": 0.1, "co2_kg_kwh": kg_kwh}},
+        "emissions": {"co2_price_eur_t": 100},
+    }
+    house = load(day_scenario(tmp_path, catalogue="de-2026", **keys)).buildings[0]
+    assert house.fuels["gas"].price_eur_kwh == pytest.approx(price_eur_kwh)
 
 
 def test_a_plant_does_not_ignore_a_ceiling_in_silence(tmp_path):
@@ -217,6 +315,7 @@ def test_each_future_has_its_own_prices_and_the_weights_add_up(tmp_path):
     futures = {
         "=as expected": {"weight": 3},
         "dear": {
+            "weight": 1,
             "tariff": {"import_eur_kwh": 0.4},
             "fuels": {"Oil": {"price_eur_kwh": 0.3}},
             "emissions": {"co2_price_eur_t": 100},

@@ -116,6 +116,24 @@ def test_retrofits_pipes_and_reinforcements_stay_and_the_plant_ages(tmp_path):
     assert found.table["investment_eur"].tolist() == pytest.approx(invested_eur, abs=0.1)
 
 
+def test_pipes_and_plant_outlast_a_year_in_which_nobody_connects(tmp_path):
+    """The cap of 2035 rules out the plant's gas, and the heat pump that stands in is worn out by 2040."""
+    plant = {"kind": "boiler", "fixed_cost_eur": 3000, "unit_cost_eur": 0, "lifetime_years": 30}
+    network = {
+        "pipes": [{"from": "start", "to": "end", "length_m": 50}],
+        "pipe": {"fixed_cost_eur_m": 100, "lifetime_years": 40},
+        "plant": {"node": "start", "devices": {"large": plant}},
+    }
+    emissions = {"grid_kg_kwh": 0, "cap_kg_a": {2030: 1e6, 2035: 10, 2040: 1e6}}
+    house = {"node": "end", "forbidden": [*NOTHING_ELSE, "boiler"]}
+    path = street(tmp_path, {"a": house}, heat_network=network, emissions=emissions)
+    devices = {"substation": {"lifetime_years": 9}, "heat_pump": {"lifetime_years": 5}}
+    scenario = api.load(path, {"devices": devices})
+    actions = api.pathway(scenario, tmp_path / "out", years=[2026, 2035, 2040], method="compact").actions
+    assert actions.query("item == 'substation' and action == 'buy'")["year"].tolist() == [2026, 2040]
+    assert actions.query("building == ''")["year"].tolist() == [2026, 2026]
+
+
 def test_another_pathway_in_the_same_folder_leaves_no_stale_year_and_spares_the_users_files(tmp_path):
     path, out = street(tmp_path, {"a": boiler_of(2010)}), tmp_path / "out"
     api.pathway(path, out, years=[2026, 2030], method="compact")
