@@ -12,10 +12,13 @@ from coordinator.market.outcome import SOLVER_ALLOWANCE, unmet
 from coordinator.market.session import Session
 from coordinator.market.settings import TIME
 from protocol import messages as m
+from protocol.errors import InputError
 from protocol.rules import Array, Rules
 
 NOISE = 1e-9
 """Duals below this are what rounding left over."""
+MARK_EUR_KWH = 1e-15
+"""A few steps of a float at 1, a ray's largest price. In one hour it is far within the solvers' allowance."""
 
 
 async def enforce(market: ColumnGeneration, until: float, cutoff_eur: float = np.inf) -> None:
@@ -53,14 +56,24 @@ def ray_of(rules: Rules, parts: Sequence[Mapping[str, Array]]) -> Prices | None:
     return Prices({name: price / largest for name, price in summed.items()})
 
 
+def _marked(rules: Rules, ray: Prices, seq: int) -> Prices:
+    """A ray comes again in another future or on another side, and secure agents refuse a repeated price.
+    A factor would not do, since a group beside a full feeder is asked at a price of 0.
+    """
+    mark = np.zeros(rules.hours)
+    mark[0] = seq * MARK_EUR_KWH
+    return ray.shifted(rules, mark)
+
+
 async def excess_eur(session: Session, coupling: Coupling, ray: Prices) -> float:
     """Proven: at these prices every plan pays so much more than all that the blocks can supply is worth,
     however much it spends on devices and fuel. By Farkas's lemma no plan exists if that is positive.
     """
     seq = session.next_seq()
+    asked = _marked(session.rules, ray, seq) if session.secure else ray
     requests = {
-        group: m.Probe(seq=seq, price_eur_kwh=session.price(group, ray), prices=session.others(group, ray))
-        for group in session.groups
+        g: m.Probe(seq=seq, price_eur_kwh=session.price(g, asked), prices=session.others(g, asked))
+        for g in session.groups
     }
     answers = (await session.ask_each(requests)).values()
     paid_eur = sum(answer.bound_eur for answer in answers if isinstance(answer, m.Proposal))
@@ -70,7 +83,7 @@ async def excess_eur(session: Session, coupling: Coupling, ray: Prices) -> float
 
 async def _refuse_if_proven(market: ColumnGeneration) -> None:
     """As the penalty grows, the part of the master's duals that the limits cause becomes a proof. Each
-    broken limit is tried alone first, so that the error can name it.
+    broken limit is tried alone first, so that the error names no more limits than it must.
     """
     session, coupling, solution = market.session, market.coupling, market.solution
     broken = coupling.broken_by(solution.total)
@@ -86,4 +99,12 @@ async def _refuse_if_proven(market: ColumnGeneration) -> None:
         if (digest := np.concatenate(list(ray.by_resource.values())).tobytes()) not in tried:
             tried.add(digest)
             if (excess := await excess_eur(session, coupling, ray)) > 0:
-                raise named.unmet(solution.total, ray, excess)
+                limits = [words for block in blocks if (words := block.limit_in_words(solution.total))]
+                raise _in_conflict(limits) if len(limits) > 1 else named.unmet(solution.total, ray, excess)
+
+
+def _in_conflict(limits: Sequence[str]) -> InputError:
+    return InputError(
+        f"No plan can meet {', '.join(limits[:-1])} and {limits[-1]} together. "
+        "Raise one or more of them, or allow more devices."
+    )

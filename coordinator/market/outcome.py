@@ -10,6 +10,7 @@ from coordinator.market import futures
 from coordinator.market.blocks.block import Account
 from coordinator.market.blocks.feeder import FeederAccount
 from coordinator.market.blocks.heat.built import BuiltNetwork
+from coordinator.market.blocks.operated import Operated
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
@@ -68,9 +69,12 @@ class Outcome:
         accounts: Sequence[Account] = (),
     ) -> "Outcome":
         parts = []
+        operated = [each for each in accounts if isinstance(each, Operated)]
+        detailed = [each for each in accounts if not isinstance(each, Operated)]
         for place, future in enumerate(rules.futures):
             own, own_prices = alone(rules, place), prices and futures.prices_in(prices, rules, place)
-            own_accounts = futures.accounts_in(accounts, own, rules.hours_in(place), own_prices)
+            own_accounts = futures.accounts_in(detailed, own, rules.hours_in(place), own_prices)
+            own_accounts += [each.in_future(place, own) for each in operated]
             own_totals = futures.totals_in(totals, rules, place)
             part = cls.of(own, own_totals, connected, -np.inf, own_prices, late, own_accounts)
             parts.append(InFuture(future.name, future.weight, own, part))
@@ -222,6 +226,8 @@ async def finish(session: Session, point: int | None = None, without_network: bo
     # Where only whole purchases make it bind, the plan's own price stands.
     relaxed = session.best_lagrangian()[1].by_resource
     prices = plan.prices.replacing({name: price for name, price in relaxed.items() if price.any()})
+    for block in session.coupling.blocks:
+        prices = block.final_prices(total, prices)
     accounts = session.coupling.accounts(total, plan.operations, prices)
     outcome = Outcome.of(session.rules, totals, True, session.bound_eur, prices, late, accounts)
     session.incumbent_eur = outcome.cost_eur(session.rules)  # a mean of plans may pay less in fees

@@ -105,7 +105,7 @@ def _write_plant(folder: Path, network: BuiltNetwork) -> None:
     design = {
         "id": "plant",
         "sizes": {name: round(size, 7) for name, size in network.sizes.items()},
-        "existing": [each.name for each in plant.devices if each.existing],
+        "existing": [each.name for each, _ in bought if each.existing],
         "own_cost_eur": round(network.annual_eur - network.pipes_eur, 4),
         "fuel_kwh": {name: round(kwh, 3) for name, kwh in network.fuel_kwh.items() if kwh},
         "kinds": {each.name: each.kind for each in plant.generators},

@@ -48,6 +48,8 @@ class PlantDevice(Purchase, frozen=True, kw_only=True):
     smallest: Amount
     largest: Amount
     existing: bool = False
+    scrappable: bool = False
+    """Whether the plan may do without it, although it exists."""
 
 
 class PlantGenerator(PlantDevice, frozen=True, kw_only=True):

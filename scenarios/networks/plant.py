@@ -156,6 +156,7 @@ def _purchase(building: Building, name: str) -> dict[str, Any]:
         "smallest": smallest,
         "largest": largest,
         "existing": stands,
+        "scrappable": name in building.owned.scrappable,
         "fixed_eur": fixed_eur,
         "unit_eur": unit_eur,
         "fixed_investment": 0.0 if stands else device.fixed_cost_eur,

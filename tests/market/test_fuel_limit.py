@@ -6,6 +6,8 @@ from pytest import approx
 from support.fleets import kiezgrid, summary, write_scenario
 from support.markets import MODULATING, Neighbours
 
+from protocol.errors import InputError
+
 STOVE = {"kind": "boiler", "fuel": "pellets", "min_load": 0}
 
 
@@ -37,3 +39,21 @@ def test_a_limit_that_cannot_be_kept_is_refused_with_the_least_that_is_burnt(tmp
     demand_kwh = sum(365 * site.heat_kw.sum() for site in Neighbours(path).sites)
     least_kwh = float(error.split("at least ")[1].split(". ")[0].replace(",", ""))
     assert least_kwh == approx(demand_kwh / 0.95, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("without", "rule", "key"),
+    [
+        (["heater"], {"emissions": {"cap_kg_a": 6000}}, "emissions.cap_kg_a"),
+        (["boiler"], {"transformer": {"import_limit_kw": 2}}, "transformer.import_limit_kw"),
+    ],
+)
+def test_limits_that_fail_only_together_are_all_named(tmp_path, without, rule, key):
+    """Pellets alone would keep the other limit, and gas or a heater that on pellets."""
+    each = {0: {"forbidden": [*without, "chp", "heat_pump", "solar_thermal", "battery", "pv"]}}
+    fuels = {"pellets": {"price_eur_kwh": 0.08, "co2_kg_kwh": 0.02, "limit_kwh_a": 3000}}
+    path = write_scenario(
+        tmp_path, (14,), 1, each=each, fuels=fuels, devices=MODULATING | {"stove": STOVE}, **rule
+    )
+    with pytest.raises(InputError, match=rf"{key}.* and .*fuels\.pellets\.limit_kwh_a\) together"):
+        Neighbours(path).solve()

@@ -10,9 +10,8 @@ from pytest import approx
 from support.markets import MODULATING, neighbours
 
 from agents.solvers.integer import IntegerProgram
-from coordinator.market import search
+from coordinator.market.blocks import assembly
 from coordinator.market.blocks.block import Block, Restrictions
-from coordinator.market.colgen.relaxation import ColumnPool
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
@@ -24,6 +23,7 @@ from protocol.lp.program import Program
 from protocol.rules import Rules
 
 HOURS = np.arange(24)
+DEAR_POWER = {"import_eur_kwh": 0.4}
 
 
 def rules_with(**keys):
@@ -46,23 +46,24 @@ class WaterWheel(Block):
         section.draw("electricity", made, -1.0)
 
 
-async def test_a_block_of_ones_own_has_its_term_in_the_bound(tmp_path):
-    """The houses import in every hour, so each of its kWh saves the tariff less 1 ct. A bound without its
-    term would stay where it was, above the master's cost.
-    """
-    each = {k: {"forbidden": ["chp", "pv", "battery"]} for k in (0, 1)}
-    bounds_eur = []
-    for with_wheel in (False, True):
-        street = neighbours(tmp_path, each=each, devices=MODULATING, gap=0.0)
-        session, rules = street.session, street.scenario.rules
-        coupling = Coupling.of(rules, [WaterWheel(rules=rules)] if with_wheel else [])
-        state = search.Search.start(ColumnPool(session), coupling, Prices.of(rules, rules.buy))
-        await state.run([search.relax])
-        assert session.bound_eur <= state.relaxed.solution.cost_eur + 1e-6
-        bounds_eur.append(session.bound_eur)
-    assert bounds_eur[0] - bounds_eur[1] == approx(
-        rules.payment_eur(rules.buy - 0.01, np.full(24, 0.1)), abs=0.2
-    )
+@pytest.mark.parametrize("futures", [None, {"a": {"weight": 3}, "b": {"weight": 1, "tariff": DEAR_POWER}}])
+def test_a_block_of_ones_own_counts_in_the_bound_and_in_the_plan(tmp_path, monkeypatch, futures):
+    """The houses import in every hour, so each of its kWh saves the tariff less 1 ct."""
+    each = {k: {"forbidden": ["chp", "pv", "battery", "heat_pump", "heater"]} for k in (0, 1)}
+    keys, usual = {"each": each, "devices": MODULATING, "gap": 1e-5, "futures": futures}, assembly.blocks_for
+    without = neighbours(tmp_path, **keys).solve()
+    monkeypatch.setattr(assembly, "blocks_for", lambda rules: [*usual(rules), WaterWheel(rules=rules)])
+    found, rules = (street := neighbours(tmp_path, **keys)).solve(), street.scenario.rules
+
+    def saving_eur(rules):
+        return approx(rules.payment_eur(rules.buy - 0.01, np.full(rules.hours, 0.1)), abs=0.2)
+
+    assert without.bound_eur - found.bound_eur == saving_eur(rules)
+    assert without.cost_eur(rules) - found.cost_eur(rules) == saving_eur(rules)
+    assert without.net_kw - found.net_kw == approx(0.1)
+    for before, after in zip(without.futures, found.futures, strict=True):
+        own = after.rules
+        assert before.outcome.cost_eur(own) - after.outcome.cost_eur(own) == saving_eur(own)
 
 
 def at_the_end(cost_eur, load_kw):
@@ -87,6 +88,27 @@ def test_a_plan_pays_for_the_whole_reinforcement_as_soon_as_it_needs_any(load_kw
     energy_eur = 0.3 * 23 + load_kw * (0.3 if load_kw > 0 else 0.1)
     assert coupling.cost_eur(at_the_end(0, load_kw)) == approx(energy_eur + reinforcement_eur)
     assert not coupling.broken_by(at_the_end(0, load_kw)) and coupling.broken_by(at_the_end(0, 21))
+
+
+@pytest.mark.parametrize(
+    ("load_kw", "main", "end"), [(9.5, 0.5, 0.5), (20, 0.5, 1.5), (-20, 0.3, 0.3), (3, 0.3, 0.3)]
+)
+def test_in_the_final_prices_only_a_feeder_that_the_plan_fills_has_a_premium(load_kw, main, end):
+    """At 9.5 kW `end` is reinforced and half empty, and `main` is as good as full. Both premiums are on
+    imports, so an export earns neither.
+    """
+    option = Reinforcement(limit_kw=20, annual_eur=5, investment_eur=100)
+    feeders = (
+        Feeder(name="main", limit_kw=10, reinforcement=option),
+        Feeder(name="end", parent="main", limit_kw=3.5, reinforcement=option),
+    )
+    rules = rules_with(feeders=feeders)
+    dearer = {"electricity:main": np.full(24, 0.5), "electricity:end": np.full(24, 1.5)}
+    prices = Prices.of(rules, rules.buy).replacing(dearer)
+    for block in Coupling.of(rules).blocks:
+        prices = block.final_prices(at_the_end(0, load_kw), prices)
+    assert prices["electricity:main"] == approx(np.where(HOURS == 18, main, 0.3))
+    assert prices["electricity:end"] == approx(np.where(HOURS == 18, end, 0.3))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -86,6 +86,9 @@ class Allowance(Block):
 class Cap(Allowance):
     resource: str = CO2
 
+    def limit_in_words(self, total: Offer) -> str:
+        return f"the CO2 cap of {self.limit:,.0f} kg/a (emissions.cap_kg_a)"
+
     def unmet(self, total: Offer, ray: Prices | None, excess_eur: float = 0.0) -> KiezgridError:
         cap = f"the CO2 cap of {self.limit:,.0f} kg/a"
         remedy = "Raise emissions.cap_kg_a, or allow more PV, heat pumps or cleaner fuels."

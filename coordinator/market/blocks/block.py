@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar, Protocol
 
+from coordinator.market.blocks.operated import Operated
 from coordinator.market.blocks.section import Decision, Operation, Section, Standalone
 from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
@@ -126,8 +127,12 @@ class Block(ABC):
         """How far a zone's load may fall and rise in each hour, where its agents cannot tell themselves."""
         return None
 
+    def final_prices(self, total: Offer, prices: Prices) -> Prices:
+        """Without any premium for a limit that the finished plan does not reach."""
+        return prices
+
     def account(self, total: Offer, operation: Operation | None, prices: Prices) -> Account | None:
-        return None
+        return None if operation is None else Operated(self.rules, operation.offer, operation.capital_eur)
 
     # In a proof that there is no plan
 
@@ -138,6 +143,10 @@ class Block(ABC):
     def worth_eur(self, ray: Prices) -> float:
         """The most that it can supply within its limits, whatever that costs, valued at these prices."""
         return -self._standalone.least_eur(ray, costless=True)
+
+    def limit_in_words(self, total: Offer) -> str | None:
+        """With the scenario's key, for an error that names several limits. None if it sets none."""
+        return f"the limits of {self.name}" if self.broken_by(total) else None
 
     def unmet(self, total: Offer, ray: Prices | None, excess_eur: float = 0.0) -> KiezgridError:
         """The error for a total that breaks it. At a `ray`, every plan is proven to be this much too dear."""

@@ -18,6 +18,9 @@ from protocol.economy.feeders import Feeder, Reinforcement
 from protocol.errors import KiezgridError
 from protocol.rules import HOURS_PER_DAY, Array, Rules
 
+FULL_SHARE = 0.9
+"""Of its limit. Whole running hours keep an exact plan a little below a limit that binds."""
+
 
 @dataclass(frozen=True)
 class FeederAccount:
@@ -162,6 +165,16 @@ class FeederLimit(Block):
         load_kw, limit_kw = self._load_kw(total), self._limit_kw(self._choices[1])
         return -limit_kw - load_kw, limit_kw - load_kw
 
+    def final_prices(self, total: Offer, prices: Prices) -> Prices:
+        """The master may buy a fraction of a reinforcement, and its prices are then those of a smaller
+        cable than the plan builds. All zones behind it move alike, so their own premiums stay.
+        """
+        premium, limit_kw = self._difference(prices), self._limit_kw(self._reinforced(total))
+        is_full = np.sign(premium) * self._load_kw(total) >= FULL_SHARE * limit_kw - OVERLOAD_TOLERANCE_KW
+        unearned = np.where(is_full, 0.0, premium)
+        behind = self.rules.zones_behind[self.feeder.name]
+        return prices.replacing({zone: prices[zone] - unearned for zone in behind})
+
     def account(self, total: Offer, operation: Operation | None, prices: Prices) -> FeederAccount:
         built = self.feeder.reinforcement if self._reinforced(total) else None
         return FeederAccount.at(
@@ -174,6 +187,10 @@ class FeederLimit(Block):
     def worth_eur(self, ray: Prices) -> float:
         limit_kw = self._limit_kw(self._choices[1]) + OVERLOAD_TOLERANCE_KW
         return limit_kw * float(self.rules.annuity @ np.abs(self._difference(ray)))
+
+    def limit_in_words(self, total: Offer) -> str:
+        name, key = self.feeder.name, "reinforcement.limit_kw" if self.decisions else "limit_kw"
+        return f"the limit of the feeder {name} (feeders.{name}.{key})"
 
     def unmet(self, total: Offer, ray: Prices | None, excess_eur: float = 0.0) -> KiezgridError:
         name = self.feeder.name

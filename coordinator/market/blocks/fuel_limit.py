@@ -11,6 +11,10 @@ from protocol.errors import InputError, KiezgridError
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FuelLimit(Allowance):
+    def limit_in_words(self, total: Offer) -> str:
+        _, fuel = resources.parts(self.resource)
+        return f"the limit of {self.limit:,.0f} kWh/a on {fuel} (fuels.{fuel}.limit_kwh_a)"
+
     def unmet(self, total: Offer, ray: Prices | None, excess_eur: float = 0.0) -> KiezgridError:
         _, fuel = resources.parts(self.resource)
         limit = f"the limit of {self.limit:,.0f} kWh/a on {fuel}"

@@ -73,6 +73,11 @@ class Grid(Block):
     def worth_eur(self, ray: Prices) -> float:
         return self.rules.payment_eur(ray[ELECTRICITY], self._limits_kw(ray[ELECTRICITY]))
 
+    def limit_in_words(self, total: Offer) -> str:
+        stated = {"import": self.rules.import_limit_kw, "export": self.rules.export_limit_kw}
+        keys = (f"transformer.{way}_limit_kw" for way, limit_kw in stated.items() if limit_kw is not None)
+        return f"the transformer limit ({', '.join(keys)})"
+
     def unmet(self, total: Offer, ray: Prices | None, excess_eur: float = 0.0) -> KiezgridError:
         remedy = "Raise the limit, or allow more CHP units, batteries or boilers."
         return overloaded("the transformer limit", self._excess_kw(total), remedy, proven=ray is not None)

@@ -85,7 +85,7 @@ class HeatNetwork(Block):
         generators = [(variable, 1.0) for variable in bought[: len(network.plant.generators)]]
         pipes.require(program, [*generators, (standing, -1.0)], 0.0, np.inf)
         for device, variable in zip(network.plant.devices, bought, strict=True):
-            if device.existing:  # it is kept for as long as the plant runs
+            if device.existing and not device.scrappable:  # it is kept for as long as the plant runs
                 pipes.require(program, [(variable, 1.0), (standing, -1.0)], 0.0, 0.0)
         if self.required:
             pipes.require(program, [(standing, 1.0)], 1.0, 1.0)  # or a share of a plant would do
@@ -173,6 +173,12 @@ class HeatNetwork(Block):
 
     def ray(self, duals: Prices) -> dict[str, Array]:
         return {name: duals[name] for name in self._penalties}
+
+    def limit_in_words(self, total: Offer) -> str | None:
+        """Heat has a price even while the plant has room, so the duals cannot tell whether it binds."""
+        if not self.broken_by(total):
+            return None
+        return "the size of the heat network's plant (each max_size under heat_network.plant.devices)"
 
     def unmet(self, total: Offer, ray: Prices | None, excess_eur: float = 0.0) -> KiezgridError:
         remedy = (
