@@ -44,7 +44,8 @@ class Guard:
         self._of_run = self._notes.within(f"run {run}: ")
 
     def close(self, forget: bool) -> None:
-        forget = forget and self._notes.get("failure") is None
+        """A coordinator's word that the run went well is not enough: it must have left a plan."""
+        forget = forget and self._of_run.get("planned") is not None and self._notes.get("failure") is None
         self._notes.close()
         if forget:
             stored.erase(self._path)
@@ -62,10 +63,11 @@ class Guard:
             memory.configuration(seq)  # while answering, only some members might come to miss it
         try:
             self._note(request, days)
+            set_of_days = int(self._of_run.get(f"set of days {days}") or 0)
             if isinstance(request, m.Adopt) and rules.fee.any():
-                request = self._rationed(request, days)
+                request = self._rationed(request, set_of_days)
             if request.future is not None and market.fee.any():
-                self._keep_futures_apart(request, rules, days)
+                self._keep_futures_apart(request, rules, set_of_days)
             self._notes.commit()
         finally:
             self._notes.rollback()
@@ -107,6 +109,10 @@ class Guard:
                     raise ProtocolError("singles-out", reason)
             case m.Alone() | m.Finish():
                 self._notes.put("written", f"{self._run} {request.seq}".encode())
+                if not (request.carrying_on if isinstance(request, m.Alone) else request.without_network):
+                    self._of_run.put("planned", b"yes")
+            case m.Redraw():
+                self._of_run.put(f"set of days {request.seq}", b"%d" % self._set_of_days(request))
             case m.Tally():
                 # Gains are cut off at zero, so unlike other sums, many tallies would tell the members apart.
                 content = _digest(msgspec.structs.replace(request, seq=1))
@@ -119,19 +125,29 @@ class Guard:
                     reason = f"a second levy could tell the members' gains apart. {self._remedy}"
                     raise ProtocolError("singles-out", reason)
 
-    def _rationed(self, request: m.Adopt, days: int) -> m.Adopt:
+    def _set_of_days(self, request: m.Redraw) -> int:
+        """Counts from 1, over all runs. The same days keep their number, and so their counts."""
+        days = request.medoids, request.members, request.extreme, request.nights, request.stress
+        name = f"number of {hashlib.sha256(msgspec.msgpack.encode(days)).hexdigest()}"
+        if (number := self._notes.get(name)) is None:
+            number = b"%d" % min(int(self._notes.get("sets of days") or 0) + 1, limits.MOST_SETS_OF_DAYS)
+            self._notes.put("sets of days", number)
+            self._notes.put(name, number)
+        return int(number)
+
+    def _rationed(self, request: m.Adopt, set_of_days: int) -> m.Adopt:
         """The fee on a crafted schedule is one reading of the load of whoever follows it."""
         if request.owned_kw_kwh:
             raise ProtocolError("singles-out", "under a sharing fee an owned battery takes no schedule")
-        if request.share_kw and self._turn(f"days {days}, shares", request) > limits.MOST_SHARES:
+        if request.share_kw and self._turn(f"days {set_of_days}, shares", request) > limits.MOST_SHARES:
             request = msgspec.structs.replace(request, share_kw=(), tickets=())
         mixed = not request.share_kw and len(request.plan.answers) > 1
-        if mixed and self._turn(f"days {days}, restatements", request) > limits.MOST_RESTATEMENTS:
+        if mixed and self._turn(f"days {set_of_days}, restatements", request) > limits.MOST_RESTATEMENTS:
             reason = f"the fees of so many blends could show a member's load. {self._remedy}"
             raise ProtocolError("singles-out", reason)
         return request
 
-    def _keep_futures_apart(self, request: m.Request, rules: Rules, days: int) -> None:
+    def _keep_futures_apart(self, request: m.Request, rules: Rules, set_of_days: int) -> None:
         """Without a fee any schedule is followed, and another future's fee on it would be a reading."""
         self._of_run.put(f"future of {request.seq}", future := b"%d" % (request.future or 0))
         if any(self._of_run.get(f"future of {seq}") != future for seq in _named_answers(request)):
@@ -139,7 +155,7 @@ class Guard:
                 "singles-out", "under a sharing fee only `recall` takes a plan to another future"
             )
         leaves = isinstance(request, m.Finish) and not rules.fee.any()
-        if leaves and self._turn(f"days {days}, foreseen", request) > limits.MOST_FORESEEN:
+        if leaves and self._turn(f"days {set_of_days}, foreseen", request) > limits.MOST_FORESEEN:
             reason = f"the fees of so many plans could show a member's load. {self._remedy}"
             raise ProtocolError("singles-out", reason)
 

@@ -10,6 +10,8 @@ MOST_AMOUNT = 1e9
 MOST_OVERLOAD_FACTOR = 2_000.0
 """A coordinator that raises its penalties no further keeps within the limits above."""
 
+MOST_SETS_OF_DAYS = 8
+"""The limits below hold for each set of typical days, and all sets from this one on count as one."""
 MOST_SHARES = 8
 """Under a sharing fee, how often a group takes over a part of the battery pool. Later shares are ignored."""
 MOST_RESTATEMENTS = 40

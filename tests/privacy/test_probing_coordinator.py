@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import itertools
 import json
 from concurrent.futures import ThreadPoolExecutor
 
@@ -16,13 +17,18 @@ from support.markets import CHEAP_BATTERY
 import scenarios
 from agents.bidding.bidder import Bidder
 from agents.enrolment import building_file
+from agents.model.plan import Plan
 from agents.runtime.agent import Folders
 from agents.runtime.connection import Connection
 from agents.runtime.guard import Guard
 from agents.runtime.memory import Memory
 from coordinator.fleet import enrol
+from coordinator.market import feasibility
+from coordinator.market.master.prices import Prices
+from coordinator.market.session import Budget, Reply, Session
 from protocol import messages as m
 from protocol import wire
+from protocol.economy import futures
 from protocol.errors import ProtocolError
 from protocol.security import limits, secure
 
@@ -237,14 +243,50 @@ async def test_nothing_buys_a_second_tally_or_a_second_levy(started, welcome):
         assert await mock.tally(9) == {"singles-out"}
 
 
-async def test_a_finished_run_leaves_no_notes(started, tmp_path):
+@pytest.mark.parametrize("planned", [True, False])
+async def test_only_a_run_that_left_a_plan_takes_the_guards_notes_with_it(started, tmp_path, planned):
     async with started() as mock:
         await mock.answered("price", price_eur_kwh=FLAT)
+        await mock.answered("alone", gap=0.05, carrying_on=not planned)
         for socket in mock.sockets:
             await socket.send_str(wire.encode(m.Stop(success=True)))
             await socket.close()
         await asyncio.gather(*mock.agents)
-    assert not list(tmp_path.glob("*.sqlite*"))
+    assert not list(tmp_path.glob("memory-*"))
+    assert len(list(tmp_path.glob("guard-*.sqlite"))) == (0 if planned else 3)
+
+
+@pytest.mark.parametrize("new_days", [False, True])
+def test_repeating_a_redraw_frees_no_schedule_and_new_days_only_so_many(street, tmp_path, new_days):
+    guard, memory, rules, followed = Guard(tmp_path / "notes", b"", "run", False), Memory(None), street[1], 0
+    memory.remember(1, Plan.empty(1, 24, 0), 0)
+    blend, seqs = m.Blend(answers=[1], weights=[[1.0]]), itertools.count(2)
+    for turn in range(limits.MOST_SETS_OF_DAYS + 2):
+        medoids = (turn if new_days else 0,)
+        redraw = m.Redraw(seq=next(seqs), rules=rules, medoids=medoids, members=(0,) * 365, extreme=())
+        guard.admit(redraw, rules, memory, 0)
+        for _ in range(limits.MOST_SHARES):
+            request = m.Adopt(seq=next(seqs), plan=blend, share_kw=tuple(FLAT), tickets=(0,))
+            followed += bool(guard.admit(request, rules, memory, redraw.seq).share_kw)
+    assert followed == limits.MOST_SHARES * (limits.MOST_SETS_OF_DAYS if new_days else 1)
+
+
+@pytest.mark.parametrize("price_eur_kwh", [0.0, 1.0])
+async def test_an_honest_coordinator_may_probe_one_ray_in_each_future(tmp_path, price_eur_kwh):
+    """A group beside a full feeder is asked at a price of 0."""
+    rules = split(tmp_path, futures={"a": {}, "b": {}})[1]
+    guard, own = Guard(tmp_path / "notes", b"", "run", False), futures.alone(rules, 0)
+
+    class Guarded:
+        async def ask(self, requests, patient):
+            guard.admit(msgspec.structs.replace(requests[0], future=place), rules, Memory(None), 0)
+            return Reply([], session.budget)
+
+    session = Session(own, [["b0", "b1", "b2"]], Guarded(), Budget(0.01), print, secure=True)
+    ray = Prices.of(own, np.full(24, price_eur_kwh))
+    for place in (0, 1):
+        await feasibility.excess_eur(session, session.coupling, ray)
+        assert session.seq == place + 1
 
 
 async def test_under_a_fee_few_crafted_schedules_are_followed_and_few_blends_are_priced(started):
