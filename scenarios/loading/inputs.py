@@ -37,6 +37,7 @@ from scenarios.demand.combined import Demand, typical_day_demand, year_demand
 from scenarios.demand.generated import DemandGenerator
 from scenarios.demand.measured import read_measured, smoothed_peaks
 from scenarios.files.series import SeriesReader
+from scenarios.keys.weights import check_weights
 from scenarios.loading.setting import Setting
 from scenarios.networks.networks import Networks
 from scenarios.retrofits import savings
@@ -69,6 +70,10 @@ class Future(NamedTuple):
     fuels: dict[str, Fuel]
 
 
+def _mean(futures: Sequence[Future], tariffs: Sequence[Sequence[Array]]) -> list[Array]:
+    return list(np.average(np.array(tariffs), axis=0, weights=[each.weight for each in futures]))
+
+
 def _with_tank_of(as_it_is: Building, envelope: Building) -> Building:
     """A retrofit leaves the tank that is there."""
     return envelope.owning_tank(as_it_is.owned.tank_m3) if as_it_is.owned.tank_m3 else envelope
@@ -81,6 +86,7 @@ class Inputs:
         self, setting: Setting, roster: Roster, calendar: Calendar | None = None, is_whole: bool = True
     ) -> None:
         """`is_whole` is unset for one house of a market whose other buildings are not known."""
+        check_weights(setting.keys.futures, setting.place)
         self.setting, self.roster, self.is_whole = setting, roster, is_whole
         self.calendar = calendar or Calendar(self._first_day())
         self.tariffs, self.fee_eur_kwh = setting.hourly_prices(self.calendar)
@@ -118,7 +124,25 @@ class Inputs:
         )
         years = (reduced.building for reduced in self.buildings(year))
         loads = Loads.of(years) if self.roster.entries else Loads.assumed(air_c, sun)
-        return DayChooser(self.rules(year), air_c, sun, self.calendar, loads, bool(self.setting.keys.feeders))
+        rules, has_feeders = self._expected_rules(year), bool(self.setting.keys.feeders)
+        return DayChooser(rules, air_c, sun, self.calendar, loads, has_feeders)
+
+    def _expected_rules(self, days: Days) -> Rules:
+        """All futures share their days, so these go by the mean tariffs and by any future's peak charge."""
+        if not (futures := self.futures(days)):
+            return self.rules(days)
+        buy, sell = _mean(futures, [(each.rules.buy, each.rules.sell) for each in futures])
+        return structs.replace(
+            futures[0].rules,
+            import_eur_kwh=buy.tolist(),
+            export_eur_kwh=sell.tolist(),
+            peak_eur_kw_a=max(each.rules.peak_eur_kw_a for each in futures),
+        )
+
+    def _expected_tariffs(self) -> Sequence[Array]:
+        if not (futures := self.futures(self.setting.file_days)):
+            return self.tariffs
+        return _mean(futures, [self.under(each.name).tariffs for each in futures])
 
     def typical_days(self) -> Days:
         setting = self.setting
@@ -129,7 +153,7 @@ class Inputs:
             return self.chooser.first(count)
         air_c, sun = weather.temperature_c, weather.irradiance_w_m2
         loads_kw = self._summed_loads_kw() if setting.days_by_load and self.roster.entries else ()
-        return select_days(count, air_c, sun, self.tariffs, self.calendar, loads_kw)
+        return select_days(count, air_c, sun, self._expected_tariffs(), self.calendar, loads_kw)
 
     def _summed_loads_kw(self) -> tuple[Array, Array]:
         """Heat and electricity, in every hour of the year."""

@@ -128,7 +128,7 @@ def test_each_future_has_the_same_network_and_feeders_and_pays_its_own_fuel(tmp_
     feeders = {"f": {"limit_kw": 0.5, "reinforcement": {"limit_kw": 60, "cost_eur": 500}}}
     path = write_quarter(tmp_path, each={0: {"feeder": "f"}}, days=1, feeders=feeders)
     wood = {"price_eur_kwh": 0.03, "standing_eur_a": 100}
-    in_order(path, {"usual": {"weight": 2}, "dear": {"fuels": {"wood": wood}}})
+    in_order(path, {"usual": {"weight": 2}, "dear": {"weight": 1, "fuels": {"wood": wood}}})
     kiezgrid("compare", path, "--out", out := tmp_path / "out")
     assert_is_the_mean(result := Result(out))
     usual, dear = (each.summary for each in result.futures.values())

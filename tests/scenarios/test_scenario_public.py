@@ -48,6 +48,7 @@ def test_a_house_that_joins_finds_the_prices_of_each_future(tmp_path):
         "2030": {"tariff": {"import_eur_kwh": "spot.csv", "peak_eur_kw_a": 50, "sharing_fee_eur_kwh": 0.05}},
         "flat": {"emissions": {"co2_price_eur_t": 200}, "fuels": {"pellets": {"price_eur_kwh": 0.2}}},
     }
+    futures = {name: {"weight": 1} | keys for name, keys in futures.items()}
     keys = {"catalogue": "de-2026", "extreme_days": False, "typical_days": 2, "futures": futures}
     whole = load(path := year_scenario(tmp_path, OWN, **keys))
     write_record(tmp_path / "public.yaml", publish(path)[0])
