@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from coordinator.output import tables
+from coordinator.output.comparison import burdens, what_saves
 from coordinator.output.folder import LOG
 from coordinator.output.regret import Regret
 from coordinator.run import real_grid
 from coordinator.run.job import Job, Planned
+from coordinator.study.wording import listed
 from protocol.names import FUTURES
 from scenarios import Scenario
 
@@ -34,8 +36,9 @@ def write(
         for place, future in enumerate(scenario.rules.futures):
             assumed[future.name] = {"assumptions": assumptions.describe(scenario.in_future(place), secure)}
     folders = [staged / plan.folder if command else staged for plan in plans]
+    has_year = scenario is not None and scenario.has_year
     summaries = [
-        job.write(folder, plan, _about(plan, about, assumed))
+        job.write(folder, plan, _about(plan, about, assumed, has_year))
         for folder, plan in zip(folders, plans, strict=True)
     ]
     if scenario and (grid := scenario.inputs.networks.grid):
@@ -63,10 +66,17 @@ def write(
     report.write_all(staged, *((scenario.outlines, scenario.labels, scenario.pipe_lines) if scenario else ()))
 
 
-def _about(plan: Planned, about: dict[str, Any], assumed: dict[str, dict[str, Any]]) -> dict[str, Any]:
+def _about(
+    plan: Planned, about: dict[str, Any], assumed: dict[str, dict[str, Any]], has_year: bool
+) -> dict[str, Any]:
     """Each future's folders state its own prices, which `assumed` has by name."""
     if "future" in plan.keys:
-        return about | assumed.get(plan.keys["future"]["name"], {})
+        unchecked = (
+            "A plan for one future alone is not checked against the whole year. "
+            f"`kiezgrid replay` on the subfolder {plan.folder} does that."
+        )
+        own = assumed.get(plan.keys["future"]["name"], {})
+        return about | own | ({"year_skipped": unchecked} if has_year else {})
     checked = plan.keys.get(FUTURES, {})
     by_name = {
         each.name: checked.get(each.name, {}) | assumed.get(each.name, {}) for each in plan.rules.futures
@@ -80,13 +90,9 @@ def _compare(job: Job, sides: dict[str, dict[str, Any]], local: bool) -> None:
     keys = {"saving_eur": "annual_cost_eur", "co2_saving_kg": "co2_kg"}
     comparison = {name: sides["unconnected"][key] - connected[key] for name, key in keys.items()}
     if comparison["saving_eur"] < -0.01:
-        limited = (connected["import_limit_kw"], connected["export_limit_kw"]) != (None, None)
-        rules = ["the transformer limit"] * limited + ["the CO2 cap"] * (connected["cap_kg_a"] is not None)
-        cause = (
-            f"Keeping {' and '.join(rules)} costs more than trading saves"
-            if rules
-            else "Trading saves nothing"
-        )
+        cause = f"{what_saves(connected)} saves nothing"
+        if kept := burdens(connected, sides["unconnected"]):
+            cause = f"Keeping {listed(kept)} costs more than {what_saves(connected).lower()} saves"
         job.log.warning("no_saving", message=f"{cause}, so the bills are above the stand-alone costs.")
     if regret := Regret.stated(connected):
         regret.write(staged)

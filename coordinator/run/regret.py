@@ -11,7 +11,6 @@ from protocol.names import FORESIGHT, folder_name
 
 SEARCH_SHARE = 0.7
 """Of the time for one future. The rest is for running its design through the others."""
-UNCHECKED = "A plan for one future alone is not checked against the whole year. `kiezgrid replay` does that."
 
 
 async def study(
@@ -28,7 +27,7 @@ async def study(
         with marketplace.supposing(place, rules) as session:
             marketplace.allow(SEARCH_SHARE / (len(futures) - place))
             own = await foresight.plan(session, decisions, in_future.prices)
-            keys = {"future": {"name": name, "weight": weight, "certain": True}, "year_skipped": UNCHECKED}
+            keys = {"future": {"name": name, "weight": weight, "certain": True}}
             folder = f"connected/{FORESIGHT}/{folder_name(name)}"
             planned.append(Planned("connected", folder, rules, own, marketplace.job.trace, keys))
             held = foresight.decisions(session, own)

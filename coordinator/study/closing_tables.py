@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
+from coordinator.output.comparison import saving_title, what_saves
 from coordinator.output.regret import Regret
 from coordinator.study import figures
 from coordinator.study.futures import regret_table
 from coordinator.study.heat_network import why_none
 from coordinator.study.result import Result
-from coordinator.study.wording import more_or_less, number, tabulated
+from coordinator.study.wording import against, number, tabulated
 
 Table = tuple[str, list[list[str]]]
 """A title and rows, of which the first is the header."""
@@ -33,13 +34,13 @@ def of(out: Path, with_buildings: bool) -> tuple[list[Table], str]:
         tables.append(("Each design in each future", regret_table(regret)))
         words.append(f"Knowing the future would be worth {number(regret.certainty_eur)} EUR a year.")
     if "comparison" in result.summary:
-        tables.append(("What sharing is worth", tabulated(["connected"], figures.savings(result))))
+        tables.append((saving_title(result.summary), tabulated(["connected"], figures.savings(result))))
         words.append(_saving(result))
     if (
         saving_eur := figures.saving_on_carrying_on_eur(result)
     ) is not None and "front" not in result.summary:
         whose = "The connected plan" if "comparison" in result.summary else "The plan"
-        words.append(f"{whose} costs {more_or_less(-saving_eur, 'EUR a year')} than carrying on.")
+        words.append(f"{whose} costs {against(-saving_eur, 'carrying on')}.")
     if "front" not in result.summary:
         words += [*_heat_network(result), *_reinforcements(result)]
     if checked := _through_the_year(names, plans):
@@ -75,7 +76,7 @@ def _heat_network(result: Result) -> list[str]:
     ]
     if (without := result.without_network) is not None:
         extra_eur = result.summary["annual_cost_eur"] - without.summary["annual_cost_eur"]
-        words.append(f"That plan costs {more_or_less(extra_eur, 'EUR a year')} than the one without it.")
+        words.append(f"That plan costs {against(extra_eur, 'the one without it')}.")
     return words
 
 
@@ -90,10 +91,10 @@ def _reinforcements(result: Result) -> list[str]:
 
 def _saving(result: Result) -> str:
     summary = result.summary
-    saving_eur, words = summary["comparison"]["saving_eur"], "Trading saves {:,.0f} EUR a year"
-    if round(saving_eur) < 0:
-        words = "The connected plan costs {:,.0f} EUR a year more than going alone"
-    words = words.format(abs(saving_eur))
+    saving_eur = summary["comparison"]["saving_eur"]
+    words = f"{what_saves(summary)} saves {number(saving_eur)} EUR a year"
+    if round(saving_eur) <= 0:
+        words = f"The connected plan costs {against(-saving_eur, 'going alone')}"
     if summary.get("fees_eur"):
         words += f", after {summary['fees_eur']:,.0f} EUR of fees on {summary['shared_kwh']:,.0f} shared kWh"
     return f"{words}."

@@ -65,8 +65,11 @@ def titled(name: str) -> str:
     return name.replace("_", " ").capitalize() if re.fullmatch(r"[a-z]+(_[a-z]+)*", name) else name
 
 
-def more_or_less(difference: float, unit: str, decimals: int = 0) -> str:
-    return f"{number(abs(difference), decimals)} {unit} {'more' if difference > 0 else 'less'}"
+def against(extra_eur: float, other: str) -> str:
+    """What follows "costs"."""
+    if not round(extra_eur):
+        return f"about as much as {other}"
+    return f"{number(abs(extra_eur))} EUR a year {'more' if extra_eur > 0 else 'less'} than {other}"
 
 
 def tabulated(heads: Iterable[str], rows: Iterable[Row], roughly: bool = False) -> list[list[str]]:

@@ -13,6 +13,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
+from coordinator.output.comparison import saving_title
 from coordinator.output.regret import Regret
 from coordinator.study import figures, futures
 from coordinator.study.heat_network import Pipe
@@ -176,7 +177,7 @@ def _summary(sheet: Sheet, result: Result, sides: list[Side]) -> None:
     if sides[0].network:
         sheet.figures("Heat network", heads[:1], network.rows(sides[0].network))
     if "comparison" in result.summary:
-        sheet.figures("What sharing is worth", heads[:1], figures.savings(result))
+        sheet.figures(saving_title(result.summary), heads[:1], figures.savings(result))
     checks = [(side.name, check) for side in sides if (check := figures.year_check(side.result))]
     for name, check in checks:
         sheet.figures(f"{name}, through the year", check.columns, figures.rows(check.columns.values()))

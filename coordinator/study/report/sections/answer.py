@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from coordinator.output.comparison import burdens, what_saves
 from coordinator.study import figures
 from coordinator.study.figures import Values
 from coordinator.study.report.sections import works
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
-from coordinator.study.wording import counted, listed, number, percent, rough, rough_difference
+from coordinator.study.wording import against, counted, listed, number, percent, rough, rough_difference
 
 METHODS = {
     "market": "market of building agents",
@@ -75,10 +76,7 @@ def _cost(summary: Values, before: Values | None) -> str:
     if before is None:
         return f"{opening.removesuffix(' then')} cost {rough(cost_eur)} EUR a year."
     extra_eur = rough_difference(cost_eur, before["annual_cost_eur"])
-    if not extra_eur:
-        return f"{opening} cost about as much as carrying on."
-    more = "more" if extra_eur > 0 else "less"
-    return f"{opening} cost {number(abs(extra_eur))} EUR a year {more} than carrying on."
+    return f"{opening} cost {against(extra_eur, 'carrying on')}."
 
 
 def _futures(summary: Values) -> str:
@@ -94,10 +92,7 @@ def _futures(summary: Values) -> str:
 def _trading(summary: Values) -> str:
     if "comparison" not in summary:
         return ""
-    saving_eur = summary["comparison"]["saving_eur"]
-    together = (
-        "Planning together" if (summary.get("network") or {}).get("sold_kwh") else "Trading electricity"
-    )
+    saving_eur, together = summary["comparison"]["saving_eur"], what_saves(summary)
     if round(saving_eur) == 0:
         return f"{together} saves nothing here."
     if saving_eur < 0:
@@ -164,14 +159,12 @@ def _warnings(summary: dict[str, Any], sides: list[Side]) -> list[str]:
         if (hours := side.result.summary["hours_over_limit"])
     ]
     if len(sides) > 1:
-        alone, cap_kg = sides[1].result.summary, summary.get("cap_kg_a")
-        kept = ["the transformer limit"] * bool(alone["hours_over_limit"])
-        if cap_kg is not None and alone["co2_kg"] > cap_kg:
-            kept.append("the CO₂ cap")
+        alone = sides[1].result.summary
+        kept = [each.replace("CO2", "CO₂") for each in burdens(summary, alone)]
         if kept and round(summary["comparison"]["saving_eur"]) < 0:
             warnings.append(
-                f"The connected plan keeps {listed(kept)}, and that costs more than trading saves. "
-                "So the bills are above the cost of going alone."
+                f"The connected plan keeps {listed(kept)}, and that costs more than "
+                f"{what_saves(summary).lower()} saves. So the bills are above the cost of going alone."
             )
         if alone["status"] != "gap_reached":
             warnings.append(

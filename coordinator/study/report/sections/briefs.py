@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from agents.parameters import GAS
+from coordinator.output.comparison import saving_title
 from coordinator.study import figures
 from coordinator.study.report.heating import HYBRID_SHARE
 from coordinator.study.report.sections import works
@@ -98,7 +99,7 @@ def _sharing(result: Result) -> Brief | None:
     note = (
         "A kWh is shared if one building draws it while another feeds it in. Savings are against going alone."
     )
-    return Brief("sharing", "What sharing is worth", _listed(figures.savings(result)), note)
+    return Brief("sharing", saving_title(result.summary), _listed(figures.savings(result)), note)
 
 
 def _rules(result: Result, side: Side) -> Brief | None:

@@ -6,7 +6,7 @@ from coordinator.study.heat_network import CARRIES_KW, Network, why_none
 from coordinator.study.report.sections.briefs import Brief
 from coordinator.study.report.sides import Side
 from coordinator.study.result import Result
-from coordinator.study.wording import DASH, Figure, Row, more_or_less, number, percent, rough, tabulated
+from coordinator.study.wording import DASH, Figure, Row, against, number, percent, rough, tabulated
 
 POOR_MWH_M, GOOD_MWH_M = 0.75, 1.5
 """Line densities, by the planners' rule of thumb."""
@@ -43,9 +43,7 @@ def _verdict(result: Result, side: Side, network: Network) -> str:
         )
     if (without := result.without_network) is not None:
         extra_eur = result.summary["annual_cost_eur"] - without.summary["annual_cost_eur"]
-        words.append(
-            f"The plan costs {more_or_less(extra_eur, 'EUR a year')} than the plan without a network."
-        )
+        words.append(f"The plan costs {against(extra_eur, 'the plan without a network')}.")
     return " ".join(words)
 
 
