@@ -53,8 +53,10 @@ def by_feeder(names: Iterable[str], privacy: Privacy, feeders: Sequence[Feeder])
     if privacy == "secure" and feeders and too_few:
         raise InputError(
             f"--privacy secure hides a building among at least {SMALLEST_GROUP} that hang on the same "
-            f"feeder, but {', '.join(too_few)}. Join such a feeder with its neighbour by giving their "
-            "buildings one `feeder`, or use --privacy open."
+            f"feeder, but {', '.join(too_few)}. Use --privacy open, or join such a feeder with its "
+            "neighbour. If the scenario lists its feeders, give the buildings of both one `feeder`. With "
+            "`feeders.file`, leave the buildings where they are, and give the feeder further out a limit "
+            "beyond reach, such as 10000, under `feeders.limits_kw`; the power flow still checks its line."
         )
     return list(lines.values())
 

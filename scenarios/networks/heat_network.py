@@ -33,6 +33,8 @@ class HeatNetwork:
         self.plant = PlantOffer(keys.plant, usual_devices, setting, place.under("plant"))
         names = [feeder.name for feeder in feeders]
         self.feeder = known_feeder(keys.plant.feeder, names, place.under("plant").under("feeder"))
+        if keys.plant.feeder and not feeders:
+            self.warnings.append(place.note("the plant names a feeder, but there are no feeders. Add them."))
         self.layout = layout = self._layout(setting, entries)
         own_pipe = conform(own.get("pipe"), dict[str, Any], place.under("pipe"))
         self.prices = PipePrices(keys, own_pipe, layout, setting, place)

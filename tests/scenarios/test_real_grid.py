@@ -11,6 +11,7 @@ from support.fleets import summary, write_scenario
 
 import scenarios
 from coordinator import api
+from coordinator.fleet import enrol
 from coordinator.year.power_flow import PowerFlow
 from protocol.errors import InputError
 
@@ -70,6 +71,14 @@ def test_only_the_sections_that_can_bind_become_feeders(net, tmp_path):
     assert tree(scenario) == TREE
     assert "2 of the 5 sections" in scenario.describe() and "south" not in scenario.describe()
     assert not [warning for warning in scenario.warnings if "grid.json" in warning]
+
+
+def test_a_limit_beyond_reach_joins_a_feeder_that_is_too_small_to_hide_in(net, tmp_path):
+    scenario = scenarios.load(scenario_with(net, tmp_path, (20, 14, 9)))
+    with pytest.raises(InputError, match=r"such as 10000, under `feeders\.limits_kw`"):
+        enrol.check_groups(scenario, "secure", 3)
+    joined = scenario.changed({"feeders": {"limits_kw": {"north end": 10_000}}})
+    assert tree(joined) == [(*TREE[0][:3], ("b0", "b1"))]
 
 
 def test_a_reinforcement_doubles_every_line_that_it_needs(net, tmp_path):

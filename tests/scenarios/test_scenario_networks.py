@@ -124,6 +124,12 @@ def test_broken_feeders_are_refused_with_the_cause(tmp_path, feeder, changes, me
     assert message in found
 
 
+def test_a_plant_that_names_a_feeder_where_there_are_none_is_warned_of(tmp_path):
+    path = day_scenario(tmp_path, {"node": "door"}, **HEATED)
+    warnings = load(path, {"heat_network": {"plant": {"feeder": "north"}}}).warnings
+    assert any("the plant names a feeder, but there are no feeders" in each for each in warnings)
+
+
 def test_a_group_lies_within_one_feeder_and_too_few_on_one_are_refused():
     keys = dict.fromkeys("abcdefghij", b"")
     groups = draw(keys, "secure", 3, [Feeder(name="north", limit_kw=1, buildings=tuple("aceg"))])
