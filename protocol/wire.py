@@ -129,7 +129,7 @@ def check_request(request: m.Request, rules: Rules) -> None:
 
 def _has_whole_days(request: m.Redraw | m.Replay) -> bool:
     if isinstance(request, m.Replay):
-        hours = HOURS_PER_DAY * len(request.days) * (request.side in ("connected", "no-network"))
+        hours = HOURS_PER_DAY * len(request.days) if request.side in ("connected", "no-network") else 0
         series: list[Sequence[float]] = [request.total_kw]
         if request.lowest_kw or request.highest_kw:
             series += [request.lowest_kw, request.highest_kw]

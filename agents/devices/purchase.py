@@ -147,7 +147,7 @@ def add(
     """Equations (A.9) and (A.14): the size is 0, or within its range. `sure` settles x = 1."""
     (smallest, largest), (fixed_eur, unit_eur) = sizes, costs_eur
     bought = int(program.variables(f"{name}_bought", 1, float(sure), 1.0, fixed_eur, integer=True)[0])
-    size = int(program.variables(f"{name}_size", 1, smallest * sure, largest, unit_eur)[0])
+    size = int(program.variables(f"{name}_size", 1, smallest if sure else 0.0, largest, unit_eur)[0])
     if not sure:
         program.require(1, [(size, 1.0), (bought, -smallest)], lower=0.0)
         program.require(1, [(size, 1.0), (bought, -largest)], upper=0.0)

@@ -52,6 +52,10 @@ class Paths(NamedTuple):
 
 @compiled
 def _menu(system: Heating) -> Menu:
+    """cost[t, set](q) = min Σ own·q[g] + ∫ price from `other` to `other` + Σ power·q[g], with Σ q[g] = q.
+
+    least ≤ q[g] ≤ most for a source g in the set, and q[g] = 0 for the others. Only the corners are kept.
+    """
     sets, work = (
         merit_order.running_sets(system.sources),
         merit_order.workspace(system.sources, system.pieces),
@@ -68,6 +72,11 @@ def _menu(system: Heating) -> Menu:
 
 @compiled
 def _paths(menu: Menu, buckets: int) -> Paths:
+    """states = (buckets + 1) + 2·MARGIN + 1, and moves = 2·sets·corners + 3: the room that `_forward` fills.
+
+    The last state is the guide's level. In a step, each corner of the menu makes one move from the buckets
+    and at most one from that state. Three more end the hour empty, full, or at the guide's level.
+    """
     states, moves = (2, buckets + 2 * MARGIN + 2), (24, 2 * menu.heat_kw.shape[1] * menu.heat_kw.shape[2] + 3)
     return Paths(
         np.empty(states),
@@ -243,7 +252,11 @@ def cyclic_days(
     running: NDArray[np.int64],
     cost_eur: Array,
 ) -> None:
-    """Improve `running` (a bit set for each hour) and `cost_eur` (for each day) on these days.
+    """cost[day] = min(cost[day], Σ cost[t, set[t]](q[t]) + making_up(s[0] − s[24])) over the paths found.
+
+    The level s' = keeps·s + q − demand[t] fits the tank, and a path counts only if some start level lets its
+    pattern end the day where it began. Improves `running` (a bit set for each hour) and `cost_eur` (for each
+    day) on these days.
 
     Each day is entered where the guide's tank is emptiest, once for each of `starts`: a share of the
     capacity, or -1 for the guide's level, or -2 for the guide's level at its fullest hour instead.

@@ -142,7 +142,7 @@ def _introduce(job: Job, scenario: Scenario) -> None:
     options, extreme = job.options, len(scenario.days.extremes)
     days = (
         f"{len(scenario.days.weights) - extreme} typical"
-        + f" and {extreme} extreme" * bool(extreme)
+        + (f" and {extreme} extreme" if extreme else "")
         + " days"
     )
     if count := len(scenario.rules.futures):

@@ -111,7 +111,8 @@ class Passes:
                 for name in new.names
                 if name not in old.names or name in new.named_reasons.keys() - old.named_reasons.keys()
             ]
-            changes += [f"nights {new.stress - 1:.0%} harder than the year's"] * (new.stress > old.stress)
+            if new.stress > old.stress:
+                changes.append(f"nights {new.stress - 1:.0%} harder than the year's")
             message = (
                 f"The whole year {' and '.join(check.faults)}. Planning again with {', '.join(changes)}."
             )

@@ -62,7 +62,7 @@ def _exceeded(replayed: Replayed) -> dict[str, tuple[Array, Array]]:
 
 
 def _hours(count: float) -> str:
-    return f"{count:,.0f} hour{'s' * (count != 1)}"
+    return f"{count:,.0f} hour{'' if count == 1 else 's'}"
 
 
 def cost_error(promised: Mapping[str, float], year: Mapping[str, float]) -> float:

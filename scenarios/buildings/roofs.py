@@ -47,7 +47,9 @@ def suggested_keys(mapped: Mapped, weather: Weather) -> tuple[dict[str, float], 
     if ridge_deg is None:
         if not mapped.outline or "Polygon" not in mapped.outline["type"]:
             return {}, ""
-        ridge_deg, origin = _long_side_deg(mapped.outline) + 90 * mapped.ridge_across, "outline"
+        ridge_deg, origin = _long_side_deg(mapped.outline), "outline"
+        if mapped.ridge_across:
+            ridge_deg += 90
     return {"azimuth_deg": _rounded(min(ridge_deg + 90, ridge_deg - 90, key=off_the_sun_deg))}, origin
 
 

@@ -186,7 +186,7 @@ class Offer:
             close = nearest(name, known.values())
             raise place.error(
                 f"{place.key}.fuel is {quoted(name)}, which has no price. Add it under fuels."
-                + f" Or did you mean {close}?" * bool(close)
+                + (f" Or did you mean {close}?" if close else "")
             )
         return known[twin(name)]
 

@@ -85,8 +85,7 @@ def _profile_columns(
             raise place.error(
                 f"there is no column {name}_kw (found: {columns or 'none'}). Add it, or name a file for each "
                 f"quantity with the keys electricity and heat."
-                + f" To generate the {name}, give apartments and residents."
-                * (not reader.typical_days)
+                + ("" if reader.typical_days else f" To generate the {name}, give apartments and residents.")
             )
         reader.warnings.append(place.note(f"there is no column {name}_kw, so the {name} is generated."))
     return dict.fromkeys(sorted(held), profile)

@@ -114,10 +114,13 @@ class SeriesReader:
         hourly = (values * factor + unit.offset).reshape(-1, per_hour).mean(axis=1)
         if quantity == "irradiance":
             hourly = without_negative_sun(hourly, label, table.rows, self.warnings)
-        parts = [label] * bool(table.headers[columns[0]]) + [f"rows {quoted(table.kept)}"] * bool(table.kept)
+        parts = [label] if table.headers[columns[0]] else []
+        if table.kept:
+            parts.append(f"rows {quoted(table.kept)}")
         parts += [unit.name, f"{layout.step_minutes} min", *_notes(timeline, layout.first_day)]
         if len(hourly) == 366 * 24 and not days:
-            parts.append(f"a leap year{f' of {hourly.sum():,.1f} kWh' * is_demand}, less one day")
+            total = f" of {hourly.sum():,.1f} kWh" if is_demand else ""
+            parts.append(f"a leap year{total}, less one day")
         return Series(
             hourly,
             layout.first_day,

@@ -46,7 +46,7 @@ class HardHours:
         )
         if self.short:
             names = [peak for _, peak in sorted(self.short, reverse=True)[:_NAMED]]
-            more = f" and {len(self.short) - _NAMED:,} more" * (len(self.short) > _NAMED)
+            more = f" and {len(self.short) - _NAMED:,} more" if len(self.short) > _NAMED else ""
             provided = "Generators and tanks are sized for that where they can be, so check that it is real."
             yield place.note(
                 f"the year has heat well above the design heat load in {', '.join(names)}{more}. "

@@ -32,9 +32,9 @@ def tariff_lines(inputs: Inputs) -> list[str]:
     lines = [hourly("import", buy, "import_eur_kwh"), hourly("export", sell, "export_eur_kwh")]
     if inputs.fee_eur_kwh.any():
         dearer = int((inputs.fee_eur_kwh > buy - sell + 1e-9).sum())
-        counted = f"; it counts up to import less export price, which is lower in {dearer:,} hours" * bool(
-            dearer
-        )
+        counted = ""
+        if dearer:
+            counted = f"; it counts up to import less export price, which is lower in {dearer:,} hours"
         lines.append(hourly("sharing fee", inputs.fee_eur_kwh, "sharing_fee_eur_kwh") + counted)
     else:
         lines.append("no sharing fee, as behind one meter")
@@ -79,22 +79,26 @@ def tariff_lines(inputs: Inputs) -> list[str]:
 
 def economics_lines(setting: Setting) -> list[str]:
     rates, factors = setting.finance.rates, setting.finance.economics
-    return [
-        f"{rates.period_years} years at {rates.interest_rate:.2%} interest; prices grow by "
-        f"{rates.electricity:.1%} (electricity), {rates.gas:.1%} (fuels), {rates.general:.1%} (general)"
-        + ("" if rates.export is None else f", {rates.export:.1%} (export)")
-    ] * setting.finance.from_rates + [
+    lines = []
+    if setting.finance.from_rates:
+        lines.append(
+            f"{rates.period_years} years at {rates.interest_rate:.2%} interest; prices grow by "
+            f"{rates.electricity:.1%} (electricity), {rates.gas:.1%} (fuels), {rates.general:.1%} (general)"
+            + ("" if rates.export is None else f", {rates.export:.1%} (export)")
+        )
+    lines.append(
         f"capital recovery factor {factors.capital_recovery_factor:.4f}; price factors "
         f"{factors.price_factor_electricity:.4f} (electricity), {factors.price_factor_gas:.4f} (gas), "
         f"{factors.price_factor_general:.4f} (general)"
-    ]
+    )
+    return lines
 
 
 def device_lines(setting: Setting) -> list[str]:
     devices, lines = setting.devices, []
     for name in devices.names:
         device, unit, years = devices[name], devices.unit(name), setting.offer.lifetime_years(name)
-        what = [setting.offer.kinds[name]] * (name in devices.further)
+        what = [setting.offer.kinds[name]] if name in devices.further else []
         what += [device.fuel] if isinstance(device, Burner) else []
         largest = "the roof" if device.max_size >= 1e9 else f"{device.max_size:g} {unit}"
         if setting.offer.sections[name].get("max_size_by_dwellings"):
@@ -111,7 +115,7 @@ def device_lines(setting: Setting) -> list[str]:
             *([f"and {device.maintenance_eur_a:g} EUR/a"] if device.maintenance_eur_a else []),
             *([f"grant {device.grant:.0%}{ceiling}"] if device.grant else []),
             *([f"{years:g} years"] if years else []),
-            *[f"replacements {device.replacements:.1%}"] * bool(device.replacements),
+            *([f"replacements {device.replacements:.1%}"] if device.replacements else []),
             f"residual value {device.residual_value:.1%}",
         ]
         if name in setting.catalogue_devices.names and device != setting.catalogue_devices[name]:

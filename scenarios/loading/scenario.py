@@ -292,4 +292,6 @@ def _plain_changes(changes: Mapping[str, Any], place: Place) -> dict[str, Any]:
 def few(warnings: list[str]) -> tuple[str, ...]:
     distinct = list(dict.fromkeys(warnings))
     more = len(distinct) - _MOST_WARNINGS
-    return (*distinct[:_MOST_WARNINGS], *[f"... and {more:,} more warnings."] * (more > 0))
+    if more > 0:
+        return (*distinct[:_MOST_WARNINGS], f"... and {more:,} more warnings.")
+    return tuple(distinct)

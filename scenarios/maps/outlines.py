@@ -232,7 +232,7 @@ def _home(weather: Weather) -> tuple[float, float]:
     if weather.sky:
         return weather.sky.station.site.longitude_deg, weather.sky.station.site.latitude_deg
     offset_h = standard_offset_minutes(weather.zone) / 60
-    return 15 * offset_h, 50.0 * ("Europe" in str(weather.zone))
+    return 15 * offset_h, (50.0 if "Europe" in str(weather.zone) else 0.0)
 
 
 def _looks_swapped(stated: Any, turned: Any, crs: Any, weather: Weather) -> bool:

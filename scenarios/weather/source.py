@@ -64,7 +64,7 @@ class Weather:
         if self.sky is None or azimuth_deg is None or tilt_deg < _FLAT_DEG:
             return []
         northern = self.sky.latitude_deg >= 0
-        if abs((azimuth_deg - 180 * (not northern) + 180) % 360 - 180) > _POLEWARD_DEG:
+        if abs((azimuth_deg - (0 if northern else 180) + 180) % 360 - 180) > _POLEWARD_DEG:
             return []
         return [
             place.note(
@@ -160,20 +160,22 @@ def _turned(
     air_h = _clock_error_h(sky.correction_h, plain)
     if sky.correction_h:
         source += f", irradiance moved by {sky.correction_h * 60:+.0f} min to peak at solar noon"
-        source += f", and temperature by {air_h:+} h" * bool(air_h)
+        if air_h:
+            source += f", and temperature by {air_h:+} h"
     name = plain.file if plain else name
     if air_h or abs(sky.correction_h) > 0.75:
         warnings.append(
             place.note(
                 f"the irradiance in {name} is {abs(sky.correction_h):.1f} h off the sun's position, and was "
-                f"moved to match it{', and the temperature with it' * bool(air_h)}. "
+                f"moved to match it{', and the temperature with it' if air_h else ''}. "
                 "Check the file's time zone and longitude."
             )
         )
     warnings += [place.note(f"the irradiance in {name} {doubt}") for doubt in sky.doubts()]
+    equator_deg = 180.0 if site.latitude_deg >= 0 else 0.0
     plane_deg = (
         DEFAULT_TILT_DEG if keys.tilt_deg is None else keys.tilt_deg,
-        180.0 * (site.latitude_deg >= 0) if keys.azimuth_deg is None else keys.azimuth_deg,
+        equator_deg if keys.azimuth_deg is None else keys.azimuth_deg,
     )
     temperature_c = delayed(station.temperature_c, air_h + utc_offset_h - site.utc_offset_h)
     weather = Weather(source, zone, temperature_c, sky.on_plane(*plane_deg), None, sky, plane_deg)

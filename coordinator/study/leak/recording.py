@@ -139,7 +139,7 @@ def _questions(path: Path, rules: Rules, stride: int, first_seq: int) -> dict[in
         if isinstance(request, m.Alone):
             occasion = CARRYING_ON if request.carrying_on else ALONE
         label = int(positions.label) if isinstance(positions, m.Proposal) else None
-        task = type(request).__name__ + " with a search" * searches(request)
+        task = type(request).__name__ + (" with a search" if searches(request) else "")
         net = slice(start, start + rules.hours)
         questions[request.seq] = Question(occasion, net, type(blank), price, label, task)
     return questions

@@ -116,7 +116,8 @@ def _understand(
     """The columns that give a key, and those that are not used."""
     names = [squashed(str(cell)) for cell in header]
     for i, unit in enumerate(units[: len(names)]):
-        names[i] += squashed(unit) * (not names[i].endswith(squashed(unit)))
+        if not names[i].endswith(squashed(unit)):
+            names[i] += squashed(unit)
     known = _meant(header, names, known, plain)
     taken = {column.path for column in chosen.values()}
     columns = {

@@ -78,4 +78,4 @@ def stated_position(lines: Sequence[str]) -> tuple[float, float] | None:
     longitude = stated_number(lines, "longitude|long?|lng|länge|laenge|längengrad")
     if latitude is None or longitude is None or abs(latitude) > 90 or abs(longitude) > 360:
         return None
-    return latitude, longitude - 360 * (longitude > 180)
+    return latitude, (longitude - 360 if longitude > 180 else longitude)

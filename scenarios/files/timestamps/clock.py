@@ -87,9 +87,10 @@ def read_timeline(
             )
         )
     ends = late if written.ends is None else written.ends
-    notes = ["stamps mark the end of a step"] * ends
-    notes += ["summer time " * summer_time + "moved to standard time"] * bool((moved != minutes).any())
-    starts = _on_grid(moved, step, table, rows) - step * ends
+    notes = ["stamps mark the end of a step"] if ends else []
+    if (moved != minutes).any():
+        notes.append("summer time moved to standard time" if summer_time else "moved to standard time")
+    starts = _on_grid(moved, step, table, rows) - (step if ends else 0)
     stated = own_zone is not None or not np.isnan(offsets).any()
     year_and_a_step = len(minutes) - 1 in (days * MINUTES_PER_DAY // step for days in (365, 366))
     side_is_open = written.ends is None and not (ends or summer_time) and year_and_a_step

@@ -175,7 +175,8 @@ def _by_slots(table: Table, dates: list[Cell], column: int, zone: dt.tzinfo) -> 
         minutes = (slots - from_one) * step
         for day in np.flatnonzero(abs(last - usual) * step == 60):
             minutes[day_of_row == day] = _on_the_clock(int(days[day]), minutes[day_of_row == day], zone)
-        minutes += step * from_one
+        if from_one:
+            minutes += step
     return stamps._replace(minutes=stamps.minutes + minutes.round().astype(np.int64)), from_one
 
 

@@ -115,7 +115,7 @@ def _moments(cell: Cell, order: str) -> list[int]:
         start, clock = _midnight(day, order), _time_of_day(part)
         if start is not None and clock is not None:
             closes_the_day = bool(moments) and clock[0] == 0 and start <= moments[0]
-            moments.append(start + clock[0] + MINUTES_PER_DAY * closes_the_day)
+            moments.append(start + clock[0] + (MINUTES_PER_DAY if closes_the_day else 0))
     return moments
 
 
@@ -177,7 +177,7 @@ def _split(cell: Cell) -> tuple[str, str]:
     if not found:
         return "", ""
     from_pvgis = len(text) == 13 and text[8] == ":"
-    return found[1], found[3] + "z" * from_pvgis
+    return found[1], found[3] + ("z" if from_pvgis else "")
 
 
 @lru_cache(maxsize=4096)
@@ -191,7 +191,7 @@ def _time_of_day(text: str) -> tuple[int, int | None] | None:
         return None
     hour, minute, second = (int(part or 0) for part in found.group(1, 2, 3))
     if found[4] and found[4][0] in "ap":
-        hour = hour % 12 + 12 * (found[4][0] == "p")
+        hour = hour % 12 + (12 if found[4][0] == "p" else 0)
     offset = named_offset(found[5])
     if minute > 59 or second > 60 or hour * 60 + minute > MINUTES_PER_DAY or (found[5] and offset is None):
         return None
@@ -219,7 +219,7 @@ def _midnight(text: str, order: str) -> int | None:
         order = "ymd"
     try:
         year, month, day = (int(fields[order.index(letter)]) for letter in "ymd")
-        date = dt.date(year + 2000 * (year < 100), month, day)
+        date = dt.date(year + 2000 if year < 100 else year, month, day)
     except (ValueError, IndexError):
         return None
     return midnight(date) if 1900 < date.year < 2200 else None

@@ -54,7 +54,7 @@ def _system(element: Element) -> str | None:
         return None
     for pattern, code in _ADV_SYSTEMS.items():
         if found := re.search(pattern, str(name)):
-            return code.format(int(found[1]) + 4 * ("GK" in pattern))
+            return code.format(int(found[1]) + (4 if "GK" in pattern else 0))
     found = re.search(r"(?i)EPSG(?:\.xml#|/0/|:[\d.]*:|:)(\d{4,5})", str(name))
     return f"EPSG:{found[1]}" if found else str(name)
 

@@ -34,7 +34,7 @@ def charts(sides: list[Side]) -> list[Chart]:
     if not sides[0].flows:
         return [Chart("balance", "Grid balance", note + dashed, balance, layout, by_day=True)]
     cars = "vehicle_kw" in sides[0].flows
-    note += f" Demand includes {'cars and ' * cars}electric heating."
+    note += f" Demand includes {'cars and ' if cars else ''}electric heating."
     found = [Chart("balance", "Demand and grid balance", note + dashed, balance, layout, by_day=True)]
     if devices := _lines(sides, _devices):
         note = "The electricity that each device makes or uses."

@@ -182,10 +182,9 @@ def _final(side: Side) -> Chart:
     traces = [each | {"x": hours} for each in _lines(side, "hv")]
     if len(beyond := np.flatnonzero((price > high) | (price < low))):
         furthest = float(price[np.argmax(np.abs(price - (low + high) / 2))])
-        limited = figures.has_limit(summary)
-        causes = ["the transformer limit"] * limited + ["the peak charge"] * bool(
-            summary.get("peak_cost_eur")
-        )
+        causes = ["the transformer limit"] if figures.has_limit(summary) else []
+        if summary.get("peak_cost_eur"):
+            causes.append("the peak charge")
         note += (
             f" In {counted(weights[beyond].sum(), 'hour')} a year {' or '.join(causes) or 'the market'} "
             f"drives it off the scale, as far as {number(furthest)} {UNIT}."

@@ -145,7 +145,9 @@ def steps(points: list[Side]) -> list[list[str]]:
     """From each point to the next. The first row is the header, and the last column is prose."""
     known = all(point.flows for point in points)
     sizes = _capacities(points) if known else []
-    rows = [["", "Less CO₂, t/a", "Extra cost, EUR/a", "EUR a tonne", *["What changes"] * known]]
+    rows = [["", "Less CO₂, t/a", "Extra cost, EUR/a", "EUR a tonne"]]
+    if known:
+        rows[0].append("What changes")
     for k, (before, after) in enumerate(pairwise(points)):
         extra_eur, avoided_t = _step(before, after)
         changes = []
@@ -161,5 +163,7 @@ def steps(points: list[Side]) -> list[list[str]]:
             number(extra_eur),
             _per_tonne(extra_eur, avoided_t),
         ]
-        rows.append([*cells, *[", ".join(changes) or "Little but the schedules"] * known])
+        if known:
+            cells.append(", ".join(changes) or "Little but the schedules")
+        rows.append(cells)
     return rows
