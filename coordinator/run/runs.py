@@ -9,14 +9,13 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-import scenarios
 from agents.year import file as year_file
 from coordinator.fleet import capacity, certificates, enrol, launch
 from coordinator.fleet.local import ForkServer
 from coordinator.market import paper
 from coordinator.output.folder import Folder
 from coordinator.output.screen import Screen
-from coordinator.run import concluding, real_grid, trading
+from coordinator.run import concluding, real_grid, resuming, trading
 from coordinator.run import job as jobs
 from coordinator.run.job import Job, Planned
 from coordinator.run.options import Options
@@ -31,7 +30,6 @@ from protocol.errors import InputError
 from protocol.messages import Side
 from protocol.names import folder_name
 from scenarios import Scenario
-from scenarios.loading.earlier import as_earlier
 
 MOST_POINTS = 100
 
@@ -89,7 +87,7 @@ async def _run(
         stack.enter_context(folder.locked())
         folder.refuse_foreign_files()
         if options.resume:
-            scenario = _as_checkpointed(scenario, folder, options, command)
+            scenario = resuming.as_checkpointed(scenario, folder, options, command)
         with jobs.started(folder, options, screen, started_s) as job:
             _introduce(job, scenario)
             if options.method == "compact":
@@ -107,35 +105,6 @@ def _check_flags(options: Options, command: str | None) -> None:
     if command and (options.method != "market" or options.unconnected):
         what = "connected and unconnected" if command == "compare" else "connected"
         raise InputError(f"{command.split()[0]} runs the market, {what}. Drop --method and --unconnected.")
-
-
-def _identity(scenario: Scenario, options: Options, command: str | None) -> dict[str, str]:
-    return trading.identity((scenario.rules, scenario.buildings), options, command)
-
-
-def _as_checkpointed(scenario: Scenario, folder: Folder, options: Options, command: str | None) -> Scenario:
-    """Raises if the checkpoint does not fit. One of a release without extreme days goes on without them."""
-    if folder.checkpoint.exists() and (market_file := folder.work / "market.json").exists():
-        market = membership.read(market_file)
-        earlier = as_earlier(scenario.path, scenario.changes)
-        if earlier != (scenario.path, scenario.changes) and not _fits(scenario, folder, options):
-            scenario = scenarios.load(*earlier)
-        scenario = scenario.with_stored_ids(member.id for member in market.members)
-        if scenario.extreme_days and not any((folder.work / "agents").glob(f"*/{year_file.NAME}")):
-            scenario = scenario.changed({"extreme_days": False})
-    Checkpoint(folder.checkpoint, _identity(scenario, options, command), resume=True).close()
-    return scenario
-
-
-def _fits(scenario: Scenario, folder: Folder, options: Options) -> bool:
-    """Whether the checkpoint is of this scenario, whatever its command and flags."""
-    try:
-        Checkpoint(
-            folder.checkpoint, {"scenario": _identity(scenario, options, None)["scenario"]}, True
-        ).close()
-    except InputError:
-        return False
-    return True
 
 
 def _introduce(job: Job, scenario: Scenario) -> None:
@@ -209,7 +178,8 @@ async def _trade_with_fleet(
                 year_file.write(work / "agents" / folder_name(year.id), year, passes.year, passes.years)
     sides = (staged / "connected", staged / "unconnected") if command == "compare" else (staged, staged)
     fleet = launch.Launch(options, fork_server, work / "agents", *sides, job.log).running
-    timing, identity = launch.timing(len(scenario.buildings), options), _identity(scenario, options, command)
+    timing = launch.timing(len(scenario.buildings), options)
+    identity = resuming.identity(scenario, options, command)
     with contextlib.closing(Checkpoint(job.folder.checkpoint, identity, options.resume)) as checkpoint:
         year_rules = passes.year if passes else None
         return await trading.trade(
