@@ -16,6 +16,8 @@ from protocol.errors import KiezgridError
 def main(argv: Sequence[str] | None = None) -> int:
     started_s, interrupts = time.monotonic(), Interrupts()
     atexit.register(gc.freeze)  # a last collection would walk every library, for a third of a second
+    # Our matrices are small, and idle threads would spin on the cores that the agents need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if fault := installation.fault():
         print(f"error: {fault}", file=sys.stderr)
         return 1

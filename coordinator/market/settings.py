@@ -223,6 +223,9 @@ class Search:
     polish_rounds: int = 12
     waves: int = 17
     """Groups in one wave respond at the same time, to the same state of the others."""
+    counted_share: float = 0.6
+    """Of the room between a group's bound and its exact cost, what counting whole hours mostly proves."""
+    least_counting_wave: int = 8
     most_branched: int = 24
     """Buildings. Among more, the tree branches on the blocks' decisions alone."""
     tree_rounds: int = 500

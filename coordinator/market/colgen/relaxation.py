@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from coordinator.market.colgen.column_generation import ColumnGeneration
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column
 from coordinator.market.master.warm_start import WarmStart
 from coordinator.market.session import Session
+from coordinator.market.settings import SEARCH
 from protocol import messages as m
 
 
@@ -142,9 +145,41 @@ class ColumnPool:
         """
         session, coupling = self.session, appraised.coupling
         prices = session.unused(relaxed.centre.towards(appraised.centre, 2 / 3), coupling)
-        subproblem = replace(self.subproblem(constraints, appraised=True), tighten=effort)
-        asking = ColumnGeneration(session, "tighten", coupling, subproblem, [], prices, appraised=True)
+        plain = self.subproblem(constraints, appraised=True)
+        counting = replace(plain, tighten=effort)
+        # Secure agents do not answer the same prices twice.
+        in_waves = session.settings.rough_first and session.has_plan and not session.secure
+        asking = ColumnGeneration(
+            session, "tighten", coupling, plain if in_waves else counting, [], prices, appraised=True
+        )
         asking.bounds_all = not constraints and coupling.is_whole
         await asking.collect(prices, patient=True)
+        if in_waves and not asking.impossible:
+            await _count_hours_in_waves(asking, counting, prices)
         session.record("tighten", appraised.solution.cost_eur, prices, 0)
         return asking.bound_eur
+
+
+async def _count_hours_in_waves(
+    asking: ColumnGeneration, counting: RelaxedSubproblem, prices: Prices
+) -> None:
+    """Counting is slow, and a few groups have most to gain by it. They go first, until the bound suffices."""
+    session, plain = asking.session, asking.proposals
+    room_eur = {
+        group: prices.value_eur(session.rules, session.offer(group, each))
+        + each.surcharge_eur
+        - each.bound_eur
+        for group, each in plain.items()
+    }
+    waiting = sorted(plain, key=lambda group: -room_eur[group])
+    while waiting and asking.bound_eur < session.enough_eur:
+        hoped_eur = SEARCH.counted_share * np.cumsum([room_eur[group] for group in waiting])
+        needed = int(np.searchsorted(hoped_eur, session.enough_eur - asking.bound_eur)) + 1
+        width, seq = max(needed, SEARCH.least_counting_wave), session.next_seq()
+        wave, waiting = waiting[:width], waiting[width:]
+        requests = {g: counting.request(g, seq, prices, asking.coupling.bonus_eur(g, prices)) for g in wave}
+        for group, answer in (await session.ask_each(requests)).items():
+            assert isinstance(answer, m.Proposal)
+            asking.bound_eur += max(answer.bound_eur - plain[group].bound_eur, 0.0)
+    if asking.bounds_all:
+        session.note_bound(asking.bound_eur, prices)
