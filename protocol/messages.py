@@ -8,6 +8,7 @@ from protocol.rules import Rules
 
 VERSION = 3
 FIRST_VERSION = 1
+RESOURCES_VERSION = 3
 TICKETS = 32
 NO_OPTION_EUR = 1e10
 """As a proposal's cost and bound: `avoid` has ruled out everything."""

@@ -5,17 +5,13 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from agents.building import Building
 from agents.devices import purchase
 from agents.model.plan import SOLAR, Plan
 from agents.model.site import Site
 from agents.output import results
 from agents.parameters import SUBSTATION
-from agents.pricing.pricer import Pricer
-from agents.scheduling import response
 from protocol.economy import curve as curves
-from protocol.errors import InputError, ProtocolError
-from protocol.rules import Rules
+from protocol.errors import InputError
 
 FILE_NAME = "costs.json"
 RETROFIT = "retrofit"
@@ -128,27 +124,6 @@ def of(site: Site, plan: Plan) -> Costs:
         co2_kg=site.co2_kg(plan),
         pv_kwp_m2=building.devices.pv.efficiency,  # a module is rated at 1 kW/m²
     )
-
-
-def plan_to_carry_on(building: Building, rules: Rules) -> tuple[Site, Plan] | None:
-    """Without a proof: so few choices remain that the first plan serves.
-
-    None if there is no plan, or if to carry on is to stay on the heat network, whose heat has no price here.
-    """
-    if building.is_on_network:
-        return None
-    site = Site(building.carrying_on(), rules)
-    pricer = Pricer(site)
-    pricer.begin(site, False)
-    try:
-        return site, response.best_response(pricer, curves.meter(rules), effort=0, gap=0.0)[0]
-    except ProtocolError:
-        return None
-
-
-def of_carrying_on(building: Building, rules: Rules) -> Costs | None:
-    found = plan_to_carry_on(building, rules)
-    return found and of(*found)
 
 
 def write(out: Path, site: Site, plan: Plan, carrying_on: Costs | None) -> None:

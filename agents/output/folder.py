@@ -8,6 +8,7 @@ from agents.model.plan import Plan
 from agents.model.site import Site
 from agents.output import costs, results
 from agents.pricing.best_retrofit import BestRetrofit
+from agents.scheduling import carrying_on
 from protocol.names import FUTURES, folder_name
 
 
@@ -16,7 +17,7 @@ def write(
 ) -> None:
     for earlier in out.glob(f"{FUTURES}/*/buildings"):  # a home's folder serves run after run
         shutil.rmtree(earlier / folder_name(site.building.id), ignore_errors=True)
-    unplanned = costs.plan_to_carry_on(site.building, site.rules) if with_costs else None
+    unplanned = carrying_on.plan(site.building, site.rules) if with_costs else None
     results.write_plan(out, site, plan, best_retrofit)
     if with_costs:
         costs.write(out, site, plan, unplanned and costs.of(*unplanned))

@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,13 +14,15 @@ from agents.bidding import usage
 from agents.devices import purchase
 from agents.model.plan import OTHER_FLOWS, PV, Plan
 from agents.model.site import Site
-from agents.pricing.best_retrofit import BestRetrofit
 from protocol import answers
 from protocol import messages as m
 from protocol.errors import InputError
 from protocol.files import write_whole
 from protocol.names import column_name, folder_name, spreadsheet_text
 from protocol.rules import HOURS_PER_DAY, Array
+
+if TYPE_CHECKING:  # whoever only reads results is spared numba
+    from agents.pricing.best_retrofit import BestRetrofit
 
 FORMAT_VERSION = 1
 
@@ -31,7 +34,7 @@ def write_json(out: Path, building_id: str, name: str, content: Mapping[str, obj
     )
 
 
-def write_plan(out: Path, site: Site, plan: Plan, best_retrofit: BestRetrofit | None = None) -> None:
+def write_plan(out: Path, site: Site, plan: Plan, best_retrofit: "BestRetrofit | None" = None) -> None:
     site = site.of(plan)
     building, hours = site.building, np.arange(site.rules.hours)
     flows = dict(zip(site.flow_names, plan.flows, strict=True))

@@ -32,7 +32,12 @@ def perform(args: argparse.Namespace, interrupts: Interrupts, started_s: float) 
 
         print(leak.run(args.subject))
     else:
-        _plan(args, options, interrupts, started_s)
+        from coordinator.fleet.local import ForkServer
+
+        interrupts.last_act = ForkServer.end_all
+        forks = args.command != "serve" and options.forks_agents
+        with ForkServer.started_early() if forks else contextlib.nullcontext():
+            _plan(args, options, interrupts, started_s)
 
 
 def _warn(warnings: Iterable[str]) -> None:
@@ -82,11 +87,9 @@ def _enrol(args: argparse.Namespace, options: Options) -> None:
 
 def _plan(args: argparse.Namespace, options: Options, interrupts: Interrupts, started_s: float) -> None:
     import scenarios
-    from coordinator.fleet.local import ForkServer
     from coordinator.output.screen import for_stdout
     from coordinator.run import runs
 
-    interrupts.last_act = ForkServer.end_all
     out = vars(args).get("out") or _default_out(args.subject)
     load = functools.partial(scenarios.load, args.subject)
     with contextlib.closing(for_stdout()) as screen:

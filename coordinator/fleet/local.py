@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
@@ -51,6 +52,22 @@ class ForkServer:
     """The far end is `agents.runtime.fork_server`. If we die, its pipe closes, and that ends all agents."""
 
     _alive: ClassVar[set["ForkServer"]] = set()
+    _spare: ClassVar[list["ForkServer"]] = []
+
+    @classmethod
+    @contextlib.contextmanager
+    def started_early(cls) -> Iterator[None]:
+        """For the next `take`. It loads its libraries while the caller loads its own."""
+        cls._spare.append(cls())
+        try:
+            yield
+        finally:
+            while cls._spare:
+                cls._spare.pop().end()
+
+    @classmethod
+    def take(cls) -> "ForkServer":
+        return cls._spare.pop() if cls._spare else cls()
 
     @classmethod
     def end_all(cls) -> None:

@@ -193,5 +193,7 @@ class Tree:
         patience = _patience(gain)
         allowed = self._plans < patience * SEARCH.tree_plans and (whole or self._dives < SEARCH.tree_dives)
         if allowed and not market.broken and gain > session.budget.gap * (0.5 if whole else 1):
-            self._dives += not whole
-            self._plans += await self._plan(market, constraints)
+            if not whole:
+                self._dives += 1
+            if await self._plan(market, constraints):
+                self._plans += 1

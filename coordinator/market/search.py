@@ -15,7 +15,7 @@ from coordinator.market.primal import battery_pools, diving, fitting
 from coordinator.market.primal.heuristics import BestResponses
 from coordinator.market.session import Incumbent, Session, relative_gap
 from coordinator.market.settings import PROXIMAL, SEARCH, TIME
-from protocol.messages import VERSION, Recall
+from protocol.messages import Recall
 
 
 @dataclass
@@ -53,7 +53,7 @@ class Search:
 Phase = Callable[[Search], Awaitable[None]]
 
 
-async def pool_stand_alone_plans(session: Session) -> None:
+async def connect_stand_alone_plans(session: Session) -> None:
     """Put the stand-alone plans behind the shared meter, so that the market can only do better."""
     rules, seq, free = session.rules, session.next_seq(), Prices.of(session.rules)
     if rules.network is not None:  # alone, even those who must connect have no substation
@@ -192,7 +192,9 @@ async def restart(search: Search) -> None:
     as if they weighed less on the price, and then settle.
     """
     session = search.session
-    for softness in (1.0, 0.8, 0.5) * session.settings.settles:
+    if not session.settings.settles:
+        return
+    for softness in (1.0, 0.8, 0.5):
         if not session.unfinished or session.gap < SEARCH.wide_gap:
             return
         responses, before_eur = search.responses(), session.incumbent_eur
@@ -215,7 +217,7 @@ async def improve(search: Search) -> None:
 
 def _has_paid(session: Session, before_eur: float) -> bool:
     """Whether more steps like the last one could still reach the asked gap, or end a wide one."""
-    aim = max(session.budget.gap, SEARCH.wide_gap * (session.gap > SEARCH.wide_gap))
+    aim = max(session.budget.gap, SEARCH.wide_gap) if session.gap > SEARCH.wide_gap else session.budget.gap
     missing_eur = (session.gap - aim) * abs(session.incumbent_eur)
     return before_eur - session.incumbent_eur >= SEARCH.worthwhile * missing_eur
 
@@ -247,7 +249,7 @@ async def _plan(
     ones promise nothing new.
     """
     session, chosen = search.session, search.session.settings
-    market = await diving.best_dive(search.pool, market, constraints, chosen.dive_retries * first)
+    market = await diving.best_dive(search.pool, market, constraints, chosen.dive_retries if first else 0)
     solution = market.solution
     choices = (
         *(column.label for column, _ in solution.heaviest),
@@ -263,7 +265,7 @@ async def _plan(
     if not session.pooled:
         plan = await battery_pools.hand_over(session, plan)
     responses = BestResponses(session, search.coupling, plan, session.pooled)
-    if chosen.pins_designs and session.version == VERSION:
+    if chosen.pins_designs and session.knows_resources:
         await responses.design(PROXIMAL.pinned_softness, chosen.design_effort, pinned=True)
         if responses.broken or session.gap > session.budget.gap:
             await responses.mend()

@@ -15,7 +15,7 @@ from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from protocol import resources
 from protocol.errors import KiezgridError
-from protocol.messages import FIRST_VERSION, VERSION, Answer, Priced, Request
+from protocol.messages import FIRST_VERSION, RESOURCES_VERSION, Answer, Priced, Request
 from protocol.rules import Rules
 from protocol.security import limits
 
@@ -172,10 +172,15 @@ class Session:
         return self.version == FIRST_VERSION
 
     @property
+    def knows_resources(self) -> bool:
+        """Whether all agents know protocol 3: use by resource, designs within a room, and held sizes."""
+        return self.version >= RESOURCES_VERSION
+
+    @property
     def is_tiny(self) -> bool:
         """Whether SCIP searches a whole building in about a second, and rounds cost next to nothing."""
         most_days, most_building_days = settings.SEARCH.tiny_days, settings.SEARCH.cheap_building_days
-        return self.settings.settles and self.rules.days <= min(
+        return self.settings.small_fleet and self.rules.days <= min(
             most_days, most_building_days / self.buildings
         )
 
@@ -191,7 +196,7 @@ class Session:
     @property
     def report(self) -> tuple[str, ...]:
         """The resources whose use a written plan states."""
-        return resources.of_fuels(self.fuels) if self.version == VERSION else ()
+        return resources.of_fuels(self.fuels) if self.knows_resources else ()
 
     @property
     def coupling(self) -> Coupling:
@@ -285,7 +290,12 @@ class Session:
 
     @property
     def unfinished(self) -> bool:
-        return self.gap > self.budget.gap and self.within(settings.TIME.improving)
+        return self.gap > self.budget.gap and self.budget.used < settings.TIME.improving
+
+    @property
+    def out_of_time(self) -> bool:
+        """Whether the time limit has cut a phase short, or leaves no time to reach the asked gap."""
+        return self.hurried or (self.gap > self.budget.gap and not self.unfinished)
 
     @property
     def tolerance(self) -> float:

@@ -11,6 +11,8 @@ class Settings:
     """The fewer the buildings, the more one of them matters, and the more time there is for each."""
 
     most_buildings: float
+    small_fleet: bool = False
+    """Whether rounds and columns are so cheap that none need be spared."""
     effort: int
     """How hard agents search for an exact plan or a bound."""
     appraisal_effort: int
@@ -44,6 +46,7 @@ class Settings:
 BY_EFFORT = (
     Settings(
         most_buildings=12,
+        small_fleet=True,
         effort=2,
         appraisal_effort=1,
         rough_first=False,
@@ -114,6 +117,7 @@ def brisk(usual: Settings) -> Settings:
     """For the further points of a front, which start from the columns of those before."""
     return replace(
         usual,
+        small_fleet=False,
         rough_first=True,
         relax_tolerances=max(usual.relax_tolerances, 6),
         appraise_tolerances=max(usual.appraise_tolerances, 6),

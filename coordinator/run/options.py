@@ -38,6 +38,10 @@ class Options:
         for fault in self._faults():
             raise InputError(fault)
 
+    @property
+    def forks_agents(self) -> bool:
+        return self.method != "compact" and not self.dask
+
     def _faults(self) -> Iterator[str]:
         if not 0 <= self.gap < 1:
             yield f"--gap is {self.gap}, but it is a share from 0 to below 1: 0.005 means 0.5%."

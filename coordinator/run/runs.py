@@ -72,8 +72,8 @@ async def _run(
     web.Address.parse(options.listen)
     with contextlib.ExitStack() as stack:
         fork_server = None
-        if options.method != "compact" and not options.dask:
-            fork_server = ForkServer()  # first, so that it loads its libraries while we read the scenario
+        if options.forks_agents:
+            fork_server = ForkServer.take()  # first, so that it loads while we read the scenario
             stack.callback(fork_server.end)
         scenario = load()
         await _heed_cancellation()

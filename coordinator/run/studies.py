@@ -112,7 +112,7 @@ class Sides:
             }
         if self.comparing:
             others["unconnected"] = await outcome.go_alone(session, effort, until=ALONE_SHARE)
-            await search.pool_stand_alone_plans(session)
+            await search.connect_stand_alone_plans(session)
         if literal:
             await paper.search(session, marketplace.parallel)
         else:

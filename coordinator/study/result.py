@@ -191,7 +191,8 @@ class Result:
     @cached_property
     def carrying_on_eur(self) -> "pd.Series[float] | None":
         """What each building would pay in a year if nobody planned, to set beside its bill."""
-        if self.carrying_on is None or self.bills is None:
+        on_network = self.summary.get("assumptions", {}).get("on_network_today")
+        if self.carrying_on is None or self.bills is None or on_network:
             return None
         files = (self.building_folder(name) / "bill.json" for name in self.summary["buildings"])
         costs_eur = [tables.read_json(file)["carrying_on_eur"] for file in files]

@@ -1,6 +1,5 @@
 """What a device's offer owes to the building: its dwellings, its radiators and its heat load."""
 
-from collections.abc import Collection
 from typing import Any
 
 from msgspec import structs
@@ -38,11 +37,6 @@ def by_load(keys: LoadKeys, unit: Device, load_kw: float) -> Device:
     smallest_kw = size_kw(keys.min_share_of_load)
     largest_kw = size_kw(keys.max_share_of_load) if keys.max_share_of_load and load_kw else unit.max_size
     return structs.replace(unit, min_size=smallest_kw, max_size=max(largest_kw, smallest_kw))
-
-
-def within_ceilings(devices: Devices, load_kw: float, unavailable: Collection[str]) -> Devices:
-    """All sizes stay on offer: `purchase.Surcharge` prices those beyond a grant's ceiling."""
-    return devices
 
 
 def replaced(devices: Devices, changed: dict[str, Any]) -> Devices:

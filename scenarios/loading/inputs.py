@@ -26,7 +26,6 @@ from scenarios.buildings.equipment import existing_devices, forbidden_devices
 from scenarios.buildings.estimates import Completed, Estimate
 from scenarios.buildings.roster import Roster
 from scenarios.buildings.vehicles import resolve_vehicles
-from scenarios.catalogues.fitting import within_ceilings
 from scenarios.catalogues.offer import Offer
 from scenarios.days.calendar_year import HOURS, Calendar
 from scenarios.days.extreme_days import DayChooser
@@ -221,7 +220,6 @@ class Inputs:
             standing = standing_devices(keys.existing, offer, devices, load_kw, year, place)
             existing = existing_devices(standing, year, completed.roof_area_m2, place)
             forbidden = forbidden_devices(keys, devices, {name: standing[name] for name in existing}, place)
-            devices = within_ceilings(devices, load_kw, (*forbidden, *existing, *devices.substations))
             building = Building(
                 id=keys.id,
                 design_heat_load_kw=completed.design_heat_load_kw,
@@ -250,9 +248,6 @@ class Inputs:
             level, reduced.completed, reduced.demand, self.setting, reader, self.calendar
         )
         devices, load_kw = self._devices(entry, completed, level)[1], completed.design_heat_load_kw
-        devices = within_ceilings(
-            devices, load_kw, (*building.forbidden, *building.existing, *devices.substations)
-        )
         check_same_choice(devices, building.devices, level.place)
         building = structs.replace(
             building,

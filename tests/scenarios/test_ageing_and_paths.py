@@ -12,7 +12,7 @@ from agents.output import costs
 from agents.pricing import configurations
 from agents.pricing.pricer import Pricer
 from agents.pricing.whole_hours import WholeHours
-from agents.scheduling import response
+from agents.scheduling import carrying_on, response
 from agents.scheduling.check import is_exact
 from coordinator.study import assumptions, figures
 from protocol.economy.curve import flat
@@ -65,14 +65,14 @@ def test_a_worn_out_generator_is_gone_and_carrying_on_renews_it_in_kind(tmp_path
     keys["devices"] = {"oil_boiler": {"kind": "boiler", "fuel": "oil"}}
     scenario = load(day_scenario(tmp_path, {"existing": {"oil_boiler": {"installed": 2006}}}, **keys))
     assert scenario.buildings[0].existing == {}
-    items = costs.of_carrying_on(scenario.buildings[0], scenario.rules).items
+    items = costs.of(*carrying_on.plan(scenario.buildings[0], scenario.rules)).items
     assert {item.name: item.new for item in items} == {"oil_boiler": True, "tank": True}
     assert scenario.changed({"year": 2025}).buildings[0].existing == {"oil_boiler": 11}
 
 
 def test_carrying_on_with_a_boiler_that_suffices_buys_nothing(tmp_path):
     scenario = load(day_scenario(tmp_path, {"existing": {"boiler": 18}}))
-    items = costs.of_carrying_on(scenario.buildings[0], scenario.rules).items
+    items = costs.of(*carrying_on.plan(scenario.buildings[0], scenario.rules)).items
     assert {item.name: item.investment_eur for item in items} == {"boiler": 0, "tank": 0}
 
 
@@ -147,7 +147,8 @@ def test_carrying_on_renews_a_pellet_boiler_that_is_beyond_its_grants_ceiling(tm
     own = {"design_heat_load_kw": 17, "existing": {"pellet_boiler": {"size": 18, "installed": 2000}}}
     scenario = load(day_scenario(tmp_path, own, catalogue="de-2026"))
     sizes = {
-        item.name: item.size for item in costs.of_carrying_on(scenario.buildings[0], scenario.rules).items
+        item.name: item.size
+        for item in costs.of(*carrying_on.plan(scenario.buildings[0], scenario.rules)).items
     }
     assert sizes.keys() == {"pellet_boiler", "tank"} and sizes["pellet_boiler"] == pytest.approx(17)
 
@@ -174,7 +175,7 @@ def test_a_listed_substation_forces_a_connection_and_a_pathways_own_does_not(tmp
 
 def test_a_house_on_district_heat_is_not_set_against_buying_a_boiler(tmp_path):
     scenario = connected(tmp_path, {"existing": SUBSTATION})
-    assert costs.of_carrying_on(scenario.buildings[0], scenario.rules) is None
+    assert carrying_on.plan(scenario.buildings[0], scenario.rules) is None
     summary = {"assumptions": assumptions.describe(scenario, secure=False), "carrying_on": True}
     side = SimpleNamespace(summary=summary)
     assert figures.carrying_on(SimpleNamespace(summary=summary, carrying_on=side)) is None

@@ -101,7 +101,9 @@ class ColumnGeneration:
         """Then only a higher one helps. At the highest, the rounds go on for the closest plan."""
         rising = self.coupling.restrictions.overload_factor < self.session.most_overload_factor
         return (
-            rising and self.session.settings.settles and self.slack < SEARCH.clear_excess * self.penalty_share
+            rising
+            and self.session.settings.small_fleet
+            and self.slack < SEARCH.clear_excess * self.penalty_share
         )
 
     @property
@@ -170,7 +172,9 @@ class ColumnGeneration:
             # Without news from the groups that are on time, only waiting for the others can help.
             new = await self.round(prices, patient=not complete and misprices > 0)
             complete = len(self.proposals) == len(session.groups)
-            misprices, last = 0 if new or proximal else misprices + 1, last + (not complete)
+            misprices = 0 if new or proximal else misprices + 1
+            if not complete:
+                last += 1
             self._plain_left -= 1
             if (
                 proximal
@@ -285,7 +289,7 @@ class ColumnGeneration:
             master, solution = self._master, self.solution
             new = [column for column in columns if master.reduced_cost_eur(column, solution) < -1e-5]
             room = session.rules.hours * self._hourly_markets + 4 * len(session.groups)
-            if session.settings.settles:
+            if session.settings.small_fleet:
                 room = max(room, SEARCH.small_fleet_columns)
             else:
                 columns = new

@@ -122,7 +122,7 @@ async def have_served(market: ColumnGeneration) -> bool:
     session, solution = market.session, market.solution
     if session.pooled or not any(block.handed_over for block in market.coupling.given):
         return False
-    if session.settings.settles:
+    if session.settings.small_fleet:
         return True
     if not any(round(each.values["decisions"][0]) for each in solution.operations if each.block.handed_over):
         return False

@@ -1,4 +1,4 @@
-"""Plans at a tight limit. A response to a blurred price, or to a cap's price alone, would lose the balance
+"""Plans at a tight limit. A response to a softened price, or to a cap's price alone, would lose the balance
 that the master has struck there. Here the groups answer in turn to the true tariffs and the room left.
 """
 
@@ -8,7 +8,6 @@ from coordinator.market.primal import battery_pools
 from coordinator.market.primal.heuristics import BestResponses
 from coordinator.market.session import Incumbent, Session, relative_gap
 from coordinator.market.settings import SEARCH
-from protocol.messages import VERSION
 
 
 def strict(session: Session, coupling: Coupling) -> Coupling:
@@ -20,7 +19,7 @@ def strict(session: Session, coupling: Coupling) -> Coupling:
 def is_nearly_exact(market: ColumnGeneration) -> bool:
     """Whether the on/off rules cost a tiny fleet's chosen configurations next to nothing."""
     session = market.session
-    if not (session.is_tiny and session.version == VERSION and market.appraised) or session.rules.network:
+    if not (session.is_tiny and session.knows_resources and market.appraised) or session.rules.network:
         return False
     surcharges_eur = sum(column.surcharge_eur or 0.0 for column, _ in market.solution.heaviest)
     return surcharges_eur < session.tolerance * abs(market.solution.cost_eur)
@@ -45,7 +44,7 @@ async def fit_rounded(market: ColumnGeneration, plan: Incumbent) -> bool:
 async def fit_incumbent(session: Session, coupling: Coupling) -> None:
     """At a wide gap. In a tiny fleet each building may choose its devices anew."""
     rationed = bool(session.rules.allowances) and session.settings.effort > 0
-    if session.version < VERSION or not (session.is_tiny or rationed) or session.gap < SEARCH.wide_gap:
+    if not session.knows_resources or not (session.is_tiny or rationed) or session.gap < SEARCH.wide_gap:
         return
     responses = BestResponses.from_incumbent(session, strict(session, coupling), pooled=False)
     for _ in range(SEARCH.cycles):

@@ -97,7 +97,7 @@ class BestResponses:
         """Slow answers are asked for at least two at a time, so that a second core has work."""
         groups = self.order
         pairs = not self.session.grouped and len(groups) > (3 if slow else 8)
-        width = len(groups) if hurry else max(round(len(groups) / SEARCH.waves), 1 + pairs)
+        width = len(groups) if hurry else max(round(len(groups) / SEARCH.waves), 2 if pairs else 1)
         for start in range(0, len(groups), width):
             yield groups[start : start + width]
             self._balance()

@@ -17,6 +17,7 @@ INK, MUTED, RULE = "#1c2b33", "#5b6b73", "#e4e9eb"
 # After Okabe and Ito, so that readers with a colour deficiency can tell the lines apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#0072b2", "#e69f00", "#00866a", "#d55e00", "#b8629a", "#94a3ab"
 SIDE_COLOURS = {"Connected": GREEN, "Unconnected": GREY, "Carrying on": "#c9b79c", "No network": BLUE}
+SIDE_COLOURS["Back to boilers"] = SIDE_COLOURS["Carrying on"]
 DEVICE_COLOURS = {name: kind.colour for name, kind in KINDS.items()}
 FURTHER_COLOURS = ("#8c5a2b", "#56b4e9", "#5d3a9b", "#7a9a01", "#1b2f5e", "#f08fa8")
 LINE_COLOURS = (RED, BLUE, GREEN, ORANGE, PURPLE, *FURTHER_COLOURS[:2])
