@@ -83,8 +83,13 @@ class Launch:
         order |= {"pace_s": self.options.pace, "saves_memory": capacity.saves_memory(len(links))}
         self.log.info("listening", url=url)
         supervising = asyncio.create_task(Supervisor(launcher, hub, packs, order, self.log).run())
+        finished = False
         try:
             yield
+            finished = True
         finally:
             supervising.cancel()
-            await launcher.close()
+            if finished and self.fork_server:
+                self.fork_server.dismiss()  # the results are written meanwhile
+            else:
+                await launcher.close()

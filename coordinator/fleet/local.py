@@ -132,11 +132,15 @@ class ForkServer:
         """A stopped fork server would neither restart agents nor end them. A stop may still be pending."""
         self._process.send_signal(signal.SIGCONT)
 
+    def dismiss(self) -> None:
+        """It then ends its agents, which takes a large fleet half a second. `end` waits for that."""
+        for pipe in self._pipes:
+            pipe.close()
+
     def end(self) -> None:
         if self not in self._alive:
             return
-        for pipe in self._pipes:
-            pipe.close()
+        self.dismiss()
         if self._running:  # it ends and reaps its agents itself, which leaves no zombies
             self._wake()
             with contextlib.suppress(subprocess.TimeoutExpired):
