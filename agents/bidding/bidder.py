@@ -137,7 +137,7 @@ class Bidder:
             for heating in self._appraisals.keys() & pricer.heatings:
                 surcharges_eur[pricer.heatings.index(heating)] = self._surcharge_eur(heating, effort)
             found = quote.best(allowed + surcharges_eur)
-            if found is None or effort is None or not self._appraise(quote, found[0], effort):
+            if found is None or effort is None or not self._appraise(quote, found[0], request):
                 break
         if found is None:
             if not ruled_out.any():
@@ -147,7 +147,7 @@ class Bidder:
         (pricer.favourite, plan), surcharge_eur = found, self._surcharge_eur(found[0], effort)
         earlier = [self.memory.configuration(seq) for seq in request.revalue]
         for each in earlier:
-            self._appraise(quote, each, effort or 0)
+            self._appraise(quote, each, request)
         if request.tighten is not None:
             exact_eur = np.inf if effort is None else pricer.site.cost_eur(plan, curve) + surcharge_eur
             quote.tighten(allowed, exact_eur, request.tighten)
@@ -190,10 +190,12 @@ class Bidder:
         known = self._appraisals.get(heating_of(configuration))
         return known.surcharge_eur if known and effort is not None and known.effort >= effort else 0.0
 
-    def _appraise(self, quote: quotes.Quote, configuration: int, effort: int) -> bool:
-        """Whether there was anything to do."""
-        known = self._appraisals.get(heating := heating_of(configuration))
+    def _appraise(self, quote: quotes.Quote, configuration: int, request: m.Price) -> bool:
+        """Whether there was anything to do. At effort 0 a small loss matters only to a tighter bound."""
+        known, effort = self._appraisals.get(heating := heating_of(configuration)), request.appraise or 0
         if known is not None and known.effort >= effort:
+            return False
+        if effort == 0 and request.tighten is None and appraisal.is_negligible(quote, configuration):
             return False
         new = self._appraisals[heating] = appraisal.appraise(quote, configuration, effort)
         kept = (new.effort, new.surcharge_eur, new.plan and stored.pack(new.plan))

@@ -6,13 +6,18 @@ cheap only on paper. A surcharge is an estimate and never enters a bound.
 
 from dataclasses import dataclass
 
-from agents.model.plan import Plan
+import numpy as np
+
+from agents.model.plan import TANK, Plan
+from agents.pricing import configurations
 from agents.pricing.configurations import heating_of
 from agents.pricing.quotes import Quote
-from agents.scheduling import exact
+from agents.scheduling import exact, full_load
 
 UNWORKABLE_EUR = 1e6
 """The surcharge of a configuration for which no exact plan was found."""
+WIDE_MODULATION = 0.4
+"""Below this minimum load the rules cost a few euros a year."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,14 @@ class Appraisal:
     surcharge_eur: float
     plan: Plan | None
     """Exact, so its sizes are known to work."""
+
+
+def is_negligible(quote: Quote, configuration: int) -> bool:
+    """Whether the loss is sure to be small: the main generator modulates widely, and the tank may grow."""
+    site = quote.of(configuration).pricer.site
+    largest = configurations.largest(site, np.array([heating_of(configuration)]))[0]
+    main = full_load.by_merit(site, largest, full_load.heat_cost_eur(site, quote.curve))[:1]
+    return bool(largest[TANK] > site.smallest[TANK] and (site.min_load[main] < WIDE_MODULATION).all())
 
 
 def appraise(quote: Quote, configuration: int, effort: int) -> Appraisal:

@@ -31,13 +31,13 @@ def _daily_mean(hourly: Array) -> Array:
     return np.asarray(hourly.reshape(len(hourly), -1, HOURS_PER_DAY).mean(axis=2))
 
 
-def _by_merit(site: Site, sizes: Array, heat_eur: Array) -> list[int]:
+def by_merit(site: Site, sizes: Array, heat_eur: Array) -> list[int]:
     order: list[int] = (heat_eur @ site.rules.day_weights).argsort(kind="stable").tolist()
     return [k for k in order if sizes[k] > 0]
 
 
 def main_runs_at_full_load(site: Site, sizes: Array, heat_eur: Array) -> bool:
-    return any(site.min_load[k] > FULL_LOAD for k in _by_merit(site, sizes, heat_eur)[:1])
+    return any(site.min_load[k] > FULL_LOAD for k in by_merit(site, sizes, heat_eur)[:1])
 
 
 def applies(site: Site, sizes: Array, curve: Curve) -> bool:
@@ -46,7 +46,7 @@ def applies(site: Site, sizes: Array, curve: Curve) -> bool:
 
 def candidates(site: Site, base: Array, curve: Curve, count: int) -> list[Array]:
     heat_eur = heat_cost_eur(site, curve)
-    main, *others = _by_merit(site, base, heat_eur)
+    main, *others = by_merit(site, base, heat_eur)
     spare = others[0] if others else main
 
     def choices(k: int, values: Array) -> Array:
@@ -103,7 +103,7 @@ def candidates(site: Site, base: Array, curve: Curve, count: int) -> list[Array]
 
 def roomy(site: Site, base: Array, curve: Curve) -> list[Array]:
     """For when no candidate works: the largest tank, and main generators across their whole range."""
-    main, *others = _by_merit(site, base, heat_cost_eur(site, curve))
+    main, *others = by_merit(site, base, heat_cost_eur(site, curve))
     picked = []
     for size_kw in np.unique(np.linspace(0.8 * base[main], min(2 * base[main], site.largest[main]), 8)):
         sizes = base.copy()
