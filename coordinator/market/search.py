@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from coordinator.market import branching, feasibility
+from coordinator.market.colgen.bundle import ProximalBundle
 from coordinator.market.colgen.column_generation import ColumnGeneration
 from coordinator.market.colgen.relaxation import ColumnPool, Constraints
 from coordinator.market.master.coupling import Coupling
@@ -39,6 +40,8 @@ class Search:
     def start(cls, pool: ColumnPool, coupling: Coupling, prices: Prices) -> "Search":
         centre, *further = coupling.first_prices(prices)
         market = pool.open("relax", coupling, {}, centre)
+        if ProximalBundle.suits(pool.session):
+            market.bundle = ProximalBundle(pool.session)
         return cls(pool.session, pool, market, market, coupling, [centre, *further] if further else [])
 
     async def run(self, phases: Sequence["Phase"]) -> None:
@@ -132,24 +135,29 @@ async def repair(search: Search) -> None:
         await _plan(search, market, {})
 
 
-async def tighten(search: Search) -> None:
-    await search.pool.tighten(search.relaxed, search.appraised, {}, search.session.settings.effort)
-
-
 async def resize(search: Search) -> None:
     """A large fleet's first designs are made without effort, which leaves full-load generators badly sized.
-    Size them again, if the on/off rules cost more than the plan lacks to the asked gap.
+    Size them again, those first that lose most to the on/off rules, for as long as that pays.
     """
     session = search.session
-    surcharges_eur = search.appraised.solution.cost_eur - search.relaxed.solution.cost_eur
-    missing_eur = (session.gap - session.budget.gap) * abs(session.incumbent_eur)
-    if session.settings.design_effort or not session.has_plan or surcharges_eur < missing_eur:
+    if session.settings.design_effort or not session.has_plan:
         return
-    responses = search.responses()
-    await responses.redesign(0, 1, rethink=False)
-    if session.unfinished:
-        await responses.reschedule(0, 1)
+    if search.pool.needed_share(search.relaxed) < SEARCH.ample_counting:
+        return
+    losses_eur = [column.surcharge_eur or 0.0 for column, _ in search.appraised.solution.heaviest]
+    waiting = sorted((g for g in session.groups if losses_eur[g]), key=lambda group: -losses_eur[group])
+    responses, width = search.responses(), session.wave_width(SEARCH.resizing_waves)
+    for start in range(0, len(waiting), width):
+        responses.order, before_eur = waiting[start : start + width], responses.cost_eur
+        await responses.redesign(0, 1, rethink=False)
+        part_of_gap_eur = session.budget.gap * abs(before_eur) * width / len(session.groups)
+        if not session.unfinished or before_eur - responses.cost_eur < part_of_gap_eur:
+            break
     await responses.commit()
+
+
+async def tighten(search: Search) -> None:
+    await search.pool.tighten(search.relaxed, search.appraised, {}, search.session.settings.effort)
 
 
 async def catch_up(search: Search) -> None:
@@ -231,8 +239,8 @@ BUILDING: tuple[Phase, ...] = (relax, appraise, first_plan, repair)
 """These always run. The others do while the gap is too wide and there is time."""
 PHASES: tuple[Phase, ...] = (
     *BUILDING,
-    tighten,
     resize,
+    tighten,
     catch_up,
     branch,
     refit,
@@ -276,8 +284,11 @@ async def _plan(
     for softness in (0.4, 0, 0):
         before_eur = responses.cost_eur
         await responses.reschedule(softness, 1)
-        if not softness and relative_gap(before_eur, responses.cost_eur) < session.tolerance / 2:
+        gain = relative_gap(before_eur, responses.cost_eur)
+        if not softness and gain < chosen.least_schedule_gain * session.tolerance:
             break
+    if chosen.pins_designs and session.gap <= session.budget.gap:
+        return True
     if (
         chosen.settles
         or (session.grouped and chosen.effort)

@@ -222,6 +222,10 @@ class Session:
     def offer(self, group: int, answer: Answer) -> Offer:
         return Offer.of(answer, self.zones[group])
 
+    def wave_width(self, waves: int) -> int:
+        """For slow answers that may stop after each wave. Fewer than four would leave cores idle."""
+        return max(math.ceil(len(self.groups) / waves), 4)
+
     def next_seq(self) -> int:
         self.seq += 1
         return self.seq

@@ -33,6 +33,8 @@ class Settings:
     """Whether that plan is to stay near the relaxed one, in place of responding to the others."""
     design_softness: float
     """How far agents may count on others to make up for them. Among many they can."""
+    least_schedule_gain: float = 0.5
+    """In tolerances. A sweep of new schedules that gains less is the last."""
     settles: bool
     """Perturb and polish each new plan at once. That is cheap for a few buildings, and finds much."""
     perturbations: int
@@ -81,11 +83,12 @@ BY_EFFORT = (
         appraisal_effort=0,
         rough_first=True,
         relax_tolerances=5,
-        appraise_tolerances=5,
+        appraise_tolerances=6,
         relax_rounds=150,
         dive_retries=0,
         design_effort=0,
         design_softness=0.6,
+        least_schedule_gain=1.5,
         settles=False,
         perturbations=1,
         tree_nodes=0,
@@ -164,6 +167,19 @@ SMOOTHING = Smoothing()
 
 
 @dataclass(frozen=True)
+class Bundle:
+    first_slope_eur_kwh: float = 0.07
+    """The move of a price for an imbalance of the fleet's mean load."""
+    growth: float = 1.2
+    """With each round, since more columns make the master's model better."""
+    least_gain: float = 0.25
+    """Of the slack. After a round that closes less, dual smoothing takes over."""
+
+
+BUNDLE = Bundle()
+
+
+@dataclass(frozen=True)
 class Proximal:
     slope_eur_kwh: float = 0.02
     """For a move by an agent's scale. A flatter penalty oscillates, and a steeper one creeps."""
@@ -185,7 +201,8 @@ class Proximal:
     pinned_softness: float = 0.97
     """It leaves about 2 ct/kWh of the penalty on a change of load, at the usual prices."""
     mending_rounds: int = 3
-    """In the first run of a market that only has to bring a good plan within its limits."""
+    mending_runs: int = 3
+    """Of a market that only has to bring a good plan within its limits and the asked gap."""
     stalled_tolerances: float = 8
     """Within so many tolerances, a run that gains less than one is the last. What is left then is mostly
     a small imbalance, which the exact plan settles anyway."""
@@ -202,6 +219,12 @@ PROXIMAL = Proximal()
 
 @dataclass(frozen=True)
 class Search:
+    resizing_waves: int = 22
+    """Sizing again may end after each."""
+    ample_counting: float = 0.75
+    """If less than this share of what counting can prove would do, that is quicker than to size again."""
+    provable_share: float = 0.4
+    """Of a plan's excess over the relaxation, what counting whole hours in every group adds to the bound."""
     appraise_rounds: int = 30
     node_rounds: int = 60
     tiny_days: int = 4
@@ -227,9 +250,8 @@ class Search:
     polish_rounds: int = 12
     waves: int = 17
     """Groups in one wave respond at the same time, to the same state of the others."""
-    counted_share: float = 0.6
-    """Of the room between a group's bound and its exact cost, what counting whole hours mostly proves."""
-    least_counting_wave: int = 8
+    counting_waves: int = 11
+    """Counting whole hours may end after each."""
     most_branched: int = 24
     """Buildings. Among more, the tree branches on the blocks' decisions alone."""
     tree_rounds: int = 500

@@ -6,6 +6,7 @@ from typing import Protocol
 import msgspec
 import numpy as np
 
+from coordinator.market.colgen.bundle import ProximalBundle
 from coordinator.market.colgen.stabilisation import DualSmoothing, ProximalRounds, Response
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.offers import Offer
@@ -13,7 +14,7 @@ from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column, ContradictionError, Master, MasterSolution
 from coordinator.market.master.warm_start import WarmStart
 from coordinator.market.session import Session
-from coordinator.market.settings import PROXIMAL, SEARCH, SMOOTHING
+from coordinator.market.settings import BUNDLE, PROXIMAL, SEARCH, SMOOTHING
 from protocol import messages as m
 
 
@@ -48,6 +49,8 @@ class ColumnGeneration:
         self.session, self.phase, self.coupling, self.subproblem = session, phase, coupling, subproblem
         self.bounds_all = False
         """Set if nothing is ruled out, so that its bounds hold for the whole problem."""
+        self.bundle: ProximalBundle | None = None
+        """If set, it leads the prices for as long as it gains much."""
         self.labelled = True
         """Unset if all of a group's answers may be mixed."""
         self.smoothing = DualSmoothing(session.rules, centre, resumed=bool(columns))
@@ -167,6 +170,8 @@ class ColumnGeneration:
                 break
             if proximal:
                 prices = await self.run_proximal(PROXIMAL.rounds, until)
+            elif self.bundle is not None:
+                prices = await self.bundle.next_prices(self.master, self.centre)
             else:
                 prices = self.smoothing.next_prices(self.solution.prices, misprices)
             # Without news from the groups that are on time, only waiting for the others can help.
@@ -176,6 +181,8 @@ class ColumnGeneration:
             if not complete:
                 last += 1
             self._plain_left -= 1
+            if self.bundle is not None and self.slack > (1 - BUNDLE.least_gain) * slack:
+                self.bundle, self.smoothing = None, self.smoothing.resumed()
             if (
                 proximal
                 and slack - self.slack < tolerance

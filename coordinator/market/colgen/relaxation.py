@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from coordinator.market.colgen.column_generation import ColumnGeneration
 from coordinator.market.master.coupling import Coupling
 from coordinator.market.master.prices import Prices
@@ -137,18 +135,25 @@ class ColumnPool:
         session.record("appraise", market.solution.cost_eur, prices, len(columns))
         return market
 
+    def needed_share(self, relaxed: ColumnGeneration) -> float:
+        """Of all that counting whole hours is likely to prove, the share that the asked gap needs."""
+        provable_eur = SEARCH.provable_share * (self.session.incumbent_eur - relaxed.solution.cost_eur)
+        missing_eur = self.session.enough_eur - self.session.bound_eur
+        return missing_eur / provable_eur if 0 <= missing_eur < provable_eur else 1.0
+
     async def tighten(
         self, relaxed: ColumnGeneration, appraised: ColumnGeneration, constraints: Constraints, effort: int
     ) -> float:
         """A bound that counts whole running hours. It proves about two thirds of each surcharge, so its
-        best prices lie that far from the relaxed market's towards the appraised one's.
+        best prices lie that far from the relaxed market's towards the appraised one's, if all groups count.
         """
         session, coupling = self.session, appraised.coupling
-        prices = session.unused(relaxed.centre.towards(appraised.centre, 2 / 3), coupling)
         plain = self.subproblem(constraints, appraised=True)
         counting = replace(plain, tighten=effort)
         # Secure agents do not answer the same prices twice.
         in_waves = session.settings.rough_first and session.has_plan and not session.secure
+        counted = self.needed_share(relaxed) if in_waves and not constraints else 1.0
+        prices = session.unused(relaxed.centre.towards(appraised.centre, counted * 2 / 3), coupling)
         asking = ColumnGeneration(
             session, "tighten", coupling, plain if in_waves else counting, [], prices, appraised=True
         )
@@ -172,10 +177,9 @@ async def _count_hours_in_waves(
         for group, each in plain.items()
     }
     waiting = sorted(plain, key=lambda group: -room_eur[group])
+    width = session.wave_width(SEARCH.counting_waves)
     while waiting and asking.bound_eur < session.enough_eur:
-        hoped_eur = SEARCH.counted_share * np.cumsum([room_eur[group] for group in waiting])
-        needed = int(np.searchsorted(hoped_eur, session.enough_eur - asking.bound_eur)) + 1
-        width, seq = max(needed, SEARCH.least_counting_wave), session.next_seq()
+        seq = session.next_seq()
         wave, waiting = waiting[:width], waiting[width:]
         requests = {g: counting.request(g, seq, prices, asking.coupling.bonus_eur(g, prices)) for g in wave}
         for group, answer in (await session.ask_each(requests)).items():

@@ -31,6 +31,12 @@ class DualSmoothing:
         self._rules, self.centre, self.centre_eur = rules, centre, -np.inf
         self._step = SMOOTHING.resumed if resumed else SMOOTHING.first
 
+    def resumed(self) -> "DualSmoothing":
+        """From the same centre, with a short step."""
+        twin = DualSmoothing(self._rules, self.centre, resumed=True)
+        twin.centre_eur = self.centre_eur
+        return twin
+
     def next_prices(self, duals: Prices, misprices: int) -> Prices:
         """A misprice is a round without a new column. A dual at a penalty is followed only so far."""
         centre, target = self.centre, {}

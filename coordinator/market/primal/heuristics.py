@@ -13,7 +13,7 @@ from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column
 from coordinator.market.primal import battery_pools
-from coordinator.market.session import Incumbent, Session, Terms
+from coordinator.market.session import Incumbent, Session, Terms, relative_gap
 from coordinator.market.settings import PROXIMAL, SEARCH, TIME
 from protocol import messages as m
 from protocol.economy import curve as curves
@@ -97,7 +97,7 @@ class BestResponses:
         """Slow answers are asked for at least two at a time, so that a second core has work."""
         groups = self.order
         pairs = not self.session.grouped and len(groups) > (3 if slow else 8)
-        width = len(groups) if hurry else max(round(len(groups) / SEARCH.waves), 2 if pairs else 1)
+        width = len(groups) if hurry else max(round(len(self.offers) / SEARCH.waves), 2 if pairs else 1)
         for start in range(0, len(groups), width):
             yield groups[start : start + width]
             self._balance()
@@ -287,7 +287,12 @@ class BestResponses:
         """Only a few proximal rounds of that. They do for a good plan that is just beyond a limit."""
         market = self._polishing()
         await market.solve([])
-        await market.run_proximal(PROXIMAL.mending_rounds)
+        for _ in range(PROXIMAL.mending_runs):
+            before = market.rank
+            await market.run_proximal(PROXIMAL.mending_rounds)
+            gap = relative_gap(market.solution.cost_eur, self.session.bound_eur)
+            if market.rank >= before or (not market.broken and gap <= self.session.budget.gap):
+                break
         await self._take(market)
 
     def _polishing(self, sizes_held: bool = False) -> ColumnGeneration:
