@@ -115,6 +115,21 @@ def test_after_kill_9_a_run_goes_on_where_it_was_but_not_with_another_scenario(s
     assert_whole_plan(out)
 
 
+def test_a_checkpoint_resumes_if_its_inputs_differ_by_rounding_and_no_more(tmp_path):
+    first, rounded, dearer = (
+        write_scenario(tmp_path / str(k), LOADS_KW, days=1, tariff={"import_eur_kwh": 0.27 + more})
+        for k, more in enumerate((0, 1e-13, 1e-7))
+    )
+    words = ("--out", tmp_path / "out", "--gap", 0.05)
+    with coordinator(first, *words, calls=(5,)) as run, run.halted():
+        run.kill_and_see_agents_go()
+    with coordinator(dearer, *words, "--resume") as run:
+        assert "the scenario has changed" in run.ends(2)
+    with coordinator(rounded, *words, "--resume") as run:
+        run.ends(0)
+    assert len(events(tmp_path / "out", "resumed")) == 1
+
+
 def test_kill_9_while_the_agents_load_leaves_none(scenario, healthy, out):
     with (
         coordinator(scenario, "--out", out, at="coordinator.fleet.enrol:enrol", calls=(1,)) as run,

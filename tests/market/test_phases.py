@@ -59,6 +59,17 @@ def test_smoothing_steps_further_after_a_success_and_reaches_the_duals_after_mis
     assert smoothing.next_prices(duals, 4).electricity_eur_kwh == approx(0.3)
 
 
+async def test_in_a_larger_fleets_first_rounds_the_bundle_beats_smoothing(tmp_path):
+    slacks = []
+    for bundled in (False, True):
+        market = (await neighbours(tmp_path, LOADS_KW * 2 + (40, 60), 3).after()).relaxed
+        assert market.bundle is not None
+        market.bundle = market.bundle if bundled else None
+        await market.converge(0.0, 4)
+        slacks.append(market.slack)
+    assert slacks[1] < slacks[0]
+
+
 async def test_under_a_fee_proximal_rounds_beat_plain_ones_even_in_groups(tmp_path):
     keys = TODAY | {"tariff": AT_THE_EXCHANGE | {"sharing_fee_eur_kwh": 0.08}, "each": electric(6)}
     slacks = []

@@ -15,6 +15,7 @@ def test_the_market_brackets_the_compact_models_optimum(tmp_path, seed):
     found, rules = street.solve(), street.scenario.rules
     assert found.bound_eur <= best_eur
     assert bound_eur - 0.01 <= found.cost_eur(rules) <= 1.015 * best_eur
+    assert found.gap(rules) <= 0.03
     assert found.import_kw.max() <= rules.limits_kw[1] + 1e-3
     for own_rules, own in [(each.rules, each.outcome) for each in found.futures] or [(rules, found)]:
         assert rules.cap_kg_a is None or own.co2_kg(own_rules) <= rules.cap_kg_a + 0.1
