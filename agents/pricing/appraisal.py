@@ -29,7 +29,7 @@ class Appraisal:
 
 
 def is_negligible(quote: Quote, configuration: int) -> bool:
-    """Whether the loss is sure to be small: the main generator modulates widely, and the tank may grow."""
+    """Whether the loss is likely small: the main generator modulates widely, and the tank may grow."""
     site = quote.of(configuration).pricer.site
     largest = configurations.largest(site, np.array([heating_of(configuration)]))[0]
     main = full_load.by_merit(site, largest, full_load.heat_cost_eur(site, quote.curve))[:1]

@@ -13,7 +13,7 @@ from protocol.rules import HOURS_PER_DAY
 
 WORTHWHILE = 2e-4
 """Share of a building's own cost below which a loss to the on/off rules is left alone."""
-ROUGHLY_WORTHWHILE = 3e-3
+WORTHWHILE_WITH_BATTERY = 3e-3
 """The same at effort 0 with a battery, where a second program is slow, and wins back a tenth of the loss."""
 CANDIDATES = 6, 10, 24
 TRIALS = 0, 16, 60
@@ -83,7 +83,7 @@ def _evolve(site: Site, population: Population, effort: int, at_full_load: bool,
     for generation in range(1 + effort):
         if (plan := population.plan) is None:
             return
-        share = ROUGHLY_WORTHWHILE if effort == 0 and plan.sizes[BATTERY] > 0 else WORTHWHILE
+        share = WORTHWHILE_WITH_BATTERY if effort == 0 and plan.sizes[BATTERY] > 0 else WORTHWHILE
         if population.cost_eur - floor_eur < share * site.own_cost_eur(plan):
             return
         population.add([plan.sizes], thorough=effort > 0)

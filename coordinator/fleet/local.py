@@ -136,13 +136,13 @@ class ForkServer:
         """It then ends its agents, which takes a large fleet half a second. `end` waits for that."""
         for pipe in self._pipes:
             pipe.close()
+        self._wake()
 
     def end(self) -> None:
         if self not in self._alive:
             return
         self.dismiss()
         if self._running:  # it ends and reaps its agents itself, which leaves no zombies
-            self._wake()
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(20)
         with contextlib.suppress(ProcessLookupError, PermissionError):

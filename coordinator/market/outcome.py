@@ -192,7 +192,7 @@ def _with(totals: m.Totals, more: m.Totals) -> m.Totals:
 
 def unmet(session: Session, coupling: Coupling, total: Offer) -> KiezgridError:
     """For the closest plan that was found, without a proof that none is closer."""
-    if session.out_of_time:
+    if session.hurried:
         return OutOfTimeError()
     return coupling.broken_by(total)[0].unmet(total, None)
 
@@ -207,7 +207,7 @@ async def finish(session: Session, point: int | None = None, without_network: bo
     """The agents write the incumbent: as the plan, this point of a front, or the side without a network."""
     plan = session.incumbent
     assert plan is not None
-    total, late, seq = plan.total, session.out_of_time, session.next_seq()
+    total, late, seq = plan.total, session.hurried, session.next_seq()
     if not session.has_plan:
         raise unmet(session, session.coupling, total)
     requests = {

@@ -48,6 +48,7 @@ class Search:
         for phase in phases:
             if phase in BUILDING or self.session.unfinished:
                 await phase(self)
+        self.session.end_search()
 
     def responses(self, pooled: bool = True) -> BestResponses:
         return BestResponses.from_incumbent(self.session, self.coupling, pooled)
@@ -151,7 +152,8 @@ async def resize(search: Search) -> None:
         responses.order, before_eur = waiting[start : start + width], responses.cost_eur
         await responses.redesign(0, 1, rethink=False)
         part_of_gap_eur = session.budget.gap * abs(before_eur) * width / len(session.groups)
-        if not session.unfinished or before_eur - responses.cost_eur < part_of_gap_eur:
+        near = not responses.broken and session.suffices(responses.cost_eur)
+        if near or not session.unfinished or before_eur - responses.cost_eur < part_of_gap_eur:
             break
     await responses.commit()
 

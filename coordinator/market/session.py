@@ -292,14 +292,17 @@ class Session:
         """The bound that would prove the asked gap."""
         return self.incumbent_eur - self.budget.gap * abs(self.incumbent_eur) if self.has_plan else np.inf
 
+    def suffices(self, cost_eur: float) -> bool:
+        """Whether a plan of this cost would be within the asked gap."""
+        return relative_gap(cost_eur, self.bound_eur) <= self.budget.gap
+
     @property
     def unfinished(self) -> bool:
         return self.gap > self.budget.gap and self.budget.used < settings.TIME.improving
 
-    @property
-    def out_of_time(self) -> bool:
-        """Whether the time limit has cut a phase short, or leaves no time to reach the asked gap."""
-        return self.hurried or (self.gap > self.budget.gap and not self.unfinished)
+    def end_search(self) -> None:
+        """One that has no time left to reach the asked gap counts as cut short."""
+        self.hurried |= self.gap > self.budget.gap and not self.unfinished
 
     @property
     def tolerance(self) -> float:

@@ -202,7 +202,8 @@ class Proximal:
     """It leaves about 2 ct/kWh of the penalty on a change of load, at the usual prices."""
     mending_rounds: int = 3
     mending_runs: int = 3
-    """Of a market that only has to bring a good plan within its limits and the asked gap."""
+    """The most, of so many rounds each, in a market that only has to bring a good plan within its limits and
+    the asked gap."""
     stalled_tolerances: float = 8
     """Within so many tolerances, a run that gains less than one is the last. What is left then is mostly
     a small imbalance, which the exact plan settles anyway."""

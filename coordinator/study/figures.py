@@ -65,15 +65,10 @@ def names(result: Result) -> list[str]:
 
 def name(plan: Result) -> str:
     if plan.summary.get("carrying_on"):
-        return "Back to boilers" if _has_network_today(plan) else "Carrying on"
+        return "Back to boilers" if plan.has_network_today else "Carrying on"
     if plan.folder.name == WITHOUT_NETWORK:
         return "No network"
     return "Connected" if plan.summary["connected"] else "Unconnected"
-
-
-def _has_network_today(plan: Result) -> bool:
-    """Then the side that should carry on has a boiler in place of each substation."""
-    return bool(plan.summary.get("assumptions", {}).get("on_network_today"))
 
 
 def of(plan: Result) -> dict[str, float]:
@@ -121,7 +116,7 @@ def _fuel_figures(use_kwh: Mapping[str, float]) -> dict[str, float]:
 
 def carrying_on(result: Result) -> dict[str, float] | None:
     """The figures if nobody plans: a comparison's own side, or else the sum of the buildings' accounts."""
-    if _has_network_today(result):
+    if result.has_network_today:
         return None
     if result.carrying_on is not None:
         return of(result.carrying_on)

@@ -188,11 +188,15 @@ class Result:
         bills = read_csv(self.folder / "bills.csv").drop(columns="building")
         return bills.set_axis(pd.Index(self.summary["buildings"], name="building"))
 
+    @property
+    def has_network_today(self) -> bool:
+        """Then the side that should carry on has a boiler in place of each substation."""
+        return bool(self.summary.get("assumptions", {}).get("on_network_today"))
+
     @cached_property
     def carrying_on_eur(self) -> "pd.Series[float] | None":
         """What each building would pay in a year if nobody planned, to set beside its bill."""
-        on_network = self.summary.get("assumptions", {}).get("on_network_today")
-        if self.carrying_on is None or self.bills is None or on_network:
+        if self.carrying_on is None or self.bills is None or self.has_network_today:
             return None
         files = (self.building_folder(name) / "bill.json" for name in self.summary["buildings"])
         costs_eur = [tables.read_json(file)["carrying_on_eur"] for file in files]

@@ -127,7 +127,8 @@ def test_the_pool_is_handed_over_to_those_who_may_buy_and_costs_what_was_promise
         each[k]["forbidden"].append("battery")
     each[4]["existing"] = {"battery": 3}
     street = neighbours(tmp_path, LOADS_KW, 2, group_size=group_size, each=each, **TODAY)
-    street.session.settings = replace(street.session.settings, settles=False)  # a tiny fleet keeps no draft
+    # A tiny fleet keeps no draft.
+    street.session.settings = replace(street.session.settings, settles=False, small_fleet=False)
     found, rules = street.solve(), street.scenario.rules
     sizes_kwh = [street.plans[f"b{k}"].sizes[BATTERY] for k in range(6)]
     assert sizes_kwh[0] == sizes_kwh[1] == sizes_kwh[3] == 0 < sizes_kwh[2] + sizes_kwh[5]

@@ -32,7 +32,7 @@ def test_under_a_fee_no_full_battery_is_bought_twice(tmp_path, small_fleet):
         tariff={"import_eur_kwh": 0.35, "export_eur_kwh": 0.07, "sharing_fee_eur_kwh": 0.01},
         devices=MODULATING | {"battery": battery, "pv": {"unit_cost_eur": 120}},
     )
-    street.session.settings = replace(street.session.settings, settles=small_fleet)
+    street.session.settings = replace(street.session.settings, settles=small_fleet, small_fleet=small_fleet)
     assert_near_optimum(street)
     assert not street.session.incumbent.draft
 

@@ -152,12 +152,13 @@ class ColumnPool:
         counting = replace(plain, tighten=effort)
         # Secure agents do not answer the same prices twice.
         in_waves = session.settings.rough_first and session.has_plan and not session.secure
-        counted = self.needed_share(relaxed) if in_waves and not constraints else 1.0
+        bounds_all = not constraints and coupling.is_whole
+        counted = self.needed_share(relaxed) if in_waves and bounds_all else 1.0
         prices = session.unused(relaxed.centre.towards(appraised.centre, counted * 2 / 3), coupling)
         asking = ColumnGeneration(
             session, "tighten", coupling, plain if in_waves else counting, [], prices, appraised=True
         )
-        asking.bounds_all = not constraints and coupling.is_whole
+        asking.bounds_all = bounds_all
         await asking.collect(prices, patient=True)
         if in_waves and not asking.impossible:
             await _count_hours_in_waves(asking, counting, prices)
@@ -178,7 +179,7 @@ async def _count_hours_in_waves(
     }
     waiting = sorted(plain, key=lambda group: -room_eur[group])
     width = session.wave_width(SEARCH.counting_waves)
-    while waiting and asking.bound_eur < session.enough_eur:
+    while waiting and asking.bound_eur < session.enough_eur and session.within(1.0):
         seq = session.next_seq()
         wave, waiting = waiting[:width], waiting[width:]
         requests = {g: counting.request(g, seq, prices, asking.coupling.bonus_eur(g, prices)) for g in wave}

@@ -13,7 +13,7 @@ from coordinator.market.master.offers import Offer
 from coordinator.market.master.prices import Prices
 from coordinator.market.master.problem import Column
 from coordinator.market.primal import battery_pools
-from coordinator.market.session import Incumbent, Session, Terms, relative_gap
+from coordinator.market.session import Incumbent, Session, Terms
 from coordinator.market.settings import PROXIMAL, SEARCH, TIME
 from protocol import messages as m
 from protocol.economy import curve as curves
@@ -290,8 +290,8 @@ class BestResponses:
         for _ in range(PROXIMAL.mending_runs):
             before = market.rank
             await market.run_proximal(PROXIMAL.mending_rounds)
-            gap = relative_gap(market.solution.cost_eur, self.session.bound_eur)
-            if market.rank >= before or (not market.broken and gap <= self.session.budget.gap):
+            near = not market.broken and self.session.suffices(market.solution.cost_eur)
+            if near or market.rank >= before:
                 break
         await self._take(market)
 
