@@ -174,7 +174,7 @@ def test_the_year_is_checked_at_each_futures_prices_and_replay_finds_the_same(tm
 
 def test_homes_that_enrol_in_secret_plan_for_futures_though_the_coordinator_is_killed(tmp_path):
     """The kill comes at the end of the plan for the second future alone. Only that has no fee."""
-    futures = GAS | {ODD_NAME: {"tariff": DEAR | {"sharing_fee_eur_kwh": 0.02}}}
+    futures = GAS | {ODD_NAME: {"weight": 1, "tariff": DEAR | {"sharing_fee_eur_kwh": 0.02}}}
     keys = {"each": dict.fromkeys(range(3), SIMPLE), "devices": MODULATING, "futures": futures}
     homes = announced(tmp_path, ["b0", "b1", "b2"], **keys)
     kiezgrid_here("admit", homes.centre, *(home / "card.yaml" for home in homes.homes))
