@@ -138,7 +138,7 @@ async def repair(search: Search) -> None:
 
 async def resize(search: Search) -> None:
     """A large fleet's first designs are made without effort, which leaves full-load generators badly sized.
-    Size them again, those first that lose most to the on/off rules, for as long as that pays.
+    Size them again, those first that lose most to the on/off rules, while that pays or the gap needs it.
     """
     session = search.session
     if session.settings.design_effort or not session.has_plan:
@@ -153,7 +153,8 @@ async def resize(search: Search) -> None:
         await responses.redesign(0, 1, rethink=False)
         part_of_gap_eur = session.budget.gap * abs(before_eur) * width / len(session.groups)
         near = not responses.broken and session.suffices(responses.cost_eur)
-        if near or not session.unfinished or before_eur - responses.cost_eur < part_of_gap_eur:
+        stalled = before_eur - responses.cost_eur < part_of_gap_eur
+        if near or not session.unfinished or (stalled and search.pool.needed_share(search.relaxed) < 1):
             break
     await responses.commit()
 
