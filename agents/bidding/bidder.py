@@ -163,10 +163,9 @@ class Bidder:
         if request.like is None or request.revalue:
             raise ProtocolError("malformed", "near needs like, and goes without revalue")
         configuration = self.memory.configuration(request.like)
-        optimum = pricer.solve(configuration, curve, self._anchor(request.near))
-        proposal = self.propose(
-            request, optimum.plan if optimum else self.memory.plan(request.like), configuration
-        )
+        earlier = self.memory.plan(request.like)
+        optimum = pricer.solve(configuration, curve, self._anchor(request.near), earlier.sizes)
+        proposal = self.propose(request, optimum.plan if optimum else earlier, configuration)
         return msgspec.structs.replace(
             proposal, surcharge_eur=self._surcharge_eur(configuration, request.appraise)
         )

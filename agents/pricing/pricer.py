@@ -42,8 +42,11 @@ class Pricer:
         for pricer, each in zip(self.envelopes, site.envelopes or [site], strict=True):
             pricer.begin(each, anchored)
 
-    def solve(self, configuration: int, curve: Curve, anchor: Anchor | None = None) -> Optimum | None:
-        return self.envelopes[configurations.envelope_of(configuration)].solve(configuration, curve, anchor)
+    def solve(
+        self, configuration: int, curve: Curve, anchor: Anchor | None = None, sizes: Array | None = None
+    ) -> Optimum | None:
+        envelope = self.envelopes[configurations.envelope_of(configuration)]
+        return envelope.solve(configuration, curve, anchor, sizes)
 
 
 class EnvelopePricer:
@@ -88,12 +91,14 @@ class EnvelopePricer:
         key = _key(configuration, curve)
         return key in self._programs or key in self._bases
 
-    def solve(self, configuration: int, curve: Curve, anchor: Anchor | None = None) -> Optimum | None:
-        """At a flat price and without an anchor, the cars are left out."""
+    def solve(
+        self, configuration: int, curve: Curve, anchor: Anchor | None = None, sizes: Array | None = None
+    ) -> Optimum | None:
+        """At a flat price and without an anchor, the cars are left out. `sizes` are a guess."""
         whole = anchor is not None or len(curve.breaks_kw) > 0
         fixings = configurations.fixings(self.site, configuration, with_vehicles=whole)
-        cold = whole and not self.is_known(configuration, curve)
-        sizes = self._likely_sizes(configuration, curve) if cold else None
+        if whole and sizes is None and not self.is_known(configuration, curve):
+            sizes = self._likely_sizes(configuration, curve)
         optimum = self.solve_fixed(configuration, fixings, curve, anchor, sizes)
         index = self.heatings.index(configurations.heating_of(configuration))
         if optimum is None:
@@ -123,17 +128,15 @@ class EnvelopePricer:
     ) -> Optimum | None:
         """`name` stands for the fixings, and `sizes` are a guess.
 
-        A curve with breaks away from 0 does not come again.
+        A curve with breaks away from 0 does not come again. An anchored program starts from the guess too,
+        since the plain optimum is an extreme, and its basis can cost several times as long.
         """
         plain = _key(name, curve)
         key = (plain, "anchored") if anchor else plain
         if (program := self._programs.pop(key, None)) is None:
             if key in self._bases:
                 self._rebuilds += 1
-            start = self._bases.pop(key, None)
-            if start is None and anchor:
-                start = self._programs[plain].basis if plain in self._programs else self._bases.get(plain)
-            program = PricedProgram(self.site, fixings, curve, start, anchor, sizes)
+            program = PricedProgram(self.site, fixings, curve, self._bases.pop(key, None), anchor, sizes)
         optimum = program.solve(self.site, curve, anchor)
         if optimum is not None and not curve.breaks_kw.any():
             self._keep(key, program, kinked=len(curve.breaks_kw) > 0)
