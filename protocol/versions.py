@@ -91,7 +91,7 @@ def with_co2_apart(message: dict[str, Any]) -> dict[str, Any]:
     message = dict(message)
     if list(message.get("prices", ())) == [CO2] and len(message["prices"][CO2]) == 1:
         message["co2_eur_kg"] = message.pop("prices")[CO2][0]
-    if list(message.get("usage", ())) == [CO2] and message["type"] in _CO2_USAGE:
+    if list(message.get("usage", ())) == [CO2] and message["usage"][CO2] and message["type"] in _CO2_USAGE:
         message[_CO2_USAGE[message["type"]]] = message.pop("usage")[CO2]
     return message
 

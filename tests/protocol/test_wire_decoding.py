@@ -39,6 +39,11 @@ def test_every_message_survives_the_wire_unchanged(decode, messages, data):
     assert decode(wire.encode(message)) == message
 
 
+def test_a_use_without_amounts_survives_the_wire():
+    change = m.Change(seq=1, daily_cost_eur=[], net_kw=[], usage={"co2": []})
+    assert wire.decode_to_coordinator(wire.encode(change)) == change
+
+
 @both_ways
 @settings(max_examples=200)
 @given(data=st.data())

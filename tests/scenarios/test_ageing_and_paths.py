@@ -1,6 +1,6 @@
 """Sums on paper: ten years at 5%, in which a payment of 1 a year is worth 7.7217 and an annuity is 0.1295."""
 
-from types import SimpleNamespace
+import json
 
 import numpy as np
 import pytest
@@ -15,6 +15,7 @@ from agents.pricing.whole_hours import WholeHours
 from agents.scheduling import carrying_on, response
 from agents.scheduling.check import is_exact
 from coordinator.study import assumptions, figures
+from coordinator.study.result import Result
 from protocol.economy.curve import flat
 from protocol.errors import ProtocolError
 from scenarios import load
@@ -177,8 +178,9 @@ def test_a_house_on_district_heat_is_not_set_against_buying_a_boiler(tmp_path):
     scenario = connected(tmp_path, {"existing": SUBSTATION})
     assert carrying_on.plan(scenario.buildings[0], scenario.rules) is None
     summary = {"assumptions": assumptions.describe(scenario, secure=False), "carrying_on": True}
-    side = SimpleNamespace(summary=summary)
-    assert figures.carrying_on(SimpleNamespace(summary=summary, carrying_on=side)) is None
+    (tmp_path / "summary.json").write_text(json.dumps(summary))
+    side = Result(tmp_path)
+    assert side.has_network_today and figures.carrying_on(side) is None
     assert figures.name(side) == "Back to boilers"
 
 
