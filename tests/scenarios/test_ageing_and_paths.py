@@ -178,7 +178,7 @@ def test_a_house_on_district_heat_is_not_set_against_buying_a_boiler(tmp_path):
     scenario = connected(tmp_path, {"existing": SUBSTATION})
     assert carrying_on.plan(scenario.buildings[0], scenario.rules) is None
     summary = {"assumptions": assumptions.describe(scenario, secure=False), "carrying_on": True}
-    (tmp_path / "summary.json").write_text(json.dumps(summary))
+    (tmp_path / "summary.json").write_text(json.dumps(summary | {"format_version": 1}))
     side = Result(tmp_path)
     assert side.has_network_today and figures.carrying_on(side) is None
     assert figures.name(side) == "Back to boilers"
